@@ -6,8 +6,7 @@ import secrets
 from collections.abc import Sequence
 from itertools import islice
 
-from puzzledsl import storage
-from puzzledsl.compiling import Compiled, analyse, compile_puzzle
+from puzzledsl.compiling import analyse, cached, compile_puzzle
 from puzzledsl.engine.budget import Budget, Progress
 from puzzledsl.engine.contract import Distances, Facts, Recipe
 from puzzledsl.engine.jit import reporting
@@ -35,16 +34,10 @@ def compile(
     if order != "korf" and method == "cycles":
         raise PuzzleError("an order is for a macro table, and the method 'cycles' has none")
     recipe = Recipe("macro" if method == "auto" and order != "korf" else method, order)
-
-    def build() -> Compiled:
-        with reporting(progress):
-            return compile_puzzle(_checked(puzzle), recipe, budget)
-
-    def check(compiled: Compiled) -> None:
-        compiled.checked("the cached solver")
-
-    key = (_checked(puzzle), recipe, time, budget.memory, budget.seed)
-    return Solver(storage.cache.fetch(key, Compiled, build, check) if cache else build())
+    with reporting(progress):
+        if cache:
+            return Solver(cached(_checked(puzzle), recipe, time, budget), uses_cache=True)
+        return Solver(compile_puzzle(_checked(puzzle), recipe, budget))
 
 
 def info(

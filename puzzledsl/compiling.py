@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from puzzledsl import variables
+from puzzledsl import storage, variables
 from puzzledsl.engine.budget import Budget
 from puzzledsl.engine.contract import Analysis, Engine, Recipe
 from puzzledsl.errors import PuzzleError
@@ -44,6 +44,16 @@ def compile_puzzle(puzzle: Puzzle, recipe: Recipe, budget: Budget) -> Compiled:
     engine = analyse(puzzle, budget).compile(recipe)
     assert isinstance(engine, GroupEngine | VariablesEngine)
     return Compiled(puzzle, recipe, engine)
+
+
+def cached(puzzle: Puzzle, recipe: Recipe, time: float | None, budget: Budget) -> Compiled:
+    """From the user's cache, or else compiled and put there. `time` is the budget's at first."""
+
+    def check(compiled: Compiled) -> None:
+        compiled.checked("the cached solver")
+
+    key = (puzzle, recipe, time, budget.memory, budget.seed)
+    return storage.cache.fetch(key, Compiled, lambda: compile_puzzle(puzzle, recipe, budget), check)
 
 
 def searching_engine(puzzle: Puzzle, budget: Budget) -> Engine:

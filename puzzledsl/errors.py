@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 import difflib
+import re
 from collections.abc import Iterable
 
 
 class PuzzleError(Exception):
     """Bad input, and the base of every error that puzzledsl raises."""
+
+
+class IllegalMove(PuzzleError):
+    """A move was played in a position that does not allow it."""
 
 
 class Unsolvable(PuzzleError):
@@ -26,6 +31,10 @@ class Unfinished(OutOfBudget):
         self.lower_bound = lower_bound
 
 
+class Inconsistent(RuntimeError):
+    """A solver's tables contradict each other: a bug, unless they came from a forged file."""
+
+
 def error_at(file: str, text: str, line: int, column: int, cause: str) -> PuzzleError:
     """Build `FILE:LINE:COLUMN: cause`, followed by that line of the text and a caret."""
     lines = text.split("\n")
@@ -34,6 +43,26 @@ def error_at(file: str, text: str, line: int, column: int, cause: str) -> Puzzle
     shown = "".join(c if c.isprintable() else " " for c in shown[start : start + 160])
     caret = " " * (column - 1 - start) + "^"
     return PuzzleError(f"{file}:{line}:{column}: {cause}\n  {shown}\n  {caret}")
+
+
+def move_suggestion(name: str, known: Iterable[str]) -> str:
+    """Only for a misspelt word. In `r`, `Rw` or `flip[9]`, a near miss is a different move."""
+
+    def is_word(text: str) -> bool:
+        return re.match("[A-Za-z][a-z]{3}", text) is not None
+
+    def marks(text: str) -> str:
+        return re.sub("^[A-Za-z]*", "", text)
+
+    alike = [other for other in known if is_word(other) and marks(other) == marks(name)]
+    typos = [other for other in alike if _edits(name.lower(), other.lower()) <= 2]
+    return suggestion(name, typos) if len(typos) == 1 and not name.startswith(typos[0]) else ""
+
+
+def _edits(one: str, other: str) -> int:
+    """How many letters have to be dropped or added to turn one text into the other."""
+    blocks = difflib.SequenceMatcher(None, one, other).get_matching_blocks()
+    return len(one) + len(other) - 2 * sum(block.size for block in blocks)
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

@@ -19,6 +19,7 @@ def load(
     metric: Metric | None = None,
     moves: str | Iterable[str] | None = None,
     goal: str | None = None,
+    any_rotation: bool = False,
 ) -> Puzzle:
     """Read a puzzle from a file in any supported format, or by its bundled name.
 
@@ -30,7 +31,7 @@ def load(
         raise PuzzleError(f"a puzzle is a path or a bundled name, not {type(source).__name__}")
     path = _locate(os.fspath(source))
     puzzle = read_puzzle(read_text(path), path, params)
-    return puzzle.using(metric=metric, moves=moves, goal=goal)
+    return puzzle.using(metric=metric, moves=moves, goal=goal, any_rotation=any_rotation)
 
 
 def bundled_names() -> list[str]:

@@ -15,6 +15,7 @@ class Step:
 
     name: str
     moves: list[str]
+    achieves: str = ""  # what it is for, unless that is to bring some pieces home
 
 
 @dataclass(frozen=True)

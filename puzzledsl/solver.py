@@ -4,38 +4,50 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
-from itertools import islice
+from functools import partial
+from itertools import chain, islice, repeat
 from typing import TYPE_CHECKING, Any
 
 from puzzledsl import storage
-from puzzledsl.compiling import Compiled, compile_puzzle, searching_engine
+from puzzledsl.compiling import Compiled, cached, compile_puzzle, searching_engine
 from puzzledsl.engine.budget import Budget, Progress
-from puzzledsl.engine.contract import Answer, Engine, MacroGrid, Query, Summary
+from puzzledsl.engine.contract import Answer, Engine, MacroGrid, Query, Recipe, Summary
 from puzzledsl.engine.jit import reporting
-from puzzledsl.errors import PuzzleError, Unfinished
+from puzzledsl.errors import IllegalMove, Inconsistent, OutOfBudget, PuzzleError, Unfinished
 from puzzledsl.methods import extras
 from puzzledsl.methods.engine import PATIENCE, GroupEngine, NeedsPlainSearch
-from puzzledsl.model import notation
+from puzzledsl.model.notation import read_moves
 from puzzledsl.model.parts import Cells
-from puzzledsl.model.puzzle import Puzzle, State
+from puzzledsl.model.puzzle import Puzzle, State, StateLike, played, read_state, read_target
+from puzzledsl.model.state_text import check_state
 from puzzledsl.solution import Solution, SolutionTable, Step
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 _TARGETS_KEPT = 4
-_FALLBACK_SHARE = 0.05  # of an optimal search's time, for the answer to give if it runs out
+# Of an optimal search's time, for the answer to give if it runs out: to find it, and, where that
+# needs a solver which is not at hand, to compile one.
+_FALLBACK_SHARE = 0.05
+_COMPILING_SHARE = 0.25
+_COMPILING_SECONDS = 20.0
+_LEAST_COMPILING_SECONDS = 0.5  # less gives nothing better than a macro table
 
 
 class Solver:
     """Make one with `puzzledsl.compile` or `Solver.load`. Many threads may share it."""
 
-    def __init__(self, compiled: Compiled) -> None:
+    def __init__(
+        self, compiled: Compiled, *, uses_cache: bool = False, is_foreign: bool = False
+    ) -> None:
         self._compiled = compiled
+        self._uses_cache = uses_cache  # for any further solver that it needs
+        self._is_foreign = is_foreign  # its tables come from a file that anyone may have written
         self._for_target: dict[Cells, tuple[Puzzle, Engine]] = {}
         self._plain: dict[Cells, Engine] = {}
+        self._usual: dict[Cells, Engine] = {}
 
     @property
     def puzzle(self) -> Puzzle:
@@ -51,7 +63,7 @@ class Solver:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Solver:
-        return cls(storage.load(path, Compiled).checked(os.fspath(path)))
+        return cls(storage.load(path, Compiled).checked(os.fspath(path)), is_foreign=True)
 
     def to_bytes(self) -> bytes:
         """The content of a .solver file."""
@@ -59,15 +71,15 @@ class Solver:
 
     @classmethod
     def from_bytes(cls, data: bytes) -> Solver:
-        return cls(storage.loads(data, Compiled).checked("the solver"))
+        return cls(storage.loads(data, Compiled).checked("the solver"), is_foreign=True)
 
     def solve(
         self,
-        state: State | str,
+        state: StateLike,
         *,
         time: float | None = None,
         optimal: bool = False,
-        target: State | str | None = None,
+        target: StateLike | None = None,
         steps: bool = False,
         memory: int | str | None = None,
         threads: int | None = None,
@@ -80,22 +92,18 @@ class Solver:
         best one known comes back with `optimal` False and a `lower_bound`. `steps` goes through
         the stages or macros as they stand, and fills `Solution.steps`.
         """
-        start = self.puzzle.state(state)
-        with reporting(progress):
-            puzzle, engine = self._aimed(target, Budget.of(None, memory, threads, seed, progress))
-            budget = Budget.of(time, memory, threads, seed, progress)
-            try:
-                if optimal or (self._compiled.recipe.method == "optimal" and not steps):
-                    answer = self._shortest(puzzle, engine, start.cells, budget)
-                else:
-                    answer = self._any(puzzle, engine, start.cells, budget, steps)
-            except (LookupError, AssertionError, StopIteration) as error:  # forged, yet in range
-                raise PuzzleError(f"the solver is faulty ({error!r}); compile it again") from error
-        return _replayed(puzzle, start, answer, steps)
+        budget = partial(Budget.of, memory=memory, threads=threads, seed=seed, progress=progress)
+        with reporting(progress), self._blaming_the_file():
+            start, puzzle, engine = self._ends(state, target, budget(None))
+            if optimal or (self._compiled.recipe.method == "optimal" and not steps):
+                answer = self._shortest(puzzle, engine, start.cells, budget(time))
+            else:
+                answer = self._any(puzzle, engine, start.cells, budget(time), steps)
+            return _replayed(puzzle, start, answer, steps)
 
     def solve_many(
         self,
-        states: Iterable[State | str],
+        states: Iterable[StateLike],
         *,
         time: float | None = None,
         optimal: bool = False,
@@ -128,12 +136,12 @@ class Solver:
 
     def search(
         self,
-        state: State | str,
+        state: StateLike,
         *,
         slack: int = 0,
         max_depth: int | None = None,
         limit: int | None = None,
-        target: State | str | None = None,
+        target: StateLike | None = None,
         time: float | None = None,
         memory: int | str | None = None,
         threads: int | None = None,
@@ -147,18 +155,26 @@ class Solver:
         for name, value in (("slack", slack), ("maximum depth", max_depth), ("limit", limit)):
             if value is not None and value < 0:
                 raise PuzzleError(f"the {name} is 0 or more, not {value}")
-        start = self.puzzle.state(state)
-        puzzle, engine = self._aimed(target, Budget.of(None, memory, threads, None, progress))
+        untimed = Budget.of(None, memory, threads, None, progress)
+        start, puzzle, engine = self._ends(state, target, untimed)
         budget = replace(Budget.of(time, memory, threads, None, progress), executor=executor)
-        answers = self._listed(puzzle, engine, start.cells, Query(slack, max_depth, limit), budget)
-        return (_replayed(puzzle, start, answer, False) for answer in answers)
+        with self._blaming_the_file():
+            query = Query(slack, max_depth, limit)
+            answers = self._listed(puzzle, engine, start.cells, query, budget)
+
+        def solutions() -> Iterator[Solution]:
+            with self._blaming_the_file():
+                yield from (_replayed(puzzle, start, answer, False) for answer in answers)
+
+        return solutions()
 
     def shorten(
         self,
         moves: str | Iterable[str],
         *,
-        state: State | str | None = None,
+        state: StateLike | None = None,
         time: float | None = None,
+        notation: str | None = None,
     ) -> Solution:
         """Moves with the same effect, as few as are found in `time` seconds (default 1).
 
@@ -166,16 +182,16 @@ class Solver:
         """
         puzzle, engine = self.puzzle, self._compiled.engine
         start = puzzle.goal if state is None else puzzle.state(state)
-        played = notation.read_moves(puzzle, moves if isinstance(moves, str) else " ".join(moves))
-        end = puzzle.player.play(start.cells, played)
+        typed = read_moves(puzzle, moves if isinstance(moves, str) else " ".join(moves), notation)
+        exact = replace(puzzle, home=played(puzzle, start.cells, typed), aim=None)
+        numbers = extras.as_allowed(puzzle, typed, keeps_hold=state is not None)
         budget = Budget.of(1.0 if time is None else time)
-        exact = replace(puzzle, home=end, aim=None)
-        answer = None
-        if isinstance(engine, GroupEngine):
-            answer = extras.shorten(engine, puzzle, start.cells, played, state is None, budget)
-        return _replayed(
-            exact, start, answer or extras.cut_loops(puzzle, start.cells, played), False
-        )
+        with self._blaming_the_file():
+            answer = None
+            if isinstance(engine, GroupEngine):
+                answer = extras.shorten(engine, puzzle, start.cells, numbers, state is None, budget)
+            answer = answer or extras.cut_loops(puzzle, start.cells, numbers)
+            return _replayed(exact, start, answer, False)
 
     def table(self) -> MacroGrid:
         """The macro table, with its exact statistics."""
@@ -197,10 +213,31 @@ class Solver:
     def __repr__(self) -> str:
         return f"<Solver of {self.puzzle.name}: {self.summary.method}>"
 
-    def _aimed(self, target: State | str | None, budget: Budget) -> tuple[Puzzle, Engine]:
-        """The puzzle with the target as its goal, and an engine for it: ours, if it reads alike."""
+    @contextmanager
+    def _blaming_the_file(self) -> Iterator[None]:
+        """Tables that were built here and contradict each other are a bug, and stay one."""
+        try:
+            yield
+        except Inconsistent as error:
+            if not self._is_foreign:
+                raise
+            raise PuzzleError(f"{error}, so the solver is faulty; compile it again") from error
+
+    def _ends(
+        self, state: StateLike, target: StateLike | None, budget: Budget
+    ) -> tuple[State, Puzzle, Engine]:
+        """The start, the puzzle with the target as its goal, and an engine for that."""
+        if target is None:
+            return self.puzzle.state(state), self.puzzle, self._compiled.engine
+        puzzle, end = read_target(self.puzzle, target)
+        start = read_state(puzzle, state, as_written=True)
+        check_state(puzzle, start.cells)
+        return start, *self._aimed(end.cells, budget)
+
+    def _aimed(self, home: Cells, budget: Budget) -> tuple[Puzzle, Engine]:
+        """Our engine serves another goal if that reads alike."""
         puzzle, engine = self.puzzle, self._compiled.engine
-        if target is None or (home := puzzle.state(target).cells) == puzzle.home:
+        if home == puzzle.home:
             return puzzle, engine
         if (found := self._for_target.get(home)) is None:
             puzzle = replace(puzzle, home=home)
@@ -233,16 +270,51 @@ class Solver:
         return self._plain_engine(puzzle, budget).search(puzzle, cells, query, budget)
 
     def _shortest(self, puzzle: Puzzle, engine: Engine, cells: Cells, budget: Budget) -> Answer:
+        seconds = max(budget.left(), 0.0)
+        usual = engine.seconds if isinstance(engine, GroupEngine) else 0.0
+        finding = min(max(seconds * _FALLBACK_SHARE, min(usual, seconds / 4)), 1.0)
+        compiling = 0.0
+        if self._only_searches(engine) and not self._uses_cache and puzzle.home not in self._usual:
+            compiling = min(seconds * _COMPILING_SHARE, _COMPILING_SECONDS)
+            compiling *= compiling >= _LEAST_COMPILING_SECONDS
+        searching = replace(budget, deadline=budget.deadline - finding - compiling)
         try:
-            return next(
-                self._listed(
-                    puzzle, engine, cells, Query(limit=1), budget.share(1 - _FALLBACK_SHARE)
-                )
-            )
-        except Unfinished as stopped:
-            known = self._any(puzzle, engine, cells, budget.share(1, 1), False)
-            bound = max(known.lower_bound, stopped.lower_bound)
-            return replace(known, optimal=len(known.moves) <= bound, lower_bound=bound)
+            return next(self._listed(puzzle, engine, cells, Query(limit=1), searching))
+        except OutOfBudget as stopped:
+            proved = stopped.lower_bound if isinstance(stopped, Unfinished) else 0
+        local = replace(budget.untimed(), executor=None)
+        if self._only_searches(engine):
+            engine = self._usual_engine(puzzle, local, compiling) or engine
+        known = self._any(puzzle, engine, cells, local.share(1, finding), False)
+        bound = max(known.lower_bound, proved)
+        return replace(known, optimal=len(known.moves) <= bound, lower_bound=bound)
+
+    def _shortest_on(self, executor: Executor, state: State, **options: Any) -> Solution:
+        """`solve` with `optimal`, the subtrees of its search being shared out."""
+        target, seconds = options.pop("target"), options.pop("time")
+        start, puzzle, engine = self._ends(state, target, Budget.of(None, **options))
+        budget = replace(Budget.of(seconds, **options), executor=executor)
+        with self._blaming_the_file():
+            answer = self._shortest(puzzle, engine, start.cells, budget)
+            return _replayed(puzzle, start, answer, False)
+
+    def _only_searches(self, engine: Engine) -> bool:
+        """Has it nothing better than a macro table to fall back on?"""
+        is_searching = isinstance(engine, GroupEngine) and not engine.nearby.is_whole
+        is_bare = isinstance(engine, GroupEngine) and len(engine.methods) == 1
+        return self._compiled.recipe.method == "optimal" and is_searching and is_bare
+
+    def _usual_engine(self, puzzle: Puzzle, budget: Budget, seconds: float) -> Engine | None:
+        """What a plain solve would use: from the cache, or else compiled in so many seconds."""
+        found = self._usual.get(puzzle.home)
+        if found is None:
+            with suppress(OutOfBudget):
+                if self._uses_cache:
+                    found = cached(puzzle, Recipe(), None, replace(budget, seed=0)).engine
+                elif seconds:
+                    found = compile_puzzle(puzzle, Recipe(), budget.share(1, seconds)).engine
+        self._usual = {puzzle.home: found} if found else {}
+        return found
 
     def _plain_engine(self, puzzle: Puzzle, budget: Budget) -> Engine:
         if (found := self._plain.get(puzzle.home)) is None:
@@ -253,14 +325,19 @@ class Solver:
 
 def _replayed(puzzle: Puzzle, start: State, answer: Answer, with_steps: bool) -> Solution:
     moves = [puzzle.moves[number] for number in answer.moves]
-    if not puzzle.player.is_solved(puzzle.player.play(start.cells, moves), puzzle.home):
-        raise PuzzleError(
-            "the answer does not reach the goal, so the solver is faulty; compile it again"
-        )
+    try:
+        end = puzzle.player.play(start.cells, moves)
+    except IllegalMove as error:
+        raise Inconsistent(f"in the answer, {error}") from None
+    if not puzzle.player.is_solved(end, puzzle.home):
+        raise Inconsistent("the answer does not reach the goal")
     names = [move.name for move in moves]
     remaining = iter(names)
     parts = answer.parts or ((("shortest way", len(names)),) if with_steps and names else ())
-    steps = tuple(Step(name, list(islice(remaining, count))) for name, count in parts)
+    steps = tuple(
+        Step(name, list(islice(remaining, count)), achieves)
+        for (name, count), achieves in zip(parts, chain(answer.achieved, repeat("")), strict=False)
+    )
     bound = len(names) if answer.optimal else answer.lower_bound
     return Solution(names, start, answer.optimal, bound, steps if with_steps else ())
 

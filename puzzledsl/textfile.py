@@ -12,14 +12,16 @@ from puzzledsl.errors import PuzzleError
 MAX_BYTES = 128 * 2**20
 
 _MARKS = (  # UTF-32 first: its little-endian mark starts with that of UTF-16
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+    (codecs.BOM_UTF8, "utf-8"),
 )
 _SPACES = re.compile("[\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u2060\ufeff]")
 _APOSTROPHES = re.compile("[‘’‛′´ʼ]")
+_ESCAPE = re.compile(r"\\(?:x[89a-f][0-9a-f]|u[0-9a-f]{4}|U000[0-9a-f]{5})")
 # Comments, and the punctuation on which the Windows code pages agree, can be read unasked.
 _LEGACY_LETTER = re.compile(rb"(?<!\S)(?:#|//)[^\r\n]*|([\x80-\x90\x95\x98-\x9f\xa1-\xff])")
 
@@ -47,16 +49,16 @@ def decode(data: bytes, name: str) -> str:
     """Decode UTF-8, UTF-16, UTF-32 or, where no guess is needed, a legacy code page."""
     if len(data) > MAX_BYTES:
         raise _too_large(name)
-    encoding = next((e for mark, e in _MARKS if data.startswith(mark)), None) or _unmarked(data)
+    encoding, mark = encoding_of(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
-        if b"\0" in data and not data.startswith(tuple(mark for mark, _ in _MARKS)):
+        if b"\0" in data and (encoding == "utf-8" or not mark):
             raise _not_text(name) from None
         if encoding != "utf-8":
-            cause = f"the {encoding.upper()} text is cut or damaged at byte {error.start}"
+            cause = f"the {encoding[:6].upper()} text is cut or damaged at byte {error.start}"
             raise PuzzleError(f"{name}: {cause}") from None
-        text = _legacy(data.removeprefix(codecs.BOM_UTF8), name)
+        text = _legacy(data[mark:], name)
     if "\0" in text:
         raise _not_text(name)
     return tidy(text.removesuffix("\x1a"))  # DOS marks the end of a file with Ctrl-Z
@@ -69,6 +71,17 @@ def tidy(text: str) -> str:
         return text
     text = _APOSTROPHES.sub("'", _SPACES.sub(" ", _INVISIBLE.sub("", text)))
     return unicodedata.normalize("NFC", text)
+
+
+def unescaped(text: str) -> str:
+    """Undo the `\\xe9` and `\\u7ea2` in which output goes where its letters are not to be had."""
+    return _ESCAPE.sub(lambda found: chr(int(found[0][2:], 16)), text)
+
+
+def encoding_of(data: bytes) -> tuple[str, int]:
+    """A Unicode encoding with its byte order, and the size of the mark that begins the data."""
+    marked = ((encoding, len(mark)) for mark, encoding in _MARKS if data.startswith(mark))
+    return next(marked, None) or (_unmarked(data), 0)
 
 
 def _unmarked(data: bytes) -> str:

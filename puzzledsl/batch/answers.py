@@ -13,9 +13,11 @@ from puzzledsl import api
 from puzzledsl.batch.listing import Listing, listed
 from puzzledsl.batch.records import Record, error_record, solution_record
 from puzzledsl.engine.budget import Budget
-from puzzledsl.errors import OutOfBudget, PuzzleError, Unfinished
+from puzzledsl.errors import OutOfBudget, PuzzleError, Unfinished, Unsolvable
+from puzzledsl.model.notation import read_moves
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle, State
+from puzzledsl.model.transcribing import transcribe
 from puzzledsl.remote.spread import spread
 from puzzledsl.solution import Solution
 from puzzledsl.solver import Solver
@@ -35,6 +37,7 @@ class Request:
     threads: int | None = None
     seed: int | None = None
     target: str | None = None
+    notation: str | None = None  # in which the answers are also written
     optimal: bool = False
     steps: bool = False
     every: bool = False
@@ -61,6 +64,7 @@ class _Task:
     cells: Cells = ()
     listing: Listing | None = None
     failure: Record | None = None
+    held_goal: Cells | None = None
 
 
 def answers(
@@ -110,7 +114,7 @@ def _task(number: int, case: Case, request: Request) -> _Task:
             known["state"] = str(state)
     except PuzzleError as error:
         return _Task(known, failure=error_record(error))
-    return _Task(known, state.cells, request.listing(case))
+    return _Task(known, state.cells, request.listing(case), held_goal=case.held_goal)
 
 
 def _answer_chunk(shared: tuple[Solver, Request], tasks: list[_Task]) -> list[Record]:
@@ -128,13 +132,29 @@ def _answer(
     try:
         for solution in _solutions(solver, request, state, task.listing, executor):
             found = True
-            yield task.heading | solution_record(solution, time.perf_counter() - began)
+            record = task.heading | solution_record(solution, time.perf_counter() - began)
+            yield _spelled(record, solver.puzzle, request.notation) if request.notation else record
     except PuzzleError as error:
+        if isinstance(error, Unsolvable) and task.held_goal and request.target is None:
+            # No move turns the puzzle back, so it is solved as the scramble left it held.
+            aimed = replace(request, target=str(State(solver.puzzle, task.held_goal)))
+            for record in _answer(solver, aimed, task, executor):
+                yield record | ({"rotated": True} if "moves" in record else {})
+            return
         record = error_record(error)
         if found and isinstance(error, OutOfBudget):  # there are answers, though maybe not all
             del record["status"]
             record["unfinished"] = record.pop("error")
         yield task.heading | record
+
+
+def _spelled(record: Record, puzzle: Puzzle, notation: str) -> Record:
+    def text(names: list[str], whole: bool) -> str:
+        return transcribe(puzzle, read_moves(puzzle, " ".join(names)), notation, whole=whole)
+
+    for step in record.get("steps", ()):
+        step["text"] = text(step["moves"], whole=False)
+    return record | {"text": text(record["moves"], whole=True)}
 
 
 def _solutions(
@@ -149,40 +169,34 @@ def _solutions(
         "memory": request.memory,
         "threads": request.threads,
     }
-    if listing is None and executor is None:
-        yield solver.solve(
-            state,
-            time=request.time,
-            optimal=request.optimal,
-            steps=request.steps,
-            seed=request.seed,
-            **common,
-        )
+    if listing is None:
+        common |= {"time": request.time, "seed": request.seed}
+        if executor is None:
+            yield solver.solve(state, optimal=request.optimal, steps=request.steps, **common)
+        else:
+            yield solver._shortest_on(executor, state, **common)
         return
-    wanted, clock = listing or Listing(limit=1), Budget.of(request.time)
+    clock = Budget.of(request.time)
+    shortest: list[int] = []  # the length of a shortest solution, be it listed or not
 
     def search(slack: int) -> Iterator[Solution]:
-        return solver.search(
+        for solution in solver.search(
             state,
             slack=slack,
-            max_depth=wanted.max_depth,
-            limit=None if wanted.move_limits else wanted.limit,
+            max_depth=listing.max_depth,
+            limit=None if listing.move_limits else listing.limit,
             time=None if request.time is None else max(clock.left(), 0.0),
             executor=executor,
             **common,
-        )
+        ):
+            shortest[:] = [solution.lower_bound]
+            yield solution
 
     solution = None
-    try:
-        for solution in listed(search, wanted):
-            yield solution
-    except Unfinished as unfinished:
-        if listing is not None:
-            raise
-        solution = solver.solve(state, time=0, seed=request.seed, **common)
-        bound = max(solution.lower_bound, unfinished.lower_bound)
-        yield replace(solution, lower_bound=bound, optimal=bound >= len(solution))
+    for solution in listed(search, listing):
+        yield solution
     if solution is None:
-        within = "" if wanted.max_depth is None else f" of at most {wanted.max_depth} moves"
-        kept = " that keeps the move limits" if wanted.move_limits else ""
-        raise Unfinished(f"there is no solution{within}{kept}", (wanted.max_depth or 0) + 1)
+        within = "" if listing.max_depth is None else f" of at most {listing.max_depth} moves"
+        kept = " that keeps the move limits" if listing.move_limits else ""
+        bound = shortest[0] if shortest else (listing.max_depth or 0) + 1
+        raise Unfinished(f"there is no solution{within}{kept}", bound)

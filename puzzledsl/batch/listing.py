@@ -51,5 +51,5 @@ def listed(search: Callable[[int], Iterable[Solution]], listing: Listing) -> Ite
         if longest is not None and covered >= longest:
             return
         if slack >= MAX_SLACK:
-            raise Unfinished(f"the search stopped {slack} moves beyond the shortest", covered + 1)
+            raise Unfinished(f"the search stopped {slack} moves beyond the shortest", shortest)
         slack += 1

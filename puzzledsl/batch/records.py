@@ -19,7 +19,11 @@ def solution_record(solution: Solution, seconds: float) -> Record:
         "seconds": round(seconds, 6),
     }
     if solution.steps:
-        record["steps"] = [{"name": step.name, "moves": step.moves} for step in solution.steps]
+        record["steps"] = [
+            {"name": step.name, "moves": step.moves}
+            | ({"achieves": step.achieves} if step.achieves else {})
+            for step in solution.steps
+        ]
     return record
 
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import codecs
 import json
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -11,11 +13,13 @@ from typing import TYPE_CHECKING, Any
 from puzzledsl.batch.answers import Request, heading
 from puzzledsl.batch.records import Record
 from puzzledsl.errors import PuzzleError
+from puzzledsl.model.puzzle import read_target
+from puzzledsl.textfile import encoding_of
 
 if TYPE_CHECKING:
     from puzzledsl.formats.cases import Case
 
-_OPENING = b'{"index": '
+_OPENING = '{"index": '
 
 
 class Journal:
@@ -28,14 +32,17 @@ class Journal:
         self.cases = list(cases)  # a random state that has answers is now a given one
         self._request = request
         self._listed: set[tuple[str, ...]] = set()  # what the search of case `start` has found
-        self._size = 0  # of the whole lines
         with self._faults(), open(path, "a+b") as file:
             file.seek(0)
-            for number, line in enumerate(file, 1):
-                if not self._take(line):
-                    raise PuzzleError(
-                        f"{path}:{number}:1: this is not the --json output of the same batch"
-                    )
+            data = file.read()
+        # A shell that redirects output may choose the encoding, as PowerShell does.
+        self._encoding, self._size = encoding_of(data)  # the size is of the whole lines
+        decoder = codecs.getincrementaldecoder(self._encoding)("replace")
+        lines = re.findall("[^\n]*\n|[^\n]+", decoder.decode(data[self._size :]))
+        for number, line in enumerate(lines, 1):
+            if not self._take(line):
+                cause = "this is not the --json output of the same batch"
+                raise PuzzleError(f"{path}:{number}:1: {cause}")
 
     def extend(self, records: Iterable[Record]) -> Iterator[Record]:
         """Drop a cut last line, then append and yield the records that are new."""
@@ -48,11 +55,11 @@ class Journal:
                     continue
                 self._listed.add(moves)
             with self._faults(), open(self.path, "ab") as file:
-                file.write(json.dumps(record).encode() + b"\n")
+                file.write((json.dumps(record) + "\n").encode(self._encoding))
             yield record
 
-    def _take(self, line: bytes) -> bool:
-        if not line.endswith(b"\n"):
+    def _take(self, line: str) -> bool:
+        if not line.endswith("\n"):
             return _OPENING.startswith(line[: len(_OPENING)])
         try:
             record = json.loads(line)
@@ -71,7 +78,7 @@ class Journal:
                 self.cases[self.start] = replace(case, state=case.puzzle.state(record["state"]))
         else:
             self._finish_case()
-        self._size += len(line)
+        self._size += len(line.encode(self._encoding))
         return True
 
     def _finish_case(self) -> None:
@@ -84,7 +91,8 @@ class Journal:
         if "moves" not in record:
             return "error" in record or "unfinished" in record
         puzzle, target = case.puzzle, self._request.target
-        home = puzzle.home if target is None else puzzle.state(target).cells
+        home = puzzle.home if target is None else read_target(puzzle, target)[1].cells
+        home = case.held_goal if record.get("rotated") and case.held_goal else home
         end = puzzle.apply(record["moves"], case.state or record["state"])
         return puzzle.player.is_solved(end.cells, home)
 

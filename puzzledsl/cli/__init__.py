@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import gc
-import io
 import os
 import sys
 import threading
 from contextlib import suppress
 from typing import NoReturn
+
+from puzzledsl.cli.terminal import prepare_streams
 
 _CRASHED = 70  # a fault of ours, which must not pass for "not solvable"
 _INTERRUPTED = 130
@@ -17,9 +18,7 @@ _STACK_BYTES = 32 << 20  # LLVM recurses deeply, and some systems give a thread 
 
 def main() -> NoReturn:
     """Run the command on a thread of its own, so that Ctrl-C never waits for native code."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    prepare_streams()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads are slow to start, and idle
     statuses: list[int] = []
 

@@ -48,7 +48,7 @@ def info(
         "orbits": facts.orbits,
         "move_orders": orders,
         "methods": dict(facts.methods),
-        "notes": facts.notes,
+        "notes": [*facts.notes, *puzzle.notes],
     }
     if facts.group_order is not None:
         record["group_order"] = digits(facts.group_order)
@@ -78,6 +78,7 @@ def _fact_lines(puzzle: Puzzle, facts: Facts, orders: dict[str, int | None]) -> 
             f"{f'order {order:,}' if order else 'depending on the state'}: {' '.join(names)}"
             for order, names in alike.items()
         ],
+        "notations": [notation.name for notation in puzzle.notations if notation.name],
         "goals": [goal.name for goal in puzzle.goals],
         "methods": [f"{name}: {why}" for name, why in facts.methods],
         "notes": facts.notes,

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from puzzledsl import api, loading, storage
+from puzzledsl.cli.output import write_note
 from puzzledsl.engine.budget import Budget, Progress
 from puzzledsl.errors import PuzzleError
 from puzzledsl.model.puzzle import Puzzle, State
@@ -33,6 +34,10 @@ StateText = Annotated[
 ]
 Scramble = Annotated[
     str | None, text_option("MOVES", "Start from the goal after these moves.", "--scramble")
+]
+NotationName = Annotated[
+    str | None,
+    text_option("NAME", "Read and write moves in this notation, such as wca.", "--notation"),
 ]
 
 
@@ -92,6 +97,9 @@ class Source:
     ] = None
     moves: Annotated[str | None, text_option("U,R,F2", "Use only these moves in answers.")] = None
     goal: Annotated[str | None, text_option("NAME", "Aim at a goal named in the file.")] = None
+    any_rotation: Annotated[
+        bool, Option("--any-rotation", help="Accept the goal in any of the puzzle's rotations.")
+    ] = False
 
     @cached_property
     def saved(self) -> Solver | None:
@@ -100,23 +108,27 @@ class Source:
             return None
         if self.define:
             raise PuzzleError(f"-D needs a puzzle file; the parameters of {self.name} are fixed")
-        return Solver.load(self.name)
+        return Solver(Solver.load(self.name)._compiled, uses_cache=True, is_foreign=True)
 
     @cached_property
     def puzzle(self) -> Puzzle:
         changes: dict[str, Any] = {"metric": self.metric, "moves": self.moves, "goal": self.goal}
+        changes["any_rotation"] = self.any_rotation
         if self.saved:
             return self.saved.puzzle.using(**changes)
         params = dict(map(_read_parameter, self.define or ()))
-        return loading.load(self.name, params=params or None, **changes)
+        puzzle = loading.load(self.name, params=params or None, **changes)
+        for note in puzzle.notes:
+            write_note(f"{self.name}: {note}")
+        return puzzle
 
     def start(
-        self, state: str | None, scramble: str | None = None, puzzle: Puzzle | None = None
+        self, state: str | None, scramble: str | None = None, notation: str | None = None
     ) -> State:
         """The state that the options give, or else the goal."""
-        puzzle = puzzle or self.puzzle
+        puzzle = self.puzzle
         if state is None:
-            return puzzle.apply(scramble or "")
+            return puzzle.apply(scramble or "", notation=notation)
         if scramble is not None:
             raise PuzzleError("give --state or --scramble, not both")
         from puzzledsl.formats.cases import read_state_argument

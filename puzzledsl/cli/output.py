@@ -37,8 +37,8 @@ class Output:
         self.raw(plain(text) + "\n")
 
     def note(self, text: str) -> None:
-        with self.progress.hidden(), suppress(OSError):
-            print(*map(plain, text.split("\n")), sep="\n", file=sys.stderr, flush=True)
+        with self.progress.hidden():
+            write_note(text)
 
     def failure(self, record: Record) -> int:
         """Report the error that ends a command, and return its status."""
@@ -76,6 +76,11 @@ class Output:
             if error.errno in (errno.EPIPE, errno.EINVAL):  # the second is how Windows says it
                 raise PipeClosed from None
             raise PuzzleError(f"cannot write the output: {error.strerror}") from None
+
+
+def write_note(text: str) -> None:
+    with suppress(OSError):
+        print(*map(plain, text.split("\n")), sep="\n", file=sys.stderr, flush=True)
 
 
 def check_destination(path: str | None, *sources: str | None) -> None:

@@ -18,6 +18,7 @@ from puzzledsl.batch.resume import Journal
 from puzzledsl.cli.options import (
     Limits,
     Moves,
+    NotationName,
     Plan,
     Scramble,
     Seed,
@@ -29,7 +30,7 @@ from puzzledsl.cli.options import (
 )
 from puzzledsl.cli.output import Output, check_destination, counted
 from puzzledsl.errors import PuzzleError
-from puzzledsl.formats.cases import Case, read_cases, read_state_argument
+from puzzledsl.formats.cases import Case, Typing, read_cases, read_state_argument
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.solution import Solution, Step
 from puzzledsl.solver import Solver
@@ -47,17 +48,31 @@ class Problem:
         if sum(x is not None for x in (self.scramble, self.state, self.batch)) + self.random != 1:
             raise PuzzleError("give exactly one of --scramble, --state, --random and --batch")
 
-    def read(self, source: Source) -> tuple[list[Case], str | None]:
+    def read(self, source: Source, notation: str | None) -> tuple[list[Case], str | None]:
         """The cases, and the target as state text."""
         puzzle, target = source.puzzle, None
+        if notation is not None:
+            puzzle.notation(notation)  # so that a wrong name is one error, before any compile
         if self.target is not None:
+            is_typed = self.state is None and self.batch is None and "{" not in self.target
+            if is_typed and not os.path.isfile(self.target):
+                puzzle.state(
+                    self.target
+                )  # a scramble has the goal's pieces, so the target must too
             puzzle, end = read_state_argument(self.target, puzzle, as_target=True)
             target = str(end)
+        typing = Typing(notation, as_written=target is not None)
         if self.batch is not None:
-            return read_cases(self.batch, puzzle), target
-        start = None if self.random else source.start(self.state, self.scramble, puzzle)
-        puzzle = puzzle if start is None else start.puzzle
-        return [Case(None, 1, puzzle, start, random=self.random)], target
+            return read_cases(self.batch, puzzle, typing), target
+        case = Case(None, 1, puzzle, random=self.random)
+        if self.scramble is not None:
+            case = typing.scramble(case, self.scramble)
+        elif self.state is not None:
+            read = read_state_argument(
+                self.state, puzzle, as_target=False, as_written=typing.as_written
+            )
+            case = Case(None, 1, *read)
+        return [case], target
 
 
 @dataclass(frozen=True)
@@ -83,9 +98,10 @@ def solve(
     resume: Annotated[
         str | None, text_option("FILE", "Continue a batch from its --json output, and add to it.")
     ] = None,
+    notation: NotationName = None,
 ) -> int:
     """Solve a state, or a file of them. A puzzle is compiled once, into the cache."""
-    cases, target = problem.read(source)
+    cases, target = problem.read(source, notation)
     lists = any(map(Request(**vars(search)).listing, cases))
     if lists and search.limit is None:  # one directive makes the whole file a search
         search = replace(search, every=True)
@@ -101,7 +117,11 @@ def solve(
     check_destination(html, source.name, problem.state, problem.target)
     check_destination(resume, source.name, problem.batch, problem.target)
     steps = steps or (html is not None and not exact)
-    request = Request(seed=seed, target=target, steps=steps, **vars(limits), **vars(search))
+    if not cases:
+        out.note(f"{problem.batch} has no scrambles or states")
+    request = Request(
+        seed=seed, target=target, notation=notation, steps=steps, **vars(limits), **vars(search)
+    )
 
     @lru_cache(maxsize=2)
     def solver_for(puzzle: Puzzle) -> Solver:
@@ -132,19 +152,25 @@ def shorten(
     plan: Plan,
     limits: Limits,
     state: StateText = None,
+    notation: NotationName = None,
 ) -> None:
     """Print moves with the same effect as the given ones, and no more of them."""
     start = source.start(state)
-    start.puzzle.apply(sequence, start)  # a mistyped move should not wait for the compile
+    start.puzzle.apply(
+        sequence, start, notation=notation
+    )  # a mistyped move should not wait for the compile
     solver = source.solver(start.puzzle, plan, "auto", limits, out.progress)
     if solver is source.saved:
         budgets = {"--memory": limits.memory, "--threads": limits.threads}
         refuse(f"it is for a compile, and {source.name} is compiled already", budgets)
     out.progress("shortening")
     began = time.perf_counter()
-    solution = solver.shorten(sequence, state=None if state is None else start, time=limits.time)
+    given = None if state is None else start
+    solution = solver.shorten(sequence, state=given, time=limits.time, notation=notation)
     record = solution_record(solution, time.perf_counter() - began)
-    out.result(record, [str(solution)])
+    if notation is not None:
+        record["text"] = start.puzzle.spell(solution, notation)
+    out.result(record, _move_lines(record))
     if not out.as_json:
         out.note(_verdict(record))
 
@@ -174,7 +200,7 @@ def _print_single(
         if case.random and not count and not out.as_json and "state" in record:
             out.note(f"state: {record['state']}")
         if "error" in record:
-            return out.failure(record | {"error": _problem(record)})
+            return out.failure(record | {"error": _problem(record) + _hint(record, case.puzzle)})
         out.result(record, _move_lines(record))
         if "unfinished" in record:
             out.note(_problem(record))
@@ -186,7 +212,10 @@ def _print_single(
         from puzzledsl import draw
 
         start = case.state or case.puzzle.state(first["state"])
-        parts = tuple(Step(**step) for step in first.get("steps", ()))
+        parts = tuple(
+            Step(step["name"], step["moves"], step.get("achieves", ""))
+            for step in first.get("steps", ())
+        )
         solution = Solution(first["moves"], start, first["optimal"], first["lower_bound"], parts)
         out.save(draw.solution_page(solution), html)
     return 0
@@ -216,10 +245,14 @@ def _batch_lines(record: Record, lists: bool) -> Iterator[str]:
 def _move_lines(record: Record) -> list[str]:
     """Steps carry their names as comments, so the lines can be given back as moves."""
     if "steps" not in record:
-        return [" ".join(record["moves"])] if "moves" in record else []
-    parts = [(" ".join(step["moves"]), step["name"]) for step in record["steps"]]
+        return [_text(record)] if "moves" in record else []
+    parts = [(_text(step), step["name"]) for step in record["steps"]]
     width = min(max(len(moves) for moves, _ in parts), 60)
     return [f"{moves:<{width}}  // {name}" for moves, name in parts]
+
+
+def _text(record: Record) -> str:
+    return str(record["text"]) if "text" in record else " ".join(record["moves"])
 
 
 def _problem(record: Record) -> str:
@@ -229,8 +262,23 @@ def _problem(record: Record) -> str:
     return str(record["error"]) + (f" (proved lower bound: {bound})" if bound else "")
 
 
+def _hint(record: Record, puzzle: Puzzle) -> str:
+    is_strict = puzzle.rotations and not (puzzle.aim and puzzle.aim.any_rotation)
+    if (
+        record["status"] == 1
+        and is_strict
+        and any(
+            move.turn and puzzle.turned(puzzle.home, move.turn) != puzzle.home
+            for move in puzzle.rotations
+        )
+    ):
+        return "; if the puzzle may be held another way, add --any-rotation"
+    return ""
+
+
 def _verdict(record: Record) -> str:
     length = counted(record["length"], "move")
+    length += " to the goal as the scramble has rotated it" * record.get("rotated", False)
     if record["optimal"]:
         return f"{length}, optimal"
     bound = record["lower_bound"]

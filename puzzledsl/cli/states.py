@@ -7,20 +7,29 @@ from typing import Annotated
 from puzzledsl import api
 from puzzledsl.cli.options import (
     Moves,
+    NotationName,
     Scramble,
     Seed,
     Source,
     StateText,
     count_option,
+    refuse,
     text_option,
 )
 from puzzledsl.cli.output import Output, check_destination
+from puzzledsl.cli.terminal import shows_colours
 
 
-def apply(out: Output, source: Source, sequence: Moves, state: StateText = None) -> None:
+def apply(
+    out: Output,
+    source: Source,
+    sequence: Moves,
+    state: StateText = None,
+    notation: NotationName = None,
+) -> None:
     """Print the state that the moves lead to."""
     start = source.start(state)
-    end = start.puzzle.apply(sequence, start)
+    end = start.puzzle.apply(sequence, start, notation=notation)
     out.result({"state": str(end), "solved": end.puzzle.is_solved(end)}, [str(end)])
 
 
@@ -41,17 +50,20 @@ def show(
     state: StateText = None,
     scramble: Scramble = None,
     svg: Annotated[str | None, text_option("FILE", "Write the picture as SVG.")] = None,
+    notation: NotationName = None,
 ) -> None:
     """Draw a state, by default the goal."""
     from puzzledsl import draw
 
     check_destination(svg, source.name, state)
-    shown = source.start(state, scramble)
+    if scramble is None:
+        refuse("it is for the moves of a --scramble", {"--notation": notation})
+    shown = source.start(state, scramble, notation)
     if svg is not None:
         out.document(draw.svg(shown), svg)
     elif out.as_json:
         out.result({"state": str(shown), "svg": draw.svg(shown)}, ())
     else:
         wanted = not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
-        picture = draw.terminal(shown, colour=wanted and sys.stdout.isatty())
+        picture = draw.terminal(shown, colour=wanted and sys.stdout.isatty() and shows_colours())
         out.raw(picture.rstrip("\n") + "\n")

@@ -43,7 +43,9 @@ class Film:
         self.end = states[ends[-1]]
         self.placed: list[set[int]] = [set()]  # for each step, the slots that it settles
         if solution.steps:
-            self.placed = self._settled([states[end] for end in ends])
+            settled = zip(self.steps, self._settled([states[end] for end in ends]), strict=True)
+            # A step with another aim places pieces only by chance.
+            self.placed = [set() if step.achieves else slots for step, slots in settled]
 
     def data(self, scene: Scene) -> dict[str, Any]:
         """What player.js reads. Each name, word and look is stored once."""

@@ -66,7 +66,8 @@ def _piece(puzzle: Puzzle, slot: int, cell: int) -> str:
 
 def _section(step: Step, pieces: list[str]) -> str:
     named = " ".join(pieces) if len(pieces) <= MAX_NAMED else counted(len(pieces), "piece")
-    places = f'<p class="soft">Places {markup(named)}</p>' if pieces else ""
+    aim = f"Places {named}" if pieces else step.achieves
+    places = f'<p class="soft">{markup(aim)}</p>' if aim else ""
     length = f'<span class="soft">· {counted(len(step.moves), "move")}</span>'
     return (
         f'<section><h2>{markup(step.name)} {length}</h2>{places}<div class="moves"></div></section>'

@@ -95,10 +95,12 @@ def require(condition: object, what: str) -> None:
         raise ValueError(what)
 
 
-def expect(array: NDArray[Any], shape: tuple[int, ...], below: int = 0, least: int = 0) -> None:
+def expect(
+    array: NDArray[Any], shape: tuple[int, ...], below: int | None = None, least: int = 0
+) -> None:
     """Check an array's shape and, given `below`, that kernels may index with its values."""
     require(array.shape == shape, f"a table has shape {array.shape}, not {shape}")
-    if below or least:
+    if below is not None:
         fits = array.size == 0 or (least <= array.min() and array.max() < below)
         require(fits, "a table holds a number out of range")
 

@@ -5,7 +5,10 @@ from __future__ import annotations
 import math
 import os
 import re
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -21,6 +24,21 @@ DEFAULT_MEMORY = 2 << 30
 MAX_THREADS = 256
 
 _SIZE = re.compile(r"([0-9]+\.?[0-9]*)\s*([KMGT]?)(?:I?B)?")
+_unwanted: ContextVar[threading.Event | None] = ContextVar("unwanted", default=None)
+
+
+class Abandoned(Exception):
+    """Nobody waits for the result any more."""
+
+
+@contextmanager
+def abandoned_on(event: threading.Event) -> Iterator[None]:
+    """Once the event is set, work begun in this context stops at its next look at a budget."""
+    token = _unwanted.set(event)
+    try:
+        yield
+    finally:
+        _unwanted.reset(token)
 
 
 @dataclass(frozen=True)
@@ -56,6 +74,8 @@ class Budget:
         return self.deadline - clock.now()
 
     def spent(self) -> bool:
+        if (unwanted := _unwanted.get()) and unwanted.is_set():
+            raise Abandoned
         return clock.now() >= self.deadline
 
     def share(self, fraction: float, at_most: float = math.inf) -> Budget:

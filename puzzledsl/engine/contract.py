@@ -21,6 +21,7 @@ class Answer:
     optimal: bool = False
     parts: tuple[tuple[str, int], ...] = ()  # each stage or macro: its name, its number of moves
     lower_bound: int = 0  # proved: no solution is shorter
+    achieved: tuple[str, ...] = ()  # for each part, as in Step.achieves
 
 
 @dataclass(frozen=True)

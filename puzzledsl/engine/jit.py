@@ -12,6 +12,8 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from inspect import ismodule
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from puzzledsl.engine import clock
@@ -45,7 +47,7 @@ class Kernel:
 
         if self._native:
             return getattr(native, self._native)
-        return native.dispatcher(self.function, self.sources())
+        return native.dispatcher(self.function, self.ingredients)
 
     @property
     def _numba_type_(self) -> Any:
@@ -54,11 +56,25 @@ class Kernel:
 
         return native.type_of(self.compiled)
 
-    def sources(self) -> set[str]:
-        """The files of this kernel and of all that it calls."""
-        code = self.function.__code__
-        used = (self.function.__globals__.get(name) for name in code.co_names)
-        return {code.co_filename}.union(*(k.sources() for k in used if isinstance(k, Kernel)))
+    def ingredients(self) -> set[str]:
+        """All that its machine code depends on: files' text, and the constants that it reads.
+
+        numba bakes global constants and callees in, and notices no change to those from elsewhere.
+        """
+        code, scope = self.function.__code__, self.function.__globals__
+        scopes = [scope] + [vars(scope[n]) for n in code.co_names if ismodule(scope.get(n))]
+        found = {_text_of(code.co_filename)}
+        for name, value in ((n, s[n]) for s in scopes for n in code.co_names if n in s):
+            if isinstance(value, Kernel):
+                found |= value.ingredients()
+            elif not (callable(value) or ismodule(value)):
+                found.add(f"{name} = {value.tolist() if hasattr(value, 'tolist') else value!r}")
+        return found
+
+
+@functools.cache
+def _text_of(file: str) -> str:
+    return Path(file).read_text(encoding="utf-8")
 
 
 def kernel(function: Function) -> Function:

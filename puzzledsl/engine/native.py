@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numba
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba.core import caching, cgutils, event, registry, types
 from numba.extending import intrinsic
 
@@ -33,22 +34,44 @@ class _TolerantCache(caching.FunctionCache):  # type: ignore[misc]
             super().save_overload(signature, data)
 
 
-def dispatcher(function: Callable[..., Any], sources: set[str]) -> Any:
-    compiled = numba.njit(nogil=True, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)(
-        function
-    )
-    previous = numba.config.CACHE_DIR
+@functools.cache
+def machine() -> str:
+    """What the code is compiled for and by. One home folder may serve several machines."""
+    config = numba.config
+    features = ""
+    with contextlib.suppress(RuntimeError):  # not every system tells them
+        features = binding.get_host_cpu_features().flatten()
+    processor = binding.get_process_triple(), binding.get_host_cpu_name(), features
+    settings = config.CPU_NAME, config.CPU_FEATURES, config.BOUNDSCHECK, int(config.OPT)
+    return repr((processor, settings, numba.__version__, binding.llvm_version_info))
+
+
+@contextlib.contextmanager
+def _configured(**settings: Any) -> Iterator[None]:
+    previous = {name: getattr(numba.config, name) for name in settings}
+    vars(numba.config).update(settings)
     try:
-        # numba misses changes to callees in other files, so their text names the folder.
-        text = b"".join(Path(file).read_bytes() for file in sorted({*sources, __file__}))
-        folder = cache_folder() / "kernels" / hashlib.sha256(text).hexdigest()[:16]
-        folder.mkdir(parents=True, exist_ok=True)
-        numba.config.CACHE_DIR = str(folder)
-        compiled._cache = _TolerantCache(function)
-    except (OSError, RuntimeError):
-        pass  # nowhere to write: compile in every process
+        yield
     finally:
-        numba.config.CACHE_DIR = previous
+        vars(numba.config).update(previous)
+
+
+def compiling() -> contextlib.AbstractContextManager[None]:
+    """Kernels count on machine arithmetic, so NUMBA_DISABLE_JIT cannot apply to them."""
+    return _configured(DISABLE_JIT=False)
+
+
+def dispatcher(function: Callable[..., Any], ingredients: Callable[[], set[str]]) -> Any:
+    options = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+    with compiling():
+        compiled = numba.njit(**options)(function)
+    with contextlib.suppress(OSError, RuntimeError):  # nowhere to write: compile in every process
+        parts = [machine(), Path(__file__).read_text(encoding="utf-8"), *sorted(ingredients())]
+        digest = hashlib.sha256("\0".join(parts).encode()).hexdigest()
+        folder = cache_folder() / "kernels" / digest[:16]
+        folder.mkdir(parents=True, exist_ok=True)
+        with _configured(CACHE_DIR=str(folder)):
+            compiled._cache = _TolerantCache(function)
     return compiled
 
 
@@ -63,7 +86,7 @@ def prepare(compiled: Any, arguments: tuple[Any, ...], progress: Progress | None
         def on_end(self, _: Any) -> None:
             """Only the start is worth telling."""
 
-    with event.install_listener("numba:compile", Announcer()):
+    with compiling(), event.install_listener("numba:compile", Announcer()):
         compiled.compile(tuple(numba.typeof(argument) for argument in arguments))
 
 

@@ -21,6 +21,9 @@ _EXTENSIONS = {
     ".gap": "gap",
     ".g": "gap",
 }
+_ONLY_KSOLVE = re.compile(
+    r"^[ \t]*(Block|Ignore|Forbidden(Pairs|Groups)|MoveCombinations|PruningTables)\b", re.MULTILINE
+)
 _COMMENTS = re.compile(r"(?:\s|#.*)*+")
 
 
@@ -56,6 +59,6 @@ def _by_content(text: str) -> str:
     if head.startswith("{"):
         return "json"
     if re.match(r"(Name|Set)\s", head):
-        only_ksolve = re.search(r"^[ \t]*(Block|Ignore|Forbidden(Pairs|Groups))\b", head, re.M)
+        only_ksolve = _ONLY_KSOLVE.search(head)
         return "ksolve" if only_ksolve else "twsearch"
-    return "gap" if re.match(r"\w+\s*:=|Group\s*\(|\[", head) else "puzzle"
+    return "gap" if re.match(r"\w+\s*:=|(?!puzzle\b)\w+\s*\(|\[", head) else "puzzle"

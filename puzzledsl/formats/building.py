@@ -6,8 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from functools import reduce
+from dataclasses import dataclass, field, replace
 from graphlib import CycleError, TopologicalSorter
 from typing import Literal
 
@@ -20,6 +19,8 @@ from puzzledsl.model.puzzle import Puzzle
 MAX_MOVES = 2_000
 MAX_NAME = 200
 MAX_WORK = 10_000_000  # slots times moves, counting each move of a sequence
+RENAMED = "# Renamed"  # starts the comment in which `convert` gives a move's former name
+RENAMED_KEY = "$renamed"  # the same in JSON, which has no comments
 
 Blame = Callable[[str], PuzzleError]  # gives a cause its place in the file
 Role = Literal["move", "rotation", "alias"]
@@ -119,6 +120,7 @@ class Draft:
     sets: list[SlotSet] = field(default_factory=list)
     home: list[int] = field(default_factory=list)
     moves: dict[str, tuple[Move, Role]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)  # what was skipped
     work: int = 0
 
     def add_set(self, group: SlotSet, cells: Cells) -> None:
@@ -164,7 +166,8 @@ class Draft:
 
         name = "".join(c if c.isprintable() else " " for c in self.name[:MAX_NAME]).strip()
         parts = having("move"), having("rotation"), having("alias")
-        return Puzzle(name or "puzzle", tuple(self.sets), tuple(self.home), *parts)
+        notes = tuple(dict.fromkeys(self.notes))
+        return Puzzle(name or "puzzle", tuple(self.sets), tuple(self.home), *parts, notes=notes)
 
     def _uses(self, text: str, pending: Mapping[str, object]) -> list[str]:
         """The other sequences that one names, bare or with a power."""
@@ -184,8 +187,15 @@ class Draft:
 
 def product(puzzle: Puzzle, moves: Sequence[Move]) -> Turn:
     """The turn that has the effect of some unconditional moves."""
-    return reduce(
-        lambda first, second: turns.compose(first, second, puzzle.orientations),
-        (move.turn for move in moves if move.turn),
-        turns.identity(len(puzzle.home)),
+    return turns.product((move.turn for move in moves if move.turn), puzzle.orientations)
+
+
+def with_old_names(puzzle: Puzzle, old_names: Mapping[str, str]) -> Puzzle:
+    """Let the moves that `convert` had to rename be typed by their former names too."""
+    known = {move.name for move in puzzle.declared}
+    added = tuple(
+        (old, new)
+        for new, old in old_names.items()
+        if new in known and old not in known and 0 < len(old) <= MAX_NAME and " " not in old
     )
+    return replace(puzzle, shorthands=puzzle.shorthands + added) if added else puzzle

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from puzzledsl.model.puzzle import Puzzle, State
+from puzzledsl.model import turns
+from puzzledsl.model.notation import read_moves
+from puzzledsl.model.parts import Cells
+from puzzledsl.model.puzzle import Puzzle, State, played
 
 
 @dataclass(frozen=True)
@@ -20,3 +23,14 @@ class Case:
     max_depth: int | None = None
     random: bool = False
     move_limits: tuple[tuple[tuple[str, ...], int], ...] = ()  # moves, and their most uses in all
+    held_goal: Cells | None = None  # the goal as the scramble's rotations have turned it
+
+    def after(self, scramble: str, notation: str | None = None) -> Case:
+        """This entry, with the state to which a scramble leads."""
+        puzzle = self.puzzle
+        moves = read_moves(puzzle, scramble, notation)
+        state = State(puzzle, played(puzzle, puzzle.home, moves))
+        rotations = (m.turn for m in moves if m.turn and puzzle.is_power_of(m, puzzle.rotations))
+        hold = turns.product(rotations if puzzle.rotations else (), puzzle.orientations)
+        held = puzzle.turned(puzzle.home, hold)
+        return replace(self, state=state, held_goal=None if held == puzzle.home else held)

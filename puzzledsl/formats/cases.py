@@ -4,24 +4,43 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass, replace
 
 from puzzledsl.errors import PuzzleError
-from puzzledsl.formats import jsonfile, kpuzzle, scrambles
+from puzzledsl.formats import jsonfile, kpuzzle, scrambles, sheets
 from puzzledsl.formats.building import MAX_NAME, blaming
 from puzzledsl.formats.case import Case
 from puzzledsl.formats.jsonfile import Node
-from puzzledsl.model.puzzle import Puzzle, State
+from puzzledsl.model import state_text
+from puzzledsl.model.puzzle import Puzzle, State, read_state, read_target
 from puzzledsl.textfile import read_text
 
-__all__ = ["Case", "read_cases", "read_state_argument"]
+__all__ = ["Case", "Typing", "read_cases", "read_state_argument"]
 
 _NUMBERING = re.compile(r"[0-9]+[.)]\s")  # as scramble generators print them
 
 
-def read_cases(path: str | os.PathLike[str], puzzle: Puzzle) -> list[Case]:
+@dataclass(frozen=True)
+class Typing:
+    """How the entries are to be read."""
+
+    notation: str | None = None
+    as_written: bool = False  # beside a target, a state's colours are not renamed
+
+    def scramble(self, case: Case, text: str) -> Case:
+        return case.after(text, self.notation)
+
+    def state(self, case: Case, text: str) -> Case:
+        return replace(case, state=read_state(case.puzzle, text, as_written=self.as_written))
+
+
+def read_cases(
+    path: str | os.PathLike[str], puzzle: Puzzle, typing: Typing | None = None
+) -> list[Case]:
     """Every entry of a batch file, in order. A bad one has its `error`, and the rest go on."""
-    text, file = read_text(path), os.fspath(path)
+    text, file, typing = read_text(path), os.fspath(path), typing or Typing()
     lines = [
         (number, line)
         for number, line in enumerate(text.split("\n"), 1)
@@ -30,31 +49,50 @@ def read_cases(path: str | os.PathLike[str], puzzle: Puzzle) -> list[Case]:
     if not lines:
         return []
     word = lines[0][1].split()[0]
-    if word in scrambles.COMMANDS and not puzzle.split_power(word):
-        return scrambles.read(text, file, puzzle)
+    has_blocks = word != "Scramble" or any(line.split()[-1] == "End" for _, line in lines)
+    is_scramble_file = word in scrambles.COMMANDS and not puzzle.split_power(word)
+    if is_scramble_file and has_blocks:
+        return scrambles.read(text, file, puzzle, typing.notation)
     if _is_one_document([line.strip() for _, line in lines[:2]]):
         root = jsonfile.parse(text, file)
-        entries = root.entries() if isinstance(root.value, list) else [root]
-        return [_json_case(node, node.first_line, puzzle) for node in entries]
-    return [_line_case(line, file, number, puzzle) for number, line in lines]
+        nodes = root.entries() if isinstance(root.value, list) else [root]
+        return [_json_case(node, node.first_line, puzzle, typing) for node in nodes]
+    entries = sheets.table_entries(text)
+    if entries is None:
+        entries = sheets.timer_entries(text)
+    if entries is not None:
+        return [_entry_case(entry, file, puzzle, typing) for entry in entries]
+    if is_scramble_file:
+        return scrambles.read(text, file, puzzle, typing.notation)
+    return [_line_case(line, file, number, puzzle, typing) for number, line in lines]
 
 
 def read_state_argument(
-    text_or_path: str | os.PathLike[str], puzzle: Puzzle, *, as_target: bool
+    text_or_path: str | os.PathLike[str],
+    puzzle: Puzzle,
+    *,
+    as_target: bool,
+    as_written: bool = False,
 ) -> tuple[Puzzle, State]:
     """Read state text, or a KPuzzle pattern or its path, with the puzzle that the state needs."""
+
+    def plain(text: str) -> tuple[Puzzle, State]:
+        if as_target:
+            return read_target(puzzle, text)
+        return puzzle, read_state(puzzle, text, as_written=as_written)
+
     text, file = os.fspath(text_or_path), "<pattern>"
     if not text.lstrip().startswith("{"):
         if isinstance(text_or_path, str) and not text.lower().endswith(".json"):
             try:
-                return puzzle, puzzle.state(text)
+                return plain(text)
             except PuzzleError:
                 if not os.path.isfile(text):
                     raise
         text, file = read_text(text), text
         if not text.lstrip().startswith("{"):
             with blaming(lambda cause: PuzzleError(f"{file}: {cause}")):
-                return puzzle, puzzle.state(text)
+                return plain(text)
     return kpuzzle.read_pattern(jsonfile.parse(text, file), puzzle, as_target=as_target)
 
 
@@ -65,31 +103,50 @@ def _is_one_document(lines: list[str]) -> bool:
     return lines[0].startswith("{") and len(lines) > 1 and lines[1].startswith('"')
 
 
-def _line_case(line: str, file: str, number: int, puzzle: Puzzle) -> Case:
+def _entry_case(entry: sheets.Entry, file: str, puzzle: Puzzle, typing: Typing) -> Case:
+    case, cause = Case(entry.name, entry.line, puzzle), entry.text
+    if entry.kind != "fault":
+        try:
+            return (typing.state if entry.kind == "state" else typing.scramble)(case, entry.text)
+        except PuzzleError as error:
+            cause = str(error)
+    return replace(case, error=f"{file}:{entry.line}:1: {cause}")
+
+
+def _line_case(line: str, file: str, number: int, puzzle: Puzzle, typing: Typing) -> Case:
+    case = Case(None, number, puzzle)
     try:
         if line.lstrip().startswith("{"):
-            return _json_case(jsonfile.parse(line, file, number), number, puzzle)
+            return _json_case(jsonfile.parse(line, file, number), number, puzzle, typing)
         with blaming(lambda cause: PuzzleError(f"{file}:{number}:1: {cause}")):
-            return Case(None, number, puzzle, _scramble_or_state(line, puzzle))
+            return _scramble_or_state(line, case, typing)
     except PuzzleError as error:
-        return Case(None, number, puzzle, error=str(error))
+        if cell := sheets.lone_cell(line):
+            with suppress(PuzzleError):
+                return _scramble_or_state(cell, case, typing)
+        return replace(case, error=str(error))
 
 
-def _scramble_or_state(line: str, puzzle: Puzzle) -> State:
-    numbering = _NUMBERING.match(line)
+def _scramble_or_state(line: str, case: Case, typing: Typing) -> Case:
+    puzzle, numbering = case.puzzle, _NUMBERING.match(line)
     line = " " * numbering.end() + line[numbering.end() :] if numbering else line
     word = (line.split(maxsplit=1) or [""])[0][:MAX_NAME]
     is_label = word.partition("+")[0] in puzzle.sets[0].labels and not puzzle.split_power(word)
-    likely, other = (puzzle.state, puzzle.apply) if is_label else (puzzle.apply, puzzle.state)
+    # A facelet string may also spell a run of moves, but nobody scrambles so.
+    letters = "".join(line.split())
+    is_facelets = len(letters) == len(puzzle.facelets) and letters.isalpha()
+    readers: list[Callable[[Case, str], Case]] = [typing.scramble, typing.state]
+    likely, other = readers[::-1] if is_label or is_facelets else readers
     try:
-        return likely(line)
+        return likely(case, line)
     except PuzzleError:
-        with suppress(PuzzleError):
-            return other(line)
+        if not (is_facelets and len(line.split()) < len(letters) / 2):
+            with suppress(PuzzleError):
+                return other(case, line)
         raise
 
 
-def _json_case(node: Node, line: int, puzzle: Puzzle) -> Case:
+def _json_case(node: Node, line: int, puzzle: Puzzle, typing: Typing) -> Case:
     name = None
     try:
         fields = node.fields()
@@ -101,22 +158,23 @@ def _json_case(node: Node, line: int, puzzle: Puzzle) -> Case:
         if "target" in fields:
             raise fields["target"].error("an entry cannot have a 'target' of its own")
         value = fields.get("state") or fields.get("scramble")
-        if value is None and not any(group.name in fields for group in puzzle.sets):
+        pattern_keys = {kpuzzle.WRAPPER_KEY, *(group.name for group in puzzle.sets)}
+        if value is None and not pattern_keys & fields.keys():
             raise node.error("an entry needs a 'state' or a 'scramble'")
         if value is None or ("state" in fields and isinstance(value.value, dict)):
             return Case(name, line, *kpuzzle.read_pattern(value or node, puzzle, as_target=False))
-        text = _joined(value)
-        try:
-            state = puzzle.state(text) if "state" in fields else puzzle.apply(text)
-        except PuzzleError as error:
-            raise value.error(str(error)) from None
-        return Case(name, line, puzzle, state)
+        text, case = _joined(value, nested="state" in fields), Case(name, line, puzzle)
+        with blaming(value.error):
+            return (typing.state if "state" in fields else typing.scramble)(case, text)
     except PuzzleError as error:
         return Case(name, line, puzzle, error=str(error))
 
 
-def _joined(node: Node) -> str:
-    """Text, given as a string or as a list of labels or moves."""
+def _joined(node: Node, *, nested: bool) -> str:
+    """Text, given as a string or as a list of labels or moves. A state may be a list of rows."""
     if not isinstance(node.value, list):
         return node.string()
+    if nested and any(isinstance(item, list | bool) for item in node.value):
+        with blaming(node.error):
+            return state_text.text_of(node.value)
     return " ".join(str(x.value) if type(x.value) is int else x.string() for x in node.items())

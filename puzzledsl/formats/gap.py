@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import count
 
 from puzzledsl.errors import PuzzleError, error_at, suggestion
+from puzzledsl.formats import building, gap_statements
 from puzzledsl.formats.building import MAX_WORK, blaming
 from puzzledsl.formats.generators import default_name, draft_of_points, turn_of_images
 from puzzledsl.model import turns
@@ -14,10 +17,15 @@ from puzzledsl.model.definition import MAX_POINTS
 from puzzledsl.model.notation import MAX_NESTING
 from puzzledsl.model.parts import Move, Turn
 from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.textfile import unescaped
 
-_TOKEN = re.compile(r"(?:\s|#.*|\\\n)*+((?:[\w@]|\\.)+|:=|\S|\Z)")
+_STRING = r"""\"(?:[^"\\\n]|\\[\s\S])*+\"|'(?:[^'\\\n]|\\.)'"""
+_TOKEN = re.compile(rf"(?:\s|#.*|\\\n)*+({_STRING}|(?:[\w@]|\\.)+|:=|\S|\Z)")
 _NAME = re.compile(r"(?![0-9]+$)(?:[\w@]|\\.)+")
-_QUESTIONS = ("Size", "Order")  # these ask about the group and change nothing
+MAX_NOTES = 20
+
+_GROUP_MAKERS = ("Group", "GroupWithGenerators", "GroupByGenerators")
+_FUNCTIONS = (*_GROUP_MAKERS, "PermList", "Inverse", "Comm")
 
 
 @dataclass(frozen=True)
@@ -42,17 +50,22 @@ def read(text: str, file: str, name: str) -> Puzzle:
     size = max(1, *(len(g.images or ()) for g in generators), *(point + 1 for point in like))
     parser.charge(size * len(generators), generators[0].at)
     draft = draft_of_points(name, _labels(like, generators, size), 1)
-    taken = {g.name for g in generators}
-    spare = (n for n in map(default_name, range(len(generators))) if n not in taken)
+    draft.notes += parser.notes
+    taken = {*parser.variables, *parser.unknown}
+    spare = (n for n in map(default_name, count()) if n not in taken and f"M_{n}" not in taken)
     for value in generators:
+        present = parser.variables.get(value.name or "")  # the name may mean another by now
+        own = value.name if present and present.images == value.images else None
         with blaming(partial(parser.error, at=value.at)):
-            draft.add_move(Move(value.name or next(spare), value.turn(size)))
+            draft.add_move(Move(own or next(spare), value.turn(size)))
     for move, _ in list(draft.moves.values()):
         short = re.sub("^(M_)+", "", move.name)  # the prefix only avoids GAP's own names
         if short and draft.puzzle().split_power(short) is None:
             with blaming(partial(parser.error, at=0)):
                 draft.add_move(Move(short, move.turn), "alias")
-    return draft.puzzle()
+    old_names = re.findall(rf"^{building.RENAMED} M_(\S+) from (\S+)$", text, re.MULTILINE)
+    renamed = {f"M_{new}": unescaped(old) for new, old in old_names}
+    return building.with_old_names(draft.puzzle(), renamed)
 
 
 def _labels(like: dict[int, int], generators: list[_Value], size: int) -> list[str]:
@@ -87,6 +100,10 @@ class _Parser:
     def __init__(self, text: str, file: str) -> None:
         self.text, self.file, self.work = text, file, 0
         self.variables: dict[str, _Value] = {}
+        self.unknown: dict[str, gap_statements.Skipped] = {}  # what skipped statements have set
+        self.skipped: list[gap_statements.Skipped] = []
+        self.assigned: list[tuple[str, _Value]] = []
+        self.notes: list[str] = []
         self.token, self.at, self.end = "", 0, 0
         self.advance()
 
@@ -126,9 +143,7 @@ class _Parser:
         while self.token:
             if self.accept(";"):
                 continue
-            if self.token in _QUESTIONS and self.peek()[1] == "(":
-                while self.token not in (";", ""):
-                    self.advance()
+            if self.skip_statement():
                 continue
             name = None
             if _NAME.fullmatch(self.token) and self.peek()[1] == ":=":
@@ -137,14 +152,50 @@ class _Parser:
             values.append(self.product(0))
             if name:
                 self.variables[name] = replace(values[-1], name=name)
+                self.unknown.pop(name, None)
+                self.assigned.append((name, values[-1]))
             if self.token:
                 self.expect(";")
         return values
+
+    def skip_statement(self) -> bool:
+        """Pass over one that does more than make permutations, forgetting all that it may set."""
+        start = self.token, self.at, self.end
+        tokens = gap_statements.statement(self.tokens())
+        skipped = gap_statements.examine(tokens, _FUNCTIONS, self.unknown)
+        if skipped is None:
+            self.token, self.at, self.end = start
+            return False
+        changed = [self.variables[name].items for name in skipped.mutates if name in self.variables]
+        sharing = [
+            name
+            for name, value in self.variables.items()
+            if not value.group and any(value.items is items is not None for items in changed)
+        ]
+        for name in (*skipped.assigns, *sharing):
+            self.variables.pop(name, None)
+            self.unknown[name] = skipped
+        self.skipped.append(skipped)
+        line = self.text.count("\n", 0, tokens[0].at) + 1
+        if len(self.notes) < MAX_NOTES:
+            shown = " ".join(self.text[tokens[0].at : self.at][:200].split()).rstrip("; ")
+            self.notes.append(f"line {line}: skipped {shown[:60]}{'…' * (len(shown) > 60)}")
+        return True
+
+    def tokens(self) -> Iterator[gap_statements.Token]:
+        while self.token:
+            at = self.at
+            yield gap_statements.Token(self.advance(), at)
+
+    def refuse(self, skipped: gap_statements.Skipped) -> PuzzleError:
+        cause = f"{skipped.cause} cannot be honoured, and the puzzle depends on it"
+        return self.error(cause, skipped.at)
 
     def generators(self, values: list[_Value]) -> list[_Value]:
         """`Gen`, else the one group, else the one list of permutations, else all named ones."""
         groups = [value for value in values if value.group]
         lists = [value for value in values if value.items and value.items[0].images is not None]
+        self.check_nothing_needed_was_skipped(groups or lists, has_group=bool(groups))
         chosen = [self.variables["Gen"]] if "Gen" in self.variables else groups or lists
         if len(chosen) > 1:
             raise self.error("this is a second set of generators; name one Gen", chosen[1].at)
@@ -155,6 +206,22 @@ class _Parser:
         for value in found:
             self.images(value)
         return found
+
+    def check_nothing_needed_was_skipped(self, chosen: list[_Value], has_group: bool) -> None:
+        for name in ("Gen", "ip"):
+            if name in self.unknown:
+                raise self.refuse(self.unknown[name])
+        if "Gen" in self.variables:
+            return
+        owners = {value.at: name for name, value in self.assigned}
+        for value in chosen:
+            if (name := owners.get(value.at, "")) in self.unknown:
+                raise self.refuse(self.unknown[name])
+        # Without a group, any skipped statement may have made the generators, or one of them.
+        for skipped in self.skipped:
+            may_matter = skipped.mutates if chosen else skipped.assigns or skipped.mutates
+            if skipped.makes_group or (not has_group and may_matter and not skipped.only_asks):
+                raise self.refuse(skipped)
 
     def like_pieces(self) -> dict[int, int]:
         like: dict[int, int] = {}
@@ -226,13 +293,24 @@ class _Parser:
             raise self.unexpected("a permutation, a list or a name")
         name = re.sub(r"\\(.)", r"\1", self.advance())
         if self.accept("("):
-            if name != "Group":
-                raise self.error(f"the GAP function {name[:40]} cannot be honoured", at)
-            inside = self.listed(")", depth)
-            return _Value(at, items=inside[0].items or inside if inside else (), group=True)
+            return self.called(name, self.listed(")", depth), at)
         if name not in self.variables:
             raise self.error(f"{name[:40]} is not defined{suggestion(name, self.variables)}", at)
         return replace(self.variables[name], at=at)
+
+    def called(self, function: str, inside: tuple[_Value, ...], at: int) -> _Value:
+        if function in _GROUP_MAKERS:
+            return _Value(at, items=inside[0].items or inside if inside else (), group=True)
+        if len(inside) != 1 + (function == "Comm"):
+            raise self.error(f"{function} is given {len(inside)} arguments", at)
+        if function == "Inverse":
+            return self.raised(inside[0], -1)
+        if function == "Comm":
+            return self.times(self.raised(self.times(*inside[::-1]), -1), self.times(*inside))
+        images = [self.point(value) for value in self.items(inside[0])]
+        with blaming(partial(self.error, at=at)):
+            building.check_permutation([image + 1 for image in images], 1)
+        return _Value(at, tuple(images))
 
     def listed(self, closer: str, depth: int) -> tuple[_Value, ...]:
         values = []

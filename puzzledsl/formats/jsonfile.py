@@ -75,11 +75,11 @@ class Node:
             raise self.error(f"expected a whole number from {low} to {high:,}")
         return self.value
 
-    def numbers(self, count: int | None, high: int = 999_999_999) -> list[int]:
+    def numbers(self, count: int | None, high: int = 999_999_999, *, low: int = 0) -> list[int]:
         values = self._list(count)
-        if set(map(type, values)) == {int} and min(values) >= 0 and max(values) <= high:
+        if set(map(type, values)) == {int} and min(values) >= low and max(values) <= high:
             return values
-        return [node.number(0, high) for node in self.items()]
+        return [node.number(low, high) for node in self.items()]
 
     def entries(self) -> Iterator[Node]:
         """A long list's items, each cut from the text so that its errors are placed at once."""

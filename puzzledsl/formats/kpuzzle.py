@@ -3,15 +3,21 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from puzzledsl.errors import PuzzleError
-from puzzledsl.formats import building
-from puzzledsl.formats.building import Draft, Role, blaming
+from puzzledsl.formats import building, cubingjs
+from puzzledsl.formats.building import RENAMED_KEY, Draft, Role, blaming
 from puzzledsl.formats.jsonfile import Node
 from puzzledsl.model import state_text
 from puzzledsl.model.parts import Cells, Move, SlotSet, Turn
 from puzzledsl.model.puzzle import Puzzle, State
+
+WRAPPER_KEY = "patternData"  # JSON.stringify puts a KPattern's orbits under it
+
+# Older releases of cubing.js had other keys, with the same meanings.
+_PATTERN_KEYS = ("defaultPattern", "startStateData", "startPieces")
 
 
 @dataclass(frozen=True)
@@ -37,37 +43,46 @@ class _Orbit:
 
 def read(root: Node, name: str) -> Puzzle:
     fields = root.fields()
-    notes = [key for key in fields if key.startswith(("$", "experimentalPuzzleDescription"))]
-    root.only("name", "orbits", "defaultPattern", "moves", "derivedMoves", *notes)
+    remarks = [key for key in fields if key.startswith(("$", "experimental")) or key == "svg"]
+    root.only("name", "orbits", *_PATTERN_KEYS, "moves", "derivedMoves", *remarks)
     draft = Draft(fields["name"].string() if "name" in fields else name)
     shapes = _shapes(fields["orbits"])
-    pattern = root.field("defaultPattern")
-    pattern.only(*shapes)
-    for orbit, (size, k) in shapes.items():
-        draft.add_set(*_orbit(pattern.field(orbit), size, k).as_set(orbit, k))
-    for key, node in root.field("moves").fields().items():
-        move = Move(key, _turn(node, shapes))
+    for orbit, part in _by_orbit(_either(root, *_PATTERN_KEYS), shapes, draft.notes).items():
+        size, k = shapes[orbit]
+        draft.add_set(*_orbit(part, size, k).as_set(orbit, k))
+    listed = root.field("moves").fields()
+    for key, node in listed.items():
+        move = Move(key, _turn(node, shapes, draft.notes))
         with blaming(node.error):
-            draft.add_move(move, "rotation" if building.is_rotation(key) else "move")
+            draft.add_move(move, "rotation" if cubingjs.is_rotation(key, listed) else "move")
 
     def role(key: str, steps: list[Move]) -> Role:
         if building.is_rotation(key):
             return "rotation"
-        rotating = all(building.is_rotation(step.name.rstrip("0123456789'^")) for step in steps)
+        stems = (step.name.rstrip("0123456789'^") for step in steps)
+        rotating = all(cubingjs.is_rotation(stem, listed) for stem in stems)
         return "alias" if len(steps) == 1 or rotating else "move"
 
-    if "derivedMoves" in fields and fields["derivedMoves"].value is not None:
-        derived = fields["derivedMoves"].fields()
-        draft.add_sequences({key: (n.string(), n.error) for key, n in derived.items()}, role)
+    derived = fields.get("derivedMoves") or fields.get("experimentalDerivedMoves")
+    if derived and derived.value is not None:
+        # cubing.js looks among the moves first, so it never reads a derived one of the same name.
+        unlisted = ((key, n) for key, n in derived.fields().items() if key not in listed)
+        draft.add_sequences({key: (n.string(), n.error) for key, n in unlisted}, role)
     puzzle = draft.puzzle()
     if not puzzle.declared:
         raise fields["moves"].error("there are no moves, rotations aside")
-    return puzzle
+    renamed = fields[RENAMED_KEY].fields() if RENAMED_KEY in fields else {}
+    old_names = {key: node.string() for key, node in renamed.items()}
+    return building.with_old_names(cubingjs.with_notation(puzzle), old_names)
 
 
 def read_pattern(root: Node, puzzle: Puzzle, *, as_target: bool) -> tuple[Puzzle, State]:
     """A pattern as a state, of a relabelled puzzle if it makes pieces alike or hides twists."""
-    root.only(*(group.name for group in puzzle.sets), "$schema")
+    names = [group.name for group in puzzle.sets]
+    if WRAPPER_KEY in root.fields() and WRAPPER_KEY not in names:
+        root.only(WRAPPER_KEY, "experimentalPuzzleName", "$schema")
+        root = root.field(WRAPPER_KEY)
+    root.only(*names, "$schema")
     sets: list[SlotSet] = []
     home: list[int] = []
     cells: list[int] = []
@@ -81,9 +96,12 @@ def read_pattern(root: Node, puzzle: Puzzle, *, as_target: bool) -> tuple[Puzzle
         sets.append(group)
         home += its_home
     if (tuple(sets), tuple(home)) != (puzzle.sets, puzzle.home):
-        if puzzle.bonds or puzzle.forbidden or any(move.rules for move in puzzle.declared):
+        if puzzle.has_conditions:
             raise root.error("pieces cannot be made alike in a puzzle whose moves have conditions")
         puzzle = replace(puzzle, sets=tuple(sets), home=tuple(home), facelets=(), look=None)
+        if puzzle.regrips:  # they and the spellings are for the old labels
+            puzzle = replace(puzzle, regrips=(), shorthands=())
+        puzzle = replace(puzzle, spellings=())
     with blaming(root.error):
         state_text.check_state(puzzle, tuple(cells))
     return puzzle, State(puzzle, cells)
@@ -139,12 +157,16 @@ def _shapes(orbits: Node) -> dict[str, tuple[int, int]]:
     """The number of pieces and of orientations in each orbit."""
     shapes: dict[str, tuple[int, int]] = {}
     points = 0
-    for node in orbits.items():
-        node.only("orbitName", "numPieces", "numOrientations")
-        name = node.field("orbitName").string()
+    if isinstance(orbits.value, dict):
+        named = list(orbits.fields().items())
+    else:
+        named = [(node.field("orbitName").string(), node) for node in orbits.items()]
+    for name, node in named:
+        node.only("orbitName", "numPieces", "numOrientations", "orientations")
         if name in shapes:
             raise node.error(f"the orbit {name} is declared twice")
-        size, k = node.field("numPieces").number(1), node.field("numOrientations").number(1)
+        size = node.field("numPieces").number(1)
+        k = _either(node, "numOrientations", "orientations").number(1)
         shapes[name], points = (size, k), points + size * k
         with blaming(node.error):
             building.check_name(name, "the name of an orbit")
@@ -155,31 +177,53 @@ def _shapes(orbits: Node) -> dict[str, tuple[int, int]]:
 
 
 def _orbit(node: Node, size: int, k: int) -> _Orbit:
-    node.only("pieces", "orientation", "orientationMod")
+    node.only("pieces", "permutation", "orientation", "orientationMod")
     fields, periods = node.fields(), [k] * size
-    twists = fields["orientation"].numbers(size, k - 1) if "orientation" in fields else [0] * size
+    twists = _twists(fields["orientation"], size, k) if "orientation" in fields else [0] * size
     if (mods := fields.get("orientationMod")) and mods.value is not None:
         periods = [mod or k for mod in mods.numbers(size, k)]
         if any(k % period for period in periods):
             raise mods.error(f"orientationMod must divide the number of orientations, {k}")
-    return _Orbit(node, node.field("pieces").numbers(size), twists, periods)
+    return _Orbit(node, _either(node, "pieces", "permutation").numbers(size), twists, periods)
 
 
-def _turn(node: Node, shapes: dict[str, tuple[int, int]]) -> Turn:
-    node.only(*shapes)
+def _twists(node: Node, size: int, k: int) -> list[int]:
+    return [twist % k for twist in node.numbers(size, low=-999_999_999)]
+
+
+def _either(node: Node, *keys: str) -> Node:
+    """The field with one of the keys, of which the first is the present one."""
+    given = [key for key in keys if key in node.fields()]
+    if len(given) > 1:
+        raise node.error(f"'{given[0]}' and '{given[1]}' say the same; keep one")
+    return node.field(given[0] if given else keys[0])
+
+
+def _by_orbit(node: Node, orbits: Collection[str], notes: list[str]) -> dict[str, Node]:
+    """Every orbit's part. cubing.js never looks at any other, so a file may leave some behind."""
+    fields = node.fields()
+    if not all(orbit in fields for orbit in orbits):  # then another name may be a misspelling
+        node.only(*orbits)
+    notes += [f"skipped {key[:40]}, which is no orbit" for key in fields if key not in orbits]
+    return {orbit: node.field(orbit) for orbit in orbits}
+
+
+def _turn(node: Node, shapes: dict[str, tuple[int, int]], notes: list[str]) -> Turn:
     source: list[int] = []
     twist: list[int] = []
     given = node.fields()
+    if not given.keys() <= shapes.keys():
+        given = _by_orbit(node, shapes, notes)
     for name, (size, k) in shapes.items():
         origins, added = list(range(size)), [0] * size
         if part := given.get(name):
-            part.only("permutation", "orientationDelta")
+            part.only("permutation", "orientationDelta", "orientation")
             listed = part.field("permutation")
             origins = listed.numbers(size)
             with blaming(listed.error):
                 building.check_permutation(origins, 0)
-            if delta := part.fields().get("orientationDelta"):
-                added = delta.numbers(size, k - 1)
+            if part.fields().keys() - {"permutation"}:
+                added = _twists(_either(part, "orientationDelta", "orientation"), size, k)
         source += [len(twist) + origin for origin in origins]
         twist += added
     return Turn(tuple(source), tuple(twist))

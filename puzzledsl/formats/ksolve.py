@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import product as pairs_of
 
-from puzzledsl.errors import error_at, suggestion
+from puzzledsl.errors import error_at, move_suggestion, suggestion
 from puzzledsl.formats import building
 from puzzledsl.formats.building import Blame, Draft, Role, blaming
 from puzzledsl.formats.rows import Row, Vector, body_of, entries_of, rows_of, sections, vectors
 from puzzledsl.model import state_text
-from puzzledsl.model.parts import Move, Turn
+from puzzledsl.model.parts import Metric, Move, Turn
 from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.textfile import unescaped
 
 MAX_GROUP = 100  # moves on one line of ForbiddenGroups
+WILD = 255  # twsearch reads a piece written ? as this number, so all such pieces are alike
 
 
 def read(text: str, file: str, name: str, *, twsearch: bool) -> Puzzle:
@@ -28,7 +31,9 @@ def read(text: str, file: str, name: str, *, twsearch: bool) -> Puzzle:
             raise row.error(f"{word[:40]!r} is not a command of a definition{hint}")
         reader.commands[word](row)
     last = text.rstrip().count("\n") + 1
-    return reader.finish(partial(error_at, file, text, last, 1))
+    puzzle = reader.finish(partial(error_at, file, text, last, 1))
+    old_names = re.findall(rf"^{building.RENAMED} (\S+) from (\S+)$", text, re.MULTILINE)
+    return building.with_old_names(puzzle, {new: unescaped(old) for new, old in old_names})
 
 
 class _Reader:
@@ -43,6 +48,10 @@ class _Reader:
         self.moves: list[tuple[Row, Move]] = []
         self.illegal: list[Row] = []
         self.blocks: list[list[Row]] = []
+        self.undefined: list[tuple[Row, int]] = []
+        self.disallowed: list[tuple[Row, int]] = []
+        self.metric: Metric = "power"
+        self.wild: list[tuple[int, str]] = []  # the sets with pieces written ?, and their label
         self.pairs: dict[tuple[str, str], tuple[str, Row]] = {}
         self.commands: dict[str, Callable[[Row], object]] = {
             "Name": self.name,
@@ -62,6 +71,14 @@ class _Reader:
             # Powers and parallel moves are worked out, so ksolve itself skips these two.
             "Multiplicators": self.body,
             "ParallelMoves": self.body,
+            # ksolve++
+            "MoveCombinations": self.combinations,
+            "UndefineMoves": lambda row: self.undefined.extend(entries_of(self.body(row))),
+            "DisallowMoves": lambda row: self.disallowed.extend(entries_of(self.body(row))),
+            "PruningTables": lambda row: self.skip(row, self.body(row)),
+            **dict.fromkeys(("MoveDelimiter", "Scrambler", "SkipQuadSearch"), self.skip),
+            **dict.fromkeys(("HTM", "QTM"), self.choose_metric),
+            **dict.fromkeys(("UTM", "UTM_L", "UTM_S", "MoveWeights", "MoveNames"), self.refuse),
         }
 
     def body(self, row: Row, words: int = 1) -> list[Row]:
@@ -98,7 +115,10 @@ class _Reader:
         for name, size in self.sizes.items():
             k = self.orientations[name]
             pieces, twists = given.get(name, (Vector(), Vector()))
-            labels = pieces.numbers(first) or list(range(first, first + size))
+            wild = WILD - 1 + first
+            labels = [wild if r.words[i] == "?" else r.number(i, first) for r, i in pieces.entries]
+            labels = labels or list(range(first, first + size))
+            self.wild += [(len(self.draft.sets), str(wild))] * ("?" in pieces.words)
             periods = [1 if word == "?" else k for word in twists.words]
             known = [0 if r.words[i] == "?" else r.number(i, 0, k - 1) for r, i in twists.entries]
             with blaming(twists.error):
@@ -141,6 +161,36 @@ class _Reader:
         if row.words[0] == "MoveAlias":
             self.alias_names.add(name)
 
+    def combinations(self, head: Row) -> None:
+        for row in self.body(head):
+            name, equals, moves = (part.strip() for part in " ".join(row.words).partition("="))
+            if not (equals and name and moves):
+                raise row.error("expected 'NAME = MOVES'")
+            if name in self.sequences:
+                raise row.error(f"the move {name} is defined twice")
+            self.sequences[name] = moves, row.error
+
+    def skip(self, row: Row, body: object = None) -> None:
+        note = f"line {row.line}: skipped {row.words[0]}, which does not change the puzzle"
+        self.draft.notes.append(note)
+
+    def choose_metric(self, row: Row) -> None:
+        row.expect(row.words[0])
+        self.metric = "quarter" if row.words[0] == "QTM" else "power"
+
+    def refuse(self, row: Row) -> None:
+        raise row.error(f"{row.words[0]} cannot be honoured")
+
+    def withdraw_moves(self) -> None:
+        """A disallowed move may still be typed; an undefined one only served to define others."""
+        moves = self.draft.moves
+        for row, word in (*self.disallowed, *self.undefined):
+            if (name := row.words[word]) not in moves:
+                raise row.error(f"{name[:40]!r} is not a move that the file defines", word)
+            moves[name] = moves[name][0], "alias"
+        for row, word in self.undefined:
+            moves.pop(row.words[word], None)
+
     def ignore(self, row: Row) -> None:
         """Ignore only permits `?` in scrambles, and here that is always permitted."""
         for pieces, twists in self.vectors(row).values():
@@ -175,6 +225,7 @@ class _Reader:
             with blaming(partial(row.error, word=1)):
                 self.draft.add_move(move, self.role(move.name))
         self.draft.add_sequences(self.sequences, lambda name, _: self.role(name))
+        self.withdraw_moves()
         puzzle = self.draft.puzzle()
         if not puzzle.declared:
             raise at_end("the definition has no Move")
@@ -182,6 +233,11 @@ class _Reader:
             puzzle,
             bonds=tuple(self.bond(puzzle, block) for block in self.blocks if block),
             forbidden=frozenset(x for row in self.illegal for x in self.forbidden(puzzle, row)),
+            metric=self.metric,
+            spellings=tuple(
+                (n, "?", puzzle.sets[n].labels.index(label) * puzzle.sets[n].orientations)
+                for n, label in self.wild
+            ),
         )
         if puzzle.forbidden:
             with blaming(lambda cause: self.illegal[0].error(f"in the solved state, {cause}")):
@@ -236,6 +292,6 @@ class _Reader:
     def named(self, puzzle: Puzzle, row: Row, name: str) -> Move:
         move = puzzle.find_move(name) if len(name) <= building.MAX_NAME else None
         if move is None:
-            cause = f"there is no move {name[:40]!r}{suggestion(name, self.draft.moves)}"
+            cause = f"there is no move {name[:40]!r}{move_suggestion(name, self.draft.moves)}"
             raise row.error(cause, row.words.index(name))
         return move

@@ -6,11 +6,11 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
-from puzzledsl.errors import PuzzleError, suggestion
+from puzzledsl.errors import PuzzleError, move_suggestion, suggestion
 from puzzledsl.formats.building import MAX_NAME, blaming, piece_numbers
 from puzzledsl.formats.case import Case
 from puzzledsl.formats.rows import Row, Vector, body_of, rows_of, vectors
-from puzzledsl.model import notation, state_text
+from puzzledsl.model import state_text
 from puzzledsl.model.parts import Goal
 from puzzledsl.model.puzzle import Puzzle, State
 
@@ -18,8 +18,8 @@ _SCRAMBLES = ("Scramble", "ScrambleState", "StartState", "ScrambleAlg", "RandomS
 COMMANDS = (*_SCRAMBLES, "MoveLimits", "Slack", "MaxDepth", "QTM", "HTM", "CPOS")
 
 
-def read(text: str, file: str, puzzle: Puzzle) -> list[Case]:
-    reader, cases = _Reader(puzzle), []
+def read(text: str, file: str, puzzle: Puzzle, notation: str | None = None) -> list[Case]:
+    reader, cases = _Reader(puzzle, notation), []
     for head, *rest in _entries(text, file, puzzle):
         command, name = head.words[0], None
         try:
@@ -53,7 +53,8 @@ def _entries(text: str, file: str, puzzle: Puzzle) -> Iterator[list[Row]]:
 class _Reader:
     """Keeps the settings, each of which holds until the file changes it."""
 
-    def __init__(self, puzzle: Puzzle) -> None:
+    def __init__(self, puzzle: Puzzle, notation: str | None) -> None:
+        self.notation = notation
         self.settings = Case(None, 0, puzzle)
         self.limits: list[tuple[Row, int]] = []
         self.sizes = {group.name: len(group.slots) for group in puzzle.sets}
@@ -96,7 +97,8 @@ class _Reader:
                 raise body[0].error("RandomScramble is followed only by End")
             return replace(case, random=True)
         if command == "ScrambleAlg":
-            return replace(case, state=_played(puzzle, head, body))
+            with blaming(head.error):
+                return case.after("\n".join(" ".join(row.words) for row in body), self.notation)
         given = vectors(body, self.sizes, wrapped=True)
         cells, aim = _position(puzzle, given, first=int(command == "Scramble"))
         with blaming(head.error):
@@ -105,19 +107,13 @@ class _Reader:
         return replace(case, puzzle=puzzle, state=State(puzzle, cells))
 
 
-def _played(puzzle: Puzzle, head: Row, body: list[Row]) -> State:
-    with blaming(head.error):
-        moves = notation.read_moves(puzzle, "\n".join(" ".join(row.words) for row in body))
-        return State(puzzle, puzzle.player.play(puzzle.home, moves))
-
-
 def _limited(puzzle: Puzzle, row: Row) -> tuple[str, ...]:
     """The moves of an answer that a limit on `F2` or on `F*` counts."""
     name = row.words[0].removesuffix("*")
     found = puzzle.split_power(name) if len(name) <= MAX_NAME else None
     move = puzzle.find_move(name) if found else None
     if not (found and move):
-        hint = suggestion(name, (known.name for known in puzzle.moves))
+        hint = move_suggestion(name, (known.name for known in puzzle.moves))
         raise row.error(f"MoveLimits names no move: {name[:40]!r}{hint}")
     family = [m for m in puzzle.moves if (puzzle.split_power(m.name) or (m,))[0] == found[0]]
     counted = tuple(m.name for m in family if row.words[0] != name or m.turn == move.turn)
@@ -135,12 +131,18 @@ def _position(
     for number, group in enumerate(puzzle.sets):
         k, slots = group.orientations, puzzle.slots_of(number)
         pieces, twists = given.get(group.name, (Vector(), Vector()))
-        labels = _labels(puzzle, number, pieces, first)
-        any_piece |= {slots[i] for i, word in enumerate(pieces.words) if word[0] == "?"}
-        turned = [0] * len(slots)
+        wild = state_text.spellings(puzzle, slots[0]).get("?")  # the goal may have such pieces
+        cells_at_home = _named_by_home(puzzle, number, pieces, first)
+        if cells_at_home:
+            labels, turned = ([cell // k for cell in cells_at_home], [c % k for c in cells_at_home])
+        else:
+            labels, turned = _labels(puzzle, number, pieces, first, wild), [0] * len(slots)
+        if wild is None:
+            any_piece |= {slots[i] for i, word in enumerate(pieces.words) if word[0] == "?"}
         for i, (row, word) in enumerate(twists.entries):
             if row.words[word] != "?":
-                turned[i] = row.number(word, 0, k - 1, hint=True) % group.period(labels[i])
+                twist = turned[i] + row.number(word, 0, k - 1, hint=True)
+                turned[i] = twist % group.period(labels[i])
             # twsearch writes ? beside a piece whose twist never counts, wherever that piece is.
             if row.words[word][0] == "?" and (group.period(labels[i]) > 1 or slots[i] in any_piece):
                 any_twist.add(slots[i])
@@ -149,12 +151,28 @@ def _position(
     if not (any_piece or any_twist):
         return cells, puzzle.aim
     aim = puzzle.aim or Goal("", frozenset(range(len(cells))))
-    place, twist = (aim.solved | aim.placed) - any_piece, (aim.solved | aim.oriented) - any_twist
-    return cells, Goal("scramble", place & twist, place - twist, twist - place, aim.any_rotation)
+    placed, oriented = (
+        (aim.solved | aim.placed) - any_piece,
+        (aim.solved | aim.oriented) - any_twist,
+    )
+    return cells, Goal(
+        "scramble", placed & oriented, placed - oriented, oriented - placed, aim.any_rotation
+    )
 
 
-def _labels(puzzle: Puzzle, number: int, pieces: Vector, first: int) -> list[int]:
-    """The label in each slot of a set; a bare `?` gets one of those that are left over."""
+def _named_by_home(puzzle: Puzzle, number: int, pieces: Vector, first: int) -> list[int]:
+    """Where like pieces are numbered apart, each by its home slot: the goal's cells of those."""
+    group, slots = puzzle.sets[number], puzzle.slots_of(number)
+    home = [puzzle.home[slot] for slot in slots]
+    has_like_pieces = len({cell // group.orientations for cell in home}) < len(home)
+    numbers = [str(first + i) for i in range(len(home))]
+    if not has_like_pieces or sorted(pieces.words) != sorted(numbers):
+        return []
+    return [home[int(word) - first] for word in pieces.words]
+
+
+def _labels(puzzle: Puzzle, number: int, pieces: Vector, first: int, wild: int | None) -> list[int]:
+    """The label in each slot of a set. A bare `?` is `wild`, or one of those left over."""
     group = puzzle.sets[number]
     home = [puzzle.home[slot] // group.orientations for slot in puzzle.slots_of(number)]
     label_of = {piece + first: label for label, piece in enumerate(piece_numbers(group))}
@@ -164,7 +182,9 @@ def _labels(puzzle: Puzzle, number: int, pieces: Vector, first: int) -> list[int
             if (piece := row.number(word, 0, hint=True)) not in label_of:
                 raise row.error(f"{group.name} has no piece {piece}", word)
             known[i] = label_of[piece]
-        elif puzzle.bonds or puzzle.forbidden or any(move.rules for move in puzzle.declared):
+        elif wild is not None:
+            known[i] = wild // group.orientations
+        elif puzzle.has_conditions:
             cause = "the legal moves depend on every piece, so give a hint after ?, as in ?2"
             raise row.error(cause, word)
     if len(known) in (0, len(home)):

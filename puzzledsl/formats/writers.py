@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from puzzledsl.errors import PuzzleError, suggestion
-from puzzledsl.formats.building import blaming, is_rotation, piece_numbers
+from puzzledsl.formats import naming
+from puzzledsl.formats.building import RENAMED, RENAMED_KEY, blaming, is_rotation, piece_numbers
 from puzzledsl.model import turns
 from puzzledsl.model.definition import MAX_POWERS
 from puzzledsl.model.parts import Move, SlotSet, Turn
@@ -16,6 +17,11 @@ from puzzledsl.model.puzzle import Puzzle
 
 # twsearch keeps numbers in bytes, with 255 for `?`, and illegal pieces in a 64-bit mask.
 _TWS_PIECES, _TWS_ORIENTATIONS, _TWS_ILLEGAL = 254, 127, 64
+_TWS_WILD = 255
+_TWS_MOVES = 63  # it keeps which of them commute in the bits of a word
+_TWS_ORDER = 999_999  # it lists every power of a move
+
+Naming = Callable[[dict[str, Turn], Sequence[int]], dict[str, str]]
 
 
 def convert(puzzle: Puzzle, to: str) -> str:
@@ -84,18 +90,29 @@ def _moves(puzzle: Puzzle, *, forbidden: bool = False) -> dict[str, Turn]:
     return found
 
 
-def _with_rotations(puzzle: Puzzle, moves: dict[str, Turn]) -> dict[str, Turn]:
-    """Add the rotations, which these formats tell from moves by name."""
+def _rotations(puzzle: Puzzle, moves: dict[str, Turn]) -> dict[str, Turn]:
+    """These formats tell rotations from moves by name."""
     if name := next(filter(is_rotation, moves), None):
         raise PuzzleError(f"the move {name} would be taken for a rotation; rename it")
-    for move in puzzle.rotations:
-        if not is_rotation(move.name):
-            raise PuzzleError(f"the rotation {move.name} must be named x, y, z or like Uv")
-    return moves | _turns(puzzle.rotations)
+    found = {}
+    for name, turn in _turns(puzzle.rotations).items():
+        if re.fullmatch("[a-z]+v", name) and not puzzle.split_power(name[:-1].upper() + "v"):
+            name = name[:-1].upper() + "v"
+        if not is_rotation(name):
+            raise PuzzleError(f"the rotation {name} must be named x, y, z or like Uv")
+        found[name] = turn
+    return found
+
+
+def _comments(names: dict[str, str], prefix: str = "") -> list[str]:
+    escaped = (
+        (new, old.encode("ascii", "backslashreplace").decode()) for old, new in names.items()
+    )
+    return [f"{RENAMED} {prefix}{new} from {old}" for new, old in escaped if new != old]
 
 
 def _aliases(puzzle: Puzzle, written: dict[str, Turn]) -> dict[str, str]:
-    """For each alias, the written move or power of one that it renames."""
+    """The aliases that rename a written move or a power of one. No answer needs the others."""
     aliases = _turns(puzzle.aliases) if puzzle.allowed is None else {}
     spellings = {turn: name for name, turn in written.items()}
     for name, turn in written.items():
@@ -107,19 +124,42 @@ def _aliases(puzzle: Puzzle, written: dict[str, Turn]) -> dict[str, str]:
             spelled = name + (str(times) if times <= back else f"{back if back > 1 else ''}'")
             if spelled not in written:
                 spellings.setdefault(turns.power(turn, times, puzzle.orientations), spelled)
-    for name, turn in aliases.items():
-        if turn not in spellings or is_rotation(name):
-            raise PuzzleError(f"the alias {name} is not just another name for a move")
-    return {name: spellings[turn] for name, turn in aliases.items()}
+    free = (name for name in aliases if not is_rotation(name) and name not in written)
+    return {name: spellings[aliases[name]] for name in free if aliases[name] in spellings}
+
+
+def _written(
+    puzzle: Puzzle, moves: dict[str, Turn], rule: Naming
+) -> tuple[dict[str, Turn], dict[str, str], dict[str, str]]:
+    """The moves and rotations by their new names, the aliases, and each move's new name."""
+    rotations = _rotations(puzzle, moves)
+    names = rule(moves, puzzle.orientations)
+    written = {names[name]: turn for name, turn in moves.items()} | rotations
+    aliases = _aliases(puzzle, written)
+    every = written | {
+        name: turn for name, turn in _turns(puzzle.aliases).items() if name in aliases
+    }
+    readable = rule(every, puzzle.orientations)
+    is_harmless = all(readable[name] == name for name in written)
+    kept = {name: text for name, text in aliases.items() if is_harmless and readable[name] == name}
+    return written, kept, names
 
 
 def _tws(puzzle: Puzzle) -> str:
-    moves, parts = _with_rotations(puzzle, _moves(puzzle, forbidden=True)), list(_parts(puzzle))
-    lines = ["Name " + re.sub(r"[\s#]", "_", puzzle.name), ""]
+    own, parts = _moves(puzzle, forbidden=True), list(_parts(puzzle))
+    if len(own) > _TWS_MOVES:
+        raise PuzzleError(f"it has {len(own)} moves, and twsearch takes {_TWS_MOVES}")
+    for name, turn in own.items():
+        if turns.order(turn, puzzle.orientations) > _TWS_ORDER:
+            raise PuzzleError(f"the move {name} has an order beyond twsearch's {_TWS_ORDER:,}")
+    moves, aliases, names = _written(puzzle, own, naming.for_twsearch)
+    lines = ["Name " + re.sub(r"[\s#]", "_", naming.in_ascii(puzzle.name)), *_comments(names), ""]
+    if len({naming.in_ascii(part.group.name) for part in parts}) < len(parts):
+        raise PuzzleError("two sets differ only by letters that twsearch cannot read")
     solved, illegal = [], []
     for part in parts:
-        name, k = part.group.name, part.group.orientations
-        if max(len(part.slots), max(part.pieces) + 1) > _TWS_PIECES or k > _TWS_ORIENTATIONS:
+        name, k = naming.in_ascii(part.group.name), part.group.orientations
+        if len(part.slots) > _TWS_PIECES or max(part.pieces) >= _TWS_WILD or k > _TWS_ORIENTATIONS:
             limits = f"{_TWS_PIECES} pieces and {_TWS_ORIENTATIONS} orientations"
             raise PuzzleError(f"{name} is beyond twsearch's {limits} in a set")
         if re.search(r"^[0-9?#]|\s|^End$", name):
@@ -141,9 +181,9 @@ def _tws(puzzle: Puzzle) -> str:
             origins, added = part.of(turn)
             if any(added) or origins != sorted(origins):
                 leaving = [twist for _, twist in sorted(zip(origins, added, strict=True))]
-                lines += _vectors(part.group.name, origins, leaving)
+                lines += _vectors(naming.in_ascii(part.group.name), origins, leaving)
         lines += ["End", ""]
-    lines += [f"MoveAlias {name} {move}" for name, move in _aliases(puzzle, moves).items()]
+    lines += [f"MoveAlias {name} {move}" for name, move in aliases.items()]
     return "\n".join(lines + illegal).rstrip() + "\n"
 
 
@@ -154,7 +194,8 @@ def _vectors(name: str, pieces: list[int], twists: Iterable[object]) -> list[str
 
 
 def _kpuzzle(puzzle: Puzzle) -> str:
-    moves, parts = _with_rotations(puzzle, _moves(puzzle)), list(_parts(puzzle))
+    moves, aliases, names = _written(puzzle, _moves(puzzle), naming.for_cubing)
+    parts = list(_parts(puzzle))
     orbits, pattern = [], {}
     for part in parts:
         name, k = part.group.name, part.group.orientations
@@ -168,15 +209,19 @@ def _kpuzzle(puzzle: Puzzle) -> str:
         name: {part.group.name: dict(zip(keys, part.of(turn), strict=True)) for part in parts}
         for name, turn in moves.items()
     }
-    if aliases := _aliases(puzzle, moves):
+    if aliases:
         data["derivedMoves"] = aliases
+    if renamed := {new: old for old, new in names.items() if new != old}:
+        data[RENAMED_KEY] = renamed
     text = json.dumps(data, indent=2, ensure_ascii=False)
     return re.sub(r"\[\n([\s0-9,]+)\]", lambda m: f"[{' '.join(m[1].split())}]", text) + "\n"
 
 
 def _gap(puzzle: Puzzle) -> str:
-    lines, names = [f"# {puzzle.name}"], []
-    for name, turn in _moves(puzzle).items():
+    moves = _moves(puzzle)
+    spelled = naming.for_gap(moves)
+    lines, names = [f"# {puzzle.name}", *_comments(spelled, "M_")], []
+    for name, turn in zip(spelled.values(), moves.values(), strict=True):
         images = turns.on_points(turn, puzzle.orientations)
         backward = turns.cycles(Turn(tuple(images), (0,) * len(images)))
         cycles = [",".join(str(point + 1) for point in c[:1] + c[:0:-1]) for c in backward]

@@ -78,19 +78,32 @@ class Locator:
 
     def watched_points(self) -> list[int]:
         """The points of the pieces that conditions tell apart from the commonest kind in a set."""
-        puzzle = self.puzzle
-        if self._keys is None:
+        if not (kinds := self._kinds):
             return []
-        cells = zip(puzzle.set_of, puzzle.home, puzzle.orientations, strict=True)
-        kinds = [(n, self._keys.classes[n][cell // k]) for n, cell, k in cells]
         commonest = {n: kind for (n, kind), _ in Counter(kinds).most_common()[::-1]}
         slots = (self.slot_of(point)[0] for point in range(self._space.size))
         return [x for x, s in enumerate(slots) if kinds[s][1] != commonest[kinds[s][0]]]
+
+    def shape_solves(self, points: list[int]) -> bool:
+        """Are these pieces solved in the goal's shape? Not if only the goal tells two apart."""
+        colours: dict[tuple[int, int], int] = {}
+        for point in points:
+            colour = int(self._space.goal[point])
+            if colours.setdefault(self._kinds[self.slot_of(point)[0]], colour) != colour:
+                return False
+        return True
 
     def slot_of(self, point: int) -> tuple[int, int]:
         sticker = self._space.pieces.stickers[point][0]
         slot = int(np.searchsorted(self.readers[0].first, sticker, "right")) - 1
         return slot, sticker - self.readers[0].first[slot]
+
+    @cached_property
+    def _kinds(self) -> list[tuple[int, int]]:
+        """For each slot, its set and what conditions see of its piece; empty if there are none."""
+        puzzle, keys = self.puzzle, self._keys
+        cells = zip(puzzle.set_of, puzzle.home, puzzle.orientations, strict=True)
+        return [(n, keys.classes[n][cell // k]) for n, cell, k in cells] if keys else []
 
     @cached_property
     def _labels(self) -> list[str]:

@@ -10,12 +10,13 @@ from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 
 from puzzledsl.engine import arrays
 from puzzledsl.engine.arrays import Flags, Ints, Keys, Letters, Longs, Points
+from puzzledsl.errors import Inconsistent
 from puzzledsl.groups.alphabet import Alphabet, Word, perm_order
 
 VIRTUAL = -1
@@ -27,6 +28,11 @@ class Edges(NamedTuple):
     start: Longs
     letter: Letters
     target: Ints
+
+
+class _Exits(dict[int, tuple[int, int]]):
+    def __missing__(self, letter: int) -> NoReturn:
+        raise Inconsistent("a table plays a move that its shape does not allow")
 
 
 @dataclass(frozen=True)
@@ -70,7 +76,7 @@ class ShapeGraph:
         if shape not in known:
             run = slice(*self.edges.start[shape : shape + 2])
             ends = zip(self.edges.target[run].tolist(), self.move[run].tolist(), strict=True)
-            known[shape] = dict(zip(self.edges.letter[run].tolist(), ends, strict=True))
+            known[shape] = _Exits(zip(self.edges.letter[run].tolist(), ends, strict=True))
         return known[shape]
 
     def moves(self, word: Iterable[int], shape: int) -> list[int]:
@@ -116,6 +122,22 @@ class ShapeGraph:
             perms[away] = alphabet.perms[self.edges.letter[edge][:, None], perms[away]]
             shapes[away] = self.edges.target[edge]
         return perms
+
+    def has_symmetry(self, letters: Letters) -> bool:
+        """With its letters so renamed, is every way home still legal and still a way home?"""
+        image, queue = {0: 0}, [0]
+        for shape in queue:
+            mirrored = self.exits(image[shape])
+            for letter, (target, move) in self.exits(shape).items():
+                other, other_move = mirrored.get(int(letters[letter]), (-1, VIRTUAL))
+                if target not in image:
+                    image[target] = other
+                    queue.append(target)
+                if other < 0 or image[target] != other:
+                    return False
+                if (move == VIRTUAL) != (other_move == VIRTUAL):
+                    return False
+        return True
 
     def check(self, letters: int, moves: int) -> None:
         count = len(self.move)

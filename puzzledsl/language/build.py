@@ -8,7 +8,7 @@ from dataclasses import fields, replace
 from numbers import Integral
 
 from puzzledsl.errors import PuzzleError, suggestion
-from puzzledsl.language import goals, look
+from puzzledsl.language import goals, look, notations
 from puzzledsl.language.board import Board
 from puzzledsl.language.expressions import Evaluator
 from puzzledsl.language.logic import TRUE
@@ -49,9 +49,15 @@ class _Builder:
         moves = Moves(self._evaluator, puzzle)
         for node, scope in self._later["action"]:
             moves.declare_action(node, scope)
+        for node, scope in self._later["shorthand"]:
+            moves.declare_shorthand(node, scope)
         for node, scope in self._later["move"]:
             moves.declare(node, scope)
-        puzzle = self._add_methods(self._add_goals(moves.definition()))
+        puzzle = moves.definition()
+        for node, scope in self._later["notation"]:
+            puzzle = notations.add_notation(self._evaluator, puzzle, node, scope)
+        moves.check(puzzle)
+        puzzle = self._add_spellings(self._add_methods(self._add_goals(puzzle)))
         for node, scope in self._once("facelets"):
             puzzle = replace(puzzle, facelets=look.read_facelets(self._evaluator, node, scope))
         for node, scope in self._once("look"):
@@ -134,6 +140,16 @@ class _Builder:
                 raise self._source.error(node.children[0], cause)
             found[method.name] = method
         return replace(puzzle, methods=tuple(found.values()))
+
+    def _add_spellings(self, puzzle: Definition) -> Definition:
+        found: dict[tuple[int, str], int] = {}
+        for node, scope in self._later["spelling"]:
+            for number, word, cell in notations.read_spellings(
+                self._evaluator, puzzle, node, scope
+            ):
+                if found.setdefault((number, word), cell) != cell:
+                    raise self._source.error(node, f"'{word}' spells something else already")
+        return replace(puzzle, spellings=tuple((*key, cell) for key, cell in found.items()))
 
     def _once(self, kind: str) -> list[tuple[Node, Scope]]:
         if len(self._later[kind]) > 1:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from lark import Token
 
-from puzzledsl.errors import suggestion
+from puzzledsl.errors import move_suggestion, suggestion
 from puzzledsl.language.expressions import Evaluator
 from puzzledsl.language.lists import read_labels, read_slots
 from puzzledsl.language.moves import move_name
@@ -70,8 +70,9 @@ def read_move_names(
     names = []
     for node in subgroup.children:
         names.append(name := move_name(evaluator, node, scope))
-        if puzzle.split_power(name) is None:
-            hint = suggestion(name, (move.name for move in puzzle.declared))
+        found = puzzle.split_power(name)
+        if found is None or found[0] in puzzle.regrips:
+            hint = move_suggestion(name, (move.name for move in puzzle.declared))
             raise evaluator.source.error(node, f"unknown move '{name}'{hint}")
     return tuple(names)
 

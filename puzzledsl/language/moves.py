@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import combinations
 
@@ -15,6 +16,7 @@ from puzzledsl.language.source import MAX_MOVES, MAX_NESTING, Node
 from puzzledsl.language.values import Scope, Slot, Value
 from puzzledsl.model import notation, turns
 from puzzledsl.model.definition import Definition
+from puzzledsl.model.holding import holding
 from puzzledsl.model.parts import Condition, Move, Rule, Turn
 
 _CLASH_EFFORT = 200_000  # for the whole file; the player catches what this leaves undecided
@@ -39,6 +41,8 @@ class Moves:
         self._puzzle = puzzle
         self._actions: dict[str, tuple[Node, Scope]] = {}
         self._found: dict[str, tuple[str, Move]] = {}
+        self._shorthands: dict[str, tuple[str, Node]] = {}
+        self._regrips: list[tuple[Move, Node]] = []
         self._effort = [_CLASH_EFFORT]
         pieces = zip(puzzle.set_of, puzzle.home, puzzle.orientations, strict=True)
         self._counts = Counter((group, cell // k) for group, cell, k in pieces)
@@ -53,7 +57,26 @@ class Moves:
             declared=tuple(kinds["move"]),
             rotations=tuple(kinds["rotation"]),
             aliases=tuple(kinds["alias"]),
+            regrips=tuple(kinds["regrip"]),
+            shorthands=tuple((name, text) for name, (text, _) in self._shorthands.items()),
         )
+
+    def check(self, puzzle: Definition) -> None:
+        """What can only be judged once every move is known."""
+        for move, node in self._regrips:
+            with self._blaming(node):
+                if puzzle.has_conditions:
+                    raise PuzzleError("a regrip would rename the pieces that conditions refer to")
+                assert move.turn
+                holding(puzzle).renaming(move.turn)
+        for name, (_, node) in self._shorthands.items():
+            with self._blaming(node):
+                self._source.spend(node, len(notation.read_moves(puzzle, name)))
+
+    def declare_shorthand(self, node: Node, scope: Scope) -> None:
+        title, token = node.children
+        name = self._new_name(title, scope)
+        self._shorthands[name] = self._evaluator.text(token, scope), token
 
     def declare_action(self, node: Node, scope: Scope) -> None:
         name = node.children[0]
@@ -63,33 +86,47 @@ class Moves:
 
     def declare(self, node: Node, scope: Scope) -> None:
         words, title, body = node.children
-        kind, name = str(words.children[-1]), move_name(self._evaluator, title, scope)
-        if name in self._found:
-            raise self._source.error(title, f"the move '{name}' is declared twice")
-        if len(self._found) >= MAX_MOVES:
-            raise self._source.error(title, f"more than {MAX_MOVES:,} moves")
+        kind, name = str(words.children[-1]), self._new_name(title, scope)
         self._source.spend(title, len(self._puzzle.home) // 32)
         if body.data == "sequence":
-            move = Move(name, self._sequence(body.children[0], scope))
+            move = Move(name, self._sequence(body.children[0], scope, kind))
         else:
             move = self._expand(name, body, scope)
         if move.turn is None and kind != "move":
             raise self._source.error(title, f"a {kind} must be made of plain cycles")
         oneway = move.turn is not None and words.children[0] == "oneway"
         self._found[name] = kind, replace(move, powers=not oneway)
+        if kind == "regrip":
+            self._regrips.append((move, title))
 
-    def _sequence(self, token: Node, scope: Scope) -> Turn:
-        text, puzzle = self._evaluator.text(token, scope), self.definition()
+    def _new_name(self, title: Node, scope: Scope) -> str:
+        name = move_name(self._evaluator, title, scope)
+        if name in self._found or name in self._shorthands:
+            raise self._source.error(title, f"the move '{name}' is declared twice")
+        if len(self._found) + len(self._shorthands) >= MAX_MOVES:
+            raise self._source.error(title, f"more than {MAX_MOVES:,} moves")
+        return name
+
+    @contextmanager
+    def _blaming(self, node: Node) -> Iterator[None]:
         try:
-            played = notation.read_moves(puzzle, text)
+            yield
         except PuzzleError as fault:
-            raise self._source.error(token, str(fault).partition("\n")[0]) from None
+            raise self._source.error(node, str(fault).partition("\n")[0]) from None
+
+    def _sequence(self, token: Node, scope: Scope, kind: str) -> Turn:
+        text, puzzle = self._evaluator.text(token, scope), self.definition()
+        with self._blaming(token):
+            played = notation.read_moves(puzzle, text)
         size = len(puzzle.home)
         self._source.spend(token, len(self._found) // 16 + len(played) * (1 + size // 64))
         total = turns.identity(size)
         for move in played:
             if move.turn is None:
                 cause = f"{move.name} depends on the state, so a sequence cannot contain it"
+                raise self._source.error(token, cause)
+            if kind in ("move", "alias") and puzzle.is_power_of(move, puzzle.regrips):
+                cause = f"{move.name} is a regrip, so this can only be a shorthand"
                 raise self._source.error(token, cause)
             total = turns.compose(total, move.turn, puzzle.orientations)
         return total

@@ -9,7 +9,7 @@ from puzzledsl.errors import PuzzleError
 from puzzledsl.language.spelling import Slots, abridged, is_name, move_word, quoted, word, wrapped
 from puzzledsl.model import turns
 from puzzledsl.model.definition import Definition
-from puzzledsl.model.parts import AllOf, Condition, Goal, Holds, Look, Method, Move, Rule
+from puzzledsl.model.parts import AllOf, Condition, Goal, Holds, Look, Method, Move, Notation, Rule
 
 
 def write(puzzle: Definition) -> str:
@@ -30,6 +30,10 @@ class _Writer:
         yield (self._move("move", move) for move in puzzle.declared)
         yield (self._move("rotation", move) for move in puzzle.rotations)
         yield (self._move("alias", move) for move in puzzle.aliases)
+        yield (self._move("regrip", move) for move in puzzle.regrips)
+        yield (f"shorthand {move_word(name)} = {quoted(text)}" for name, text in puzzle.shorthands)
+        yield from map(self._notation, puzzle.notations)
+        yield self._spellings()
         if puzzle.metric != "power":
             yield [f"metric {puzzle.metric}"]
         if puzzle.allowed is not None:
@@ -97,6 +101,23 @@ class _Writer:
             banned[self._label(slot, label)].append(slot)
         for name, slots in banned.items():
             yield wrapped(f"forbid [{name}] in [", self._slots.several(slots), "]")
+
+    def _notation(self, notation: Notation) -> Iterator[str]:
+        yield f"notation {word(notation.name)} {{" if notation.name else "notation {"
+        for move, text in notation.spellings:
+            yield f"    {move_word(move)} = {quoted(text)}"
+        for form in notation.forms:
+            texts = " or ".join(quoted(text) for text in (form.text, form.other) if text)
+            yield f"    {', '.join(map(move_word, form.moves))} = {texts}"
+        yield "}"
+
+    def _spellings(self) -> Iterator[str]:
+        words: dict[str, dict[str, None]] = defaultdict(dict)
+        for number, text, cell in self._puzzle.spellings:
+            group = self._puzzle.sets[number]
+            label, twist = divmod(cell, group.orientations)
+            words[word(group.labels[label]) + f"+{twist}" * (twist > 0)][word(text)] = None
+        return (wrapped(f"spell {label} as [", texts, "]") for label, texts in words.items())
 
     def _label(self, slot: int, label: int) -> str:
         return word(self._puzzle.sets[self._puzzle.set_of[slot]].labels[label])

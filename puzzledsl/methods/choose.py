@@ -141,7 +141,10 @@ class Compiler:
         return GroupEngine(summary, space, (self._backup(),), nearby, 0.0)
 
     def _patterned(self, name: str) -> GroupEngine | None:
-        watched = np.isin(np.arange(self._space.size), self._locator.watched_points())
+        points = self._locator.watched_points()
+        if not self._locator.shape_solves(points):
+            return None
+        watched = np.isin(np.arange(self._space.size), points)
         patterns = None
         with suppress(OutOfBudget):
             patterns = build_patterns(self._space, watched, self._budget.share(0.7))

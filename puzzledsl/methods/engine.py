@@ -21,8 +21,10 @@ from puzzledsl.methods.cycles.method import CycleMethod
 from puzzledsl.methods.evolve import Evolution
 from puzzledsl.methods.macro.method import MacroMethod
 from puzzledsl.methods.optimal.beam import BeamMethod
+from puzzledsl.methods.optimal.branches import Wanted
 from puzzledsl.methods.optimal.nearby import Nearby
 from puzzledsl.methods.shorten import Shortener
+from puzzledsl.methods.stages import wording
 from puzzledsl.methods.stages.method import StageMethod
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
@@ -181,7 +183,14 @@ class GroupEngine:
             if isinstance(name, int) and isinstance(first, MacroMethod):
                 name = first.piece_name(self.space, locator, name)
             parts.append((str(name), len(word)))
-        return Answer(self.space.graph.moves(found.word, task.position.shape), parts=tuple(parts))
+        aims = wording.aims(self.methods[-1], self.space, locator.puzzle) if parts else {}
+        return Answer(
+            self.space.graph.moves(found.word, task.position.shape),
+            parts=tuple(parts),
+            achieved=tuple(
+                aims.get(name, "") if type(name) is str else "" for name, _ in found.parts
+            ),
+        )
 
     def _listed(
         self, puzzle: Puzzle, cells: Cells, tasks: list[Task], query: Query, budget: Budget
@@ -190,27 +199,26 @@ class GroupEngine:
         if puzzle.player.is_solved(cells, puzzle.home):
             yield Answer((), optimal=True)
             shortest = 0
-        length = max(1, min(self._deepener.first_length(task, budget) for task in tasks))
+        length = 1
         longest = UNBEATEN if query.max_depth is None else query.max_depth
-        while length <= min(longest, UNBEATEN if shortest is None else shortest + query.slack):
-            try:
-                for answer in self._of_length(tasks, length, query.limit != 1, budget):
+        try:
+            length = max(1, min(self._deepener.first_length(task, budget) for task in tasks))
+            while length <= min(longest, UNBEATEN if shortest is None else shortest + query.slack):
+                slack = 0 if shortest is None else length - shortest
+                wanted = Wanted(length, slack, every=query.limit != 1)
+                for answer in self._of_length(tasks, wanted, budget):
                     shortest = length if shortest is None else shortest
                     if length == shortest or len(_until_solved(puzzle, cells, answer)) == length:
                         yield replace(answer, optimal=length == shortest, lower_bound=shortest)
-            except OutOfBudget as error:
-                bound = length if shortest is None else shortest
-                raise Unfinished(
-                    f"{error}; no solution has fewer than {bound} moves", bound
-                ) from None
-            length += 1
+                length += 1
+        except OutOfBudget as error:
+            bound = length if shortest is None else shortest
+            raise Unfinished(f"{error}; no solution has fewer than {bound} moves", bound) from None
 
-    def _of_length(
-        self, tasks: list[Task], length: int, every: bool, budget: Budget
-    ) -> Iterator[Answer]:
+    def _of_length(self, tasks: list[Task], wanted: Wanted, budget: Budget) -> Iterator[Answer]:
         seen: set[tuple[int, ...]] = set()  # two readings may share a solution
         for task in tasks:
-            for word in map(tuple, self._deepener.solutions(task, length, every, budget)):
+            for word in map(tuple, self._deepener.solutions(task, wanted, budget)):
                 if word not in seen:
                     yield Answer(self.space.graph.moves(word, task.position.shape))
                 if len(tasks) > 1:

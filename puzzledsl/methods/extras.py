@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,15 +14,20 @@ from puzzledsl.engine.contract import Answer
 from puzzledsl.errors import PuzzleError
 from puzzledsl.groups import points
 from puzzledsl.groups.alphabet import Word
+from puzzledsl.groups.reading import Reader
 from puzzledsl.methods.engine import GroupEngine
 from puzzledsl.methods.macro import batch
 from puzzledsl.methods.macro.method import MacroMethod
 from puzzledsl.methods.shorten import Shortener
+from puzzledsl.methods.stages import wording
 from puzzledsl.methods.stages.method import StageMethod
-from puzzledsl.model.parts import Cells, Move
+from puzzledsl.model import turns
+from puzzledsl.model.holding import holding
+from puzzledsl.model.parts import Cells, Move, Turn
 from puzzledsl.model.puzzle import Puzzle, State
 
 BULK = 1000  # fewer states are solved sooner than the kernels load
+PROOF_SHARE = 0.25  # of the time for shortening, to look for a proof
 
 
 def solve_in_bulk(
@@ -51,29 +57,31 @@ def shorten(
     engine: GroupEngine,
     puzzle: Puzzle,
     cells: Cells,
-    moves: list[Move],
+    numbers: list[int],
     exactly: bool,
     budget: Budget,
 ) -> Answer | None:
     """With `exactly`, like pieces too end where they did. None if the group cannot help."""
     space, locator = engine.space, engine.locator(puzzle)
     shape = locator.shape(cells)
-    if shape is None or (word := _word(engine, puzzle, cells, _numbers(puzzle, moves))) is None:
+    if shape is None or (word := _word(engine, puzzle, cells, numbers)) is None:
         return None
     word = space.tidy(word, shape)
     keys = space.piece_keys
-    if not exactly and puzzle.aim is None and (position := next(locator.positions(cells), None)):
-        known = position.colours.max() <= space.goal.max()
-        keys = space.pieces.position_keys(position.colours) if known else keys
+    if not exactly:
+        as_goal = replace(puzzle, home=cells, aim=None)
+        colours = Reader(as_goal, space.pieces, cells, space.conditional).goal
+        keys = space.pieces.position_keys(colours)
     shortener = Shortener(space, keys, shape, arrays.identity(space.size))
-    word = shortener.shorten(word, budget)
-    return Answer(space.graph.moves(word, shape), optimal=not word or shortener.is_shortest)
+    word = shortener.shorten(word, budget.share(1 - PROOF_SHARE))
+    word, bound = shortener.meet_in_the_middle(word, budget)
+    return Answer(space.graph.moves(word, shape), optimal=len(word) == bound, lower_bound=bound)
 
 
-def cut_loops(puzzle: Puzzle, cells: Cells, moves: list[Move]) -> Answer:
+def cut_loops(puzzle: Puzzle, cells: Cells, numbers: list[int]) -> Answer:
     """Skip ahead wherever one move leads to a state that the sequence reaches later."""
     states = [cells]
-    for number in _numbers(puzzle, moves):
+    for number in numbers:
         states.append(puzzle.player.play(states[-1], [puzzle.moves[number]]))
     last_visit = {state: step for step, state in enumerate(states)}
     kept: list[int] = []
@@ -90,28 +98,47 @@ def cut_loops(puzzle: Puzzle, cells: Cells, moves: list[Move]) -> Answer:
 
 
 def method_text(engine: GroupEngine, puzzle: Puzzle) -> str | None:
-    from puzzledsl.methods.stages import declared  # it brings the whole stage compiler
-
     last = engine.methods[-1]
     if not isinstance(last, StageMethod):
         return None
-    return declared.method_text(engine.space, engine.locator(puzzle), last.routes[0])
+    return wording.method_text(engine.space, engine.locator(puzzle), last.routes[0])
 
 
-def _numbers(puzzle: Puzzle, moves: list[Move]) -> list[int]:
-    """The moves as allowed ones; a power that is not itself allowed is played step by step."""
+def as_allowed(puzzle: Puzzle, moves: list[Move], *, keeps_hold: bool) -> list[int]:
+    """Typed moves as the numbers of allowed ones, for the puzzle as it is held at their end."""
+    if any(puzzle.is_power_of(move, puzzle.regrips) for move in moves):
+        held, rotation = holding(puzzle).without_regrips(moves)
+        if keeps_hold and turns.touched(rotation):
+            raise PuzzleError("the moves leave the puzzle held another way than the state is")
+        names = [m.name for m in moves if not puzzle.is_power_of(m, puzzle.regrips)]
+        moves = [Move(name, turn) for name, turn in zip(names, held, strict=True)]
     number = {move.turn or move.name: n for n, move in reversed(list(enumerate(puzzle.moves)))}
-    numbers = []
-    for move in moves:
-        base, times = puzzle.split_power(move.name) or (move, 1)
-        step = puzzle.find_move(base.name + "'" * (times < 0))
-        if (move.turn or move.name) in number:
-            numbers.append(number[move.turn or move.name])
-        elif step and step.turn in number and abs(times) < 100_000:
-            numbers += [number[step.turn]] * abs(times)
-        else:
-            raise PuzzleError(f"{move.name} is not among the moves that an answer may use")
-    return numbers
+    spelled = {move: _as_allowed(puzzle, move, number) for move in dict.fromkeys(moves)}
+    return [n for move in moves for n in spelled[move]]
+
+
+def _as_allowed(puzzle: Puzzle, move: Move, number: dict[Turn | str, int]) -> list[int]:
+    """Itself, one move repeated, or several that each turn a part of it, as in a wide turn."""
+    if (move.turn or move.name) in number:
+        return [number[move.turn or move.name]]
+    if move.turn:
+        k, times = puzzle.orientations, abs((puzzle.split_power(move.name) or (move, 1))[1])
+        for count in dict.fromkeys((1, times)) if times < 100_000 else ():
+            left, parts = turns.touched(move.turn), []
+            for turn in (turn for turn in number if isinstance(turn, Turn)):
+                slots, power = turns.touched(turn), turns.power(turn, count, k)
+                if slots and slots <= left and _agree(power, move.turn, slots):
+                    left -= slots
+                    parts += [number[turn]] * count
+                elif power == move.turn:
+                    return [number[turn]] * count
+            if not left:
+                return parts
+    raise PuzzleError(f"{move.name} is not among the moves that an answer may use")
+
+
+def _agree(one: Turn, other: Turn, slots: frozenset[int]) -> bool:
+    return all((one.source[s], one.twist[s]) == (other.source[s], other.twist[s]) for s in slots)
 
 
 def _word(engine: GroupEngine, puzzle: Puzzle, cells: Cells, numbers: list[int]) -> Word | None:

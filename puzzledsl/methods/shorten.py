@@ -6,14 +6,17 @@ touch, there may be a shorter path between their centres.
 
 from __future__ import annotations
 
+import numpy as np
+
 from puzzledsl.engine.arrays import Keys, Points
 from puzzledsl.engine.budget import Budget
 from puzzledsl.groups.alphabet import Word
 from puzzledsl.groups.ball import Ball
-from puzzledsl.groups.space import Space
+from puzzledsl.groups.space import Position, Space
 
 MOST_STATES = 8_000_000
 MEETINGS = 2000
+PROOF_STATES = 400_000  # round each end of a word, to show that no other is shorter
 
 Shortcut = tuple[int, int, Word]  # the stretch's start and end, and what replaces it
 
@@ -23,7 +26,7 @@ class Shortener:
 
     def __init__(self, space: Space, keys: Keys, shape: int, element: Points) -> None:
         self._space, self._keys, self._shape, self._element = space, keys, shape, element
-        self.is_shortest = False  # proved, of the last result
+        self._is_exhausted = False  # the neighbourhoods cover every state, and show no shortcut
 
     def shorten(self, word: Word, budget: Budget, most_states: int = MOST_STATES) -> Word:
         room = min(most_states, Ball.room(self._space, budget.memory / 2))
@@ -32,14 +35,40 @@ class Shortener:
             started = budget.left()
             shorter = self._spliced(word, self._shortcuts(word, min(states, room), budget))
             if len(shorter) < len(word):
-                word, self.is_shortest = shorter, False
+                word = shorter
             elif (
-                self.is_shortest or states >= room or budget.left() < 3 * (started - budget.left())
+                self._is_exhausted
+                or states >= room
+                or budget.left() < 3 * (started - budget.left())
             ):
                 break
             else:
                 states *= 5
         return word
+
+    def meet_in_the_middle(self, word: Word, budget: Budget) -> tuple[Word, int]:
+        """The word, or a shortest one if searches from its two ends meet; and a lower bound.
+
+        Only this proves anything: a shorter way may cross many neighbourhoods and save nothing
+        between any two.
+        """
+        space = self._space
+        most = min(PROOF_STATES, space.graph.size * space.chain.order)
+        room = max(1, min(most, Ball.room(space, budget.memory / 4)))
+        ahead = Ball(space, self._keys, space.graph.forward, room)
+        behind = Ball(space, self._keys, space.graph.backward, room)
+        end = space.after(Position(self._shape, space.goal), word).shape
+        ahead.add_root(self._shape, self._element)
+        behind.add_root(end, space.alphabet.perm(word)[self._element])
+        for reach in range(len(word)):  # the sum of the two radii
+            (keys, nodes), (other_keys, other_nodes) = ahead.listed(), behind.listed()
+            _, here, there = np.intersect1d(keys, other_keys, True, return_indices=True)
+            if len(here):
+                back = space.alphabet.undo(behind.word(other_nodes[there[0]]))
+                return ahead.word(nodes[here[0]]) + back, reach
+            if reach + 1 == len(word) or not min(ahead, behind, key=len).grow(budget):
+                return word, reach + 1
+        return word, 0
 
     def _shortcuts(self, word: Word, states: int, budget: Budget) -> list[Shortcut]:
         space, shape, element = self._space, self._shape, self._element
@@ -58,7 +87,7 @@ class Shortener:
                 )
         while not found and not ball.nodes.tally[1] and not ball.is_whole and ball.grow(budget):
             pass
-        self.is_shortest = ball.is_whole and space.two_way and not ball.nodes.tally[1]
+        self._is_exhausted = ball.is_whole
         for node, letter, other in ball.nodes.meetings[: ball.nodes.tally[1]].tolist():
             start, end = int(ball.nodes.root[node]), int(ball.nodes.root[other])
             way = [*ball.word(node), letter, *space.alphabet.undo(ball.word(other))]

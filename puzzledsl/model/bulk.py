@@ -40,7 +40,7 @@ def holds(puzzle: Definition, condition: Condition, cells: Ints) -> Flags:
 
 def step_all(puzzle: Definition, move: Move, cells: Ints) -> tuple[NDArray[np.intp], Ints]:
     """The numbers of the rows in which the move is legal, ascending, and their states after it."""
-    guarded = (puzzle.bonds or puzzle.forbidden) and not _is_rotation(puzzle, move)
+    guarded = (puzzle.bonds or puzzle.forbidden) and not puzzle.is_power_of(move, puzzle.rotations)
     if move.turn:
         legal, after, source = np.ones(len(cells), bool), cells, move.turn.source
         moved: _Moved = dict.fromkeys(turns.touched(move.turn) | move.grips, legal)
@@ -122,11 +122,6 @@ def _apply_rules(puzzle: Definition, move: Move, cells: Ints) -> tuple[Flags, In
             after[rows, slot] = _twisted(puzzle, slot, piece, twist) if twist else piece
             moved[slot] = moved[slot] | fires if slot in moved else fires
     return legal, after, moved
-
-
-def _is_rotation(puzzle: Definition, move: Move) -> bool:
-    found = puzzle.split_power(move.name)
-    return found is not None and found[0] in puzzle.rotations
 
 
 def _breaks(

@@ -25,8 +25,13 @@ def check_definition(puzzle: Definition) -> None:
         _require(all(p > 0 and group.orientations % p == 0 for p in group.periods), "set")
     _require(0 < sum(puzzle.orientations) <= MAX_POINTS, "size")
     _cells(puzzle, zip(range(len(puzzle.set_of)), puzzle.home, strict=True))
-    for move in (*puzzle.declared, *puzzle.rotations, *puzzle.aliases):
+    for move in (*puzzle.declared, *puzzle.rotations, *puzzle.aliases, *puzzle.regrips):
         _move(puzzle, move)
+    _require(all(move.turn for move in puzzle.regrips), "regrip")
+    _cells(puzzle, ((puzzle.slots_of(n)[0], cell) for n, _, cell in puzzle.spellings))
+    turning = {move.name for move in (*puzzle.declared, *puzzle.aliases) if move.turn}
+    for notation in puzzle.notations:
+        _require(all(turning >= set(form.moves) for form in notation.forms), "notation")
     _cells(puzzle, ((slot, label * puzzle.orientations[slot]) for slot, label in puzzle.forbidden))
     for goal in (*puzzle.goals, *([puzzle.aim] if puzzle.aim else [])):
         _cells(puzzle, ((slot, 0) for slot in goal.solved | goal.placed | goal.oriented))

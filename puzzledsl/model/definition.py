@@ -3,17 +3,43 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TypeVar
 
-from puzzledsl.errors import PuzzleError, suggestion
+from puzzledsl.errors import PuzzleError, move_suggestion
 from puzzledsl.model import turns
-from puzzledsl.model.parts import Cells, Goal, Look, Method, Metric, Move, SlotSet, Turn
+from puzzledsl.model.parts import (
+    Cells,
+    Form,
+    Goal,
+    Look,
+    Method,
+    Metric,
+    Move,
+    Notation,
+    SlotSet,
+    Turn,
+)
 
 MAX_POWERS = 1000  # a move of higher order gets only its inverse
 MAX_POINTS = 30_000  # stickers in all; the kernels number them in 16 bits
 
+Derived = TypeVar("Derived")
+
 _POWER = re.compile(r"(?:\^?([0-9]{1,9}))?('?)")
+_AMOUNT = re.compile("[0-9]{1,9}")
+
+
+def fill(form: Form, amounts: Sequence[int]) -> str:
+    """The form's text for so many turns of each of its moves."""
+    text = form.text
+    if len(amounts) == 1 and amounts[0] < 0:
+        text, amounts = form.other, [-amounts[0]]
+    for amount in amounts:
+        text = text.replace("#", str(amount), 1)
+    return text
 
 
 @dataclass(frozen=True)
@@ -33,6 +59,11 @@ class Definition:
     metric: Metric = "power"
     allowed: tuple[str, ...] | None = None  # the moves for answers, if not all
     aim: Goal | None = None  # what counts as solved, if not exactly `home`
+    regrips: tuple[Move, ...] = ()  # rotations after which the pieces are renamed; see holding.py
+    shorthands: tuple[tuple[str, str], ...] = ()  # (word, the sequence that it is typed for)
+    notations: tuple[Notation, ...] = ()
+    spellings: tuple[tuple[int, str, int], ...] = ()  # (set, a further word for a cell, that cell)
+    notes: tuple[str, ...] = field(default=(), compare=False)  # what its reader skipped
 
     @cached_property
     def set_of(self) -> tuple[int, ...]:
@@ -46,6 +77,10 @@ class Definition:
     @cached_property
     def orientations(self) -> tuple[int, ...]:
         return tuple(self.sets[n].orientations for n in self.set_of)
+
+    @property
+    def has_conditions(self) -> bool:
+        return bool(self.bonds or self.forbidden) or any(m.turn is None for m in self.declared)
 
     def slots_of(self, set_number: int) -> range:
         start = sum(len(group.slots) for group in self.sets[:set_number])
@@ -77,7 +112,7 @@ class Definition:
         return tuple(found.values())
 
     def find_move(self, name: str) -> Move | None:
-        """Any move, rotation or alias that may be typed, under any of its powers' names."""
+        """Any move, rotation, regrip or alias that may be typed, under any of its powers' names."""
         known = self._by_name
         if name not in known and (split := self.split_power(name)):
             move, exponent = split
@@ -90,11 +125,37 @@ class Definition:
             move, suffix = self._written.get(name[:cut]), _POWER.fullmatch(name, cut)
             if move and suffix and (cut == len(name) or (move.turn and move.powers)):
                 return move, int(suffix[1] or 1) * (-1 if suffix[2] else 1)
-        return None
+        found = self._amounts.get(_AMOUNT.sub("#", name, count=1))
+        amount = _AMOUNT.search(name)
+        return (found[0], found[1] * int(amount[0])) if found and amount else None
+
+    def is_power_of(self, move: Move, bases: tuple[Move, ...]) -> bool:
+        """Is it one of the rotations, say, or a power of one?"""
+        found = self.split_power(move.name)
+        return found is not None and found[0] in bases
+
+    def notation(self, name: str) -> Notation:
+        named = {notation.name: notation for notation in self.notations if notation.name}
+        if name not in named:
+            known = ", ".join(named) or "none"
+            raise PuzzleError(f"{self.name} has no notation '{name}'; it declares {known}")
+        return named[name]
 
     @cached_property
     def _written(self) -> dict[str, Move]:
-        return {move.name: move for move in (*self.aliases, *self.rotations, *self.declared)}
+        kinds = self.aliases, self.regrips, self.rotations, self.declared
+        return {move.name: move for moves in kinds for move in moves}
+
+    @cached_property
+    def _amounts(self) -> dict[str, tuple[Move, int]]:
+        """For each form of a single move, such as `UR#-`: the move and its direction."""
+        forms = (form for notation in self.notations for form in notation.forms)
+        return {
+            text: (self._written[form.moves[0]], sign)
+            for form in forms
+            for text, sign in ((form.other, -1), (form.text, 1))
+            if text and len(form.moves) == 1
+        }
 
     @cached_property
     def _by_name(self) -> dict[str, Move]:
@@ -102,8 +163,11 @@ class Definition:
 
     def _allowed(self, name: str) -> tuple[Move, int]:
         found = self.split_power(name)
+        if name in dict(self.shorthands) or (found and found[0] in self.regrips):
+            raise PuzzleError(f"{name} may be typed, but is no move that an answer can use")
         if found is None:
-            raise PuzzleError(f"{self.name} has no move '{name}'{suggestion(name, self._written)}")
+            hint = move_suggestion(name, self._written)
+            raise PuzzleError(f"{self.name} has no move '{name}'{hint}")
         return found
 
     def _exponents(self, move: Move, step: int) -> list[int]:
@@ -127,6 +191,9 @@ class Definition:
         if forward == 1 % order:
             return move
         turn, back = self._turn_power(move, forward), order - forward
+        forms = (form for own in self.notations if not own.name for form in own.forms)
+        if form := next((form for form in forms if form.moves == (move.name,)), None):
+            return replace(move, name=fill(form, [turns.nearest(forward, order)]), turn=turn)
         suffixes = [str(forward), f"{back}'" if back > 1 else "'"]
         if back < forward:
             suffixes.reverse()
@@ -135,3 +202,12 @@ class Definition:
             if other and other.turn == turn:
                 return other
         return replace(move, name=f"{move.name}^{forward}", turn=turn)
+
+
+def kept_with(definition: Definition, make: Callable[[Definition], Derived]) -> Derived:
+    """What `make` derives, kept as a cached property is: hashing a definition costs too much."""
+    kept = vars(definition).setdefault("_kept", {})
+    if make not in kept:
+        kept[make] = make(definition)
+    found: Derived = kept[make]
+    return found

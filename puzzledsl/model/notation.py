@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 
-from puzzledsl.errors import PuzzleError, suggestion
+from puzzledsl.errors import PuzzleError, move_suggestion
 from puzzledsl.model import turns
-from puzzledsl.model.definition import Definition
+from puzzledsl.model.definition import Definition, kept_with
 from puzzledsl.model.parts import Move
-from puzzledsl.textfile import tidy
+from puzzledsl.model.vocabulary import Vocabulary, exponent, renames
+from puzzledsl.textfile import tidy, unescaped
 
 MAX_EXPANSION = 2_000_000  # moves that repeats and brackets may add to those written out
 MAX_NESTING = 50
@@ -20,21 +22,31 @@ _CHUNK = re.compile(rf"\S{{1,{MAX_WORD}}}(?!\S)")
 _LETTERS = re.compile(r"(?:(?!//)[^\s()\[\],:])*+")
 _INDEX = re.compile(r"\[[^\[\]]*\]")
 _AMOUNT = re.compile(r"('?)(?:[*^]?([0-9]+))?('?)")
-_SUFFIX = re.compile(r"['i^0-9]{0,11}")
-_PRIME_FIRST = re.compile(r"'([0-9]{1,9})$")
 _NAME = re.compile(r"(?:\[[^\[\]]*\]|[^\s,])+")
+# Solvers end a line with its length: (18f), (20f*), (17f, 24q), (21 HTM) or (19).
+_LENGTH = r"[0-9]{1,6} ?(?:[fqhse]|[HQSEF]TM|[hqsef]tm|moves?)?\*?"
+_LENGTH_NOTE = re.compile(rf"\({_LENGTH}(?:, ?{_LENGTH})*\)(?=[ \t]*(?:$|//|#))", re.MULTILINE)
 
 
-def read_moves(definition: Definition, text: str) -> list[Move]:
+def read_moves(definition: Definition, text: str, notation: str | None = None) -> list[Move]:
     """The moves that the text stands for, in order, with brackets and repeats written out."""
     words = text.split()
-    found: dict[str, Move] = {}
-    for word in dict.fromkeys(words):
-        move = definition.find_move(word) if len(word) <= MAX_WORD else None
-        if move is None:
-            return _Reader(definition, tidy(text).translate(_TYPED)).read()
-        found[word] = move
-    return list(map(found.__getitem__, words))
+    distinct = {word: len(word) <= MAX_WORD and definition.find_move(word) for word in set(words)}
+    found = {word: move for word, move in distinct.items() if move}
+    if notation is None and len(found) == len(distinct) and not _shadows(definition, found):
+        return list(map(found.__getitem__, words))
+    if "\\" in text and not any("\\" in move.name for move in definition.declared):
+        text = unescaped(text)
+    return _Reader(definition, tidy(text).translate(_TYPED), notation).read()
+
+
+def _shadows(definition: Definition, words: Iterable[str]) -> bool:
+    """Is one of them, though it reads as a power of a move, a longer name of another kind?"""
+    if not (definition.shorthands or definition.notations):
+        return False
+    vocabulary = kept_with(definition, Vocabulary)
+    stems = ((vocabulary.split(word) or ("",))[0] for word in words)
+    return any(stem in vocabulary.shorthands or stem in vocabulary.borrowed for stem in stems)
 
 
 def split_names(text: str) -> list[str]:
@@ -45,22 +57,42 @@ def split_names(text: str) -> list[str]:
 class _Reader:
     """Recursive descent over: sequence = (names | (sequence)n | [sequence ,or: sequence]n)*."""
 
-    def __init__(self, definition: Definition, text: str) -> None:
+    def __init__(
+        self,
+        definition: Definition,
+        text: str,
+        notation: str | None = None,
+        within: tuple[str, ...] = (),
+    ) -> None:
         self.definition, self.text, self.at, self.added = definition, text, 0, 0
-        self.written = (*definition.declared, *definition.rotations, *definition.aliases)
-        self.names = {move.name for move in self.written}
-        self.lengths = {len(name) for name in self.names}
-        self.families = tuple({name.partition("[")[0] for name in self.names if "[" in name})
-        # Imported names may hold the characters that otherwise group and separate.
-        self.odd_names = any(re.search(r"[(),:#\[\]]|//", name) for name in self.names)
-        self.words: dict[str, list[Move]] = {}
+        self.vocabulary = kept_with(definition, Vocabulary)
+        self.renames = None if notation is None else renames(definition.notation(notation))
+        self.within = within  # the shorthands of which this is the text
+        self.words: dict[str, tuple[list[Move], int]] = {}  # and how many moves each one adds
+        self.stems: dict[str, int] = {}  # the names met, and where each first stands
         self.inverses: dict[str, Move] = {}
 
     def read(self) -> list[Move]:
         moves = self.sequence(0, commas=True)
         if self.at < len(self.text):
             raise self.error(f"unexpected '{self.text[self.at]}'", self.at)
+        if self.renames is None:
+            self.refuse_mixed_notations()
         return moves
+
+    def refuse_mixed_notations(self) -> None:
+        """A borrowed word hints at a notation in which other words here may mean other moves."""
+        borrowed = self.vocabulary.borrowed
+        for word in (stem for stem in self.stems if stem in borrowed):
+            notation = borrowed[word][0]
+            for other, move in renames(notation).items():
+                if other in self.stems and other not in borrowed and other != move:
+                    cause = (
+                        f"{word} belongs to the notation '{notation.name}', in which {other} is "
+                        f"{self.definition.name}'s {move}; name that notation, or write "
+                        f"{borrowed[word][1]} for {word}"
+                    )
+                    raise self.error(cause, self.stems[other])
 
     def error(self, cause: str, at: int) -> PuzzleError:
         line, column = self.text.count("\n", 0, at) + 1, at - self.text.rfind("\n", 0, at)
@@ -77,24 +109,39 @@ class _Reader:
         while True:
             self.take(_BLANK)
             start, char = self.at, self.text[self.at : self.at + 1]
-            chunk = _CHUNK.match(self.text, start) if self.odd_names else None
-            if chunk and (move := self.definition.find_move(chunk[0])):
-                moves.append(move)
+            chunk = _CHUNK.match(self.text, start) if self.vocabulary.has_odd_names else None
+            if chunk and self.vocabulary.split(chunk[0]):
                 self.at = chunk.end()
+                moves += self.spelled(chunk[0], start)
             elif self.text.startswith(("//", "#"), start):
                 end = self.text.find("\n", start)
                 self.at = len(self.text) if end < 0 else end
+            elif found := self.vocabulary.form_at(self.text, start):
+                self.at = found[0].end()
+                for name, amount in zip(found[1].moves, map(int, found[0].groups()), strict=True):
+                    moves += self.powered(name, _power_text(amount), start) if amount else []
             elif char == "," and commas:
                 self.at += 1
             elif char in ("", ")", "]", ",", ":"):
                 return moves
+            elif char == "(" and depth == 0 and self.skip_length_note(len(moves)):
+                continue
             elif char in "([":
                 moves += self.group(depth + 1)
             else:
-                word = self.word()
-                if word not in self.words:
-                    self.words[word] = self.spelled(word, start)
-                moves += self.words[word]
+                moves += self.spelled(self.word(), start)
+
+    def skip_length_note(self, count: int) -> bool:
+        note = _LENGTH_NOTE.match(self.text, self.at)
+        if note is None:
+            return False
+        inside = note[0][1:-1]
+        if not self.vocabulary.readings(inside):
+            self.at = note.end()
+            return True
+        if inside.rstrip("fqhse") == str(count):
+            raise self.error(f"{note[0]} may be the length or the move {inside}", self.at)
+        return False
 
     def group(self, depth: int) -> list[Move]:
         start, opener = self.at, self.text[self.at]
@@ -122,7 +169,7 @@ class _Reader:
         if not amount or not amount[0]:
             return moves
         rest = self.text[self.at : self.at + MAX_WORD]
-        if any(n > len(amount[0]) and rest[:n] in self.names for n in self.lengths):
+        if any(len(n) > len(amount[0]) and rest.startswith(n) for n in self.vocabulary.names):
             raise self.error("this number may repeat the group or begin a move's name", self.at)
         self.at = amount.end()
         digits = amount[2] or "1"
@@ -145,63 +192,97 @@ class _Reader:
         if move.turn is None:
             raise self.error(f"{move.name} depends on the state, so it has no inverse", at)
         back = turns.inverse(move.turn, self.definition.orientations)
-        base, exponent = self.definition.split_power(move.name) or (move, 1)
-        suffix = (str(abs(exponent)) if abs(exponent) != 1 else "") + "'" * (exponent > 0)
-        spellings = (base.name + suffix, f"{base.name}^{abs(exponent)}" + "'" * (exponent > 0))
-        for other in (*map(self.definition.find_move, spellings), *self.written):
+        base, times = self.definition.split_power(move.name) or (move, 1)
+        spellings = (power_name(base.name, -times), base.name + _power_text(-times))
+        for other in (*map(self.definition.find_move, spellings), *self.vocabulary.written):
             if other and other.turn == back:
                 return other
         raise self.error(f"{move.name} is one-way, so it has no inverse", at)
 
     def word(self) -> str:
+        char, after = self.text[self.at], self.at + 1
+        if not char.isalnum() and self.vocabulary.form_at(self.text, after):  # as in 1,0/-3,3
+            self.at = after
+            return char
         parts = [self.take(_LETTERS)]
-        while parts[-1].endswith(self.families) and (index := self.take(_INDEX)):
+        while parts[-1].endswith(self.vocabulary.families) and (index := self.take(_INDEX)):
             parts += ["".join(index.split()), self.take(_LETTERS)]
         return "".join(parts)
 
-    def name(self, typed: str) -> str | None:
-        """The name as the definition spells it: R' for Ri, and R2' for R'2."""
-        respelled = typed[:-1] + "'" if typed.endswith("i") else _PRIME_FIRST.sub(r"\1'", typed)
-        return next((n for n in (typed, respelled) if self.definition.split_power(n)), None)
-
     def spelled(self, word: str, at: int) -> list[Move]:
+        if word in self.words:
+            self.grow(self.words[word][1], at)
+        else:
+            before = self.added
+            parts = self.parts(word, at)
+            moves = [move for stem, power in parts for move in self.named(stem, power, at)]
+            self.words[word] = moves, self.added - before
+        return self.words[word][0]
+
+    def parts(self, word: str, at: int) -> list[tuple[str, str]]:
         if len(word) > MAX_WORD:
             raise self.error(f"a word is longer than {MAX_WORD:,} characters", at)
-        whole = self.name(word)
-        readings = [[whole]] if whole else self.readings(word)
+        whole = self.vocabulary.split(word)
+        readings = [[whole]] if whole else self.vocabulary.readings(word)
         if len(readings) > 1:
-            first, second = (" ".join(reading) for reading in readings)
+            first, second = (" ".join(map("".join, reading)) for reading in readings)
             raise self.error(f"'{word}' may be '{first}' or '{second}'; add spaces", at)
         if not readings and word != ".":  # a dot is a pause
             raise self.error(self.unknown(word), at)
-        return [m for names in readings for n in names if (m := self.definition.find_move(n))]
+        return readings[0] if readings else []
 
-    def readings(self, word: str) -> list[list[str]]:
-        """Up to two ways to cut the word into names."""
-        found: dict[int, list[list[str]]] = {0: [[]]}
-        for start in range(len(word)):
-            ends: set[int] = set()
-            for length in self.lengths if start in found else ():
-                stop = start + length
-                if stop <= len(word) and word[start:stop] in self.names:
-                    suffix = _SUFFIX.match(word, stop)
-                    ends.update(range(stop, (suffix.end() if suffix else stop) + 1))
-            for end in ends:
-                if name := self.name(word[start:end]):
-                    longer = [[*names, name] for names in found[start]]
-                    found[end] = (found.get(end, []) + longer)[:2]
-        return found.get(len(word), [])
+    def named(self, stem: str, power: str, at: int) -> list[Move]:
+        self.stems.setdefault(stem, at)
+        if self.renames and stem in self.renames:
+            return self.powered(self.renames[stem], _power_text(exponent(power)), at)
+        if stem in self.vocabulary.borrowed:
+            return self.powered(self.vocabulary.borrowed[stem][1], _power_text(exponent(power)), at)
+        return self.powered(stem, power, at)
+
+    def powered(self, name: str, power: str, at: int) -> list[Move]:
+        """A power is one move if the puzzle has it, and otherwise a repeat."""
+        definition, times = self.definition, exponent(power)
+        if name in self.vocabulary.shorthands:
+            moves = self.expanded(name, at)
+            if power and not moves:
+                raise self.error(f"{name} turns nothing, so it takes no amount", at)
+        else:
+            for spelling in (power_name(name, times), name + power) if "^" in power else ():
+                found = definition.split_power(spelling)
+                if found and (found[0].name, found[1]) == (name, times):
+                    power = spelling[len(name) :]
+                    break
+            if move := definition.find_move(name + power):
+                return [move]
+            moves = [move for move in [definition.find_move(name)] if move]
+            if name[-1].isdigit() and power[:1].isdigit():
+                cause = f"{definition.name} has no move '{name}{power}': {name} is one-way or "
+                raise self.error(f"{cause}conditional, so repeat it as {name}^{power}", at)
+        self.grow(max(len(moves) * abs(times) - 1, 0), at)
+        return (self.inverse(moves, at) if times < 0 else moves) * abs(times)
+
+    def expanded(self, name: str, at: int) -> list[Move]:
+        if name in self.within or len(self.within) > MAX_NESTING:
+            raise self.error(f"{name} is defined in terms of itself, or too deeply", at)
+        known = self.vocabulary.expansions
+        if name not in known:
+            text = self.vocabulary.shorthands[name]
+            known[name] = _Reader(self.definition, text, within=(*self.within, name)).read()
+        return known[name]
 
     def unknown(self, word: str) -> str:
-        stems = (word[:n] for n in self.lengths if not word[n:].strip("'^0123456789"))
-        base = max(self.names.intersection(stems), key=len, default="")
         shown = repr(word[:60])[1:-1] if not word.isprintable() else word[:60]
-        cause = f"{self.definition.name} has no move '{shown}'"
-        if base and (move := self.definition.find_move(base)):
-            if move.turn is None:
-                return f"{cause}: {base} depends on the state, so it has no powers or inverse"
-            if not move.powers:
-                return f"{cause}: {base} is one-way, so it has no powers or inverse"
-        names = [move.name for move in self.written]
+        names = [move.name for move in self.vocabulary.written]
         listed = " ".join(names[:20]) + " …" * (len(names) > 20)
-        return cause + (suggestion(word, names) or f"; its moves are {listed or 'none'}")
+        hint = move_suggestion(word, names) or f"; its moves are {listed or 'none'}"
+        return f"{self.definition.name} has no move '{shown}'{hint}"
+
+
+def power_name(name: str, times: int) -> str:
+    """The usual spelling of a power: R, R2, R' or R2'."""
+    return name + (str(abs(times)) if abs(times) != 1 else "") + "'" * (times < 0)
+
+
+def _power_text(times: int) -> str:
+    """The suffix that no declared name can shadow."""
+    return f"^{abs(times)}" + "'" * (times < 0)

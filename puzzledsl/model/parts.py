@@ -84,6 +84,28 @@ class Move:
 
 
 @dataclass(frozen=True)
+class Form:
+    """Moves written by their amounts, with a # for each: `(#,#)`, or `UR#+` for one move."""
+
+    moves: tuple[str, ...]
+    text: str
+    other: str = (
+        ""  # for one move, the text for turning it back; for several, one that is only read
+    )
+
+
+@dataclass(frozen=True)
+class Notation:
+    """Another way to write a puzzle's moves."""
+
+    name: str  # empty for the puzzle's own, which names the powers of its moves
+    spellings: tuple[
+        tuple[str, str], ...
+    ] = ()  # (move, its name here or a sequence that equals it)
+    forms: tuple[Form, ...] = ()
+
+
+@dataclass(frozen=True)
 class Goal:
     """What some slots must hold, measured against the puzzle's home state."""
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from operator import itemgetter
 from typing import Any
 
-from puzzledsl.errors import PuzzleError
+from puzzledsl.errors import IllegalMove, PuzzleError
 from puzzledsl.model import turns
 from puzzledsl.model.definition import Definition
 from puzzledsl.model.parts import AllOf, Cells, Condition, Holds, Move, Turn
@@ -35,7 +35,7 @@ class Player:
         for number, move in enumerate(moves, 1):
             after = self.step(cells, move)
             if after is None:
-                raise PuzzleError(f"move {number}, {move.name}, is not legal in that position")
+                raise IllegalMove(f"move {number}, {move.name}, is not legal in that position")
             cells = after
         return cells
 
@@ -77,7 +77,7 @@ class Player:
     def _translate(self, move: Move) -> Step:
         puzzle = self._puzzle
         step = self._turn_step(move.turn) if move.turn else self._rule_step(move)
-        if not (puzzle.bonds or puzzle.forbidden) or self._is_rotation(move):
+        if not (puzzle.bonds or puzzle.forbidden) or puzzle.is_power_of(move, puzzle.rotations):
             return step
         held = turns.touched(move.turn) | move.grips if move.turn else frozenset()
 
@@ -89,10 +89,6 @@ class Player:
             return None if self._breaks_bond(cells, moved) else after
 
         return guarded
-
-    def _is_rotation(self, move: Move) -> bool:
-        found = self._puzzle.split_power(move.name)
-        return found is not None and found[0] in self._puzzle.rotations
 
     def _breaks_bond(self, cells: Cells, moved: frozenset[int]) -> bool:
         puzzle = self._puzzle

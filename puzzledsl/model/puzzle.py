@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
 from puzzledsl.errors import PuzzleError, suggestion
-from puzzledsl.model import notation, state_text, turns
+from puzzledsl.model import state_text, turns
 from puzzledsl.model.definition import Definition
-from puzzledsl.model.parts import Cells, Metric
+from puzzledsl.model.holding import holding
+from puzzledsl.model.notation import read_moves, split_names
+from puzzledsl.model.parts import Cells, Goal, Metric, Move
 from puzzledsl.model.play import Player
+from puzzledsl.model.transcribing import transcribe
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,23 +31,29 @@ class Puzzle(Definition):
         """The solved state."""
         return State(self, self.home)
 
-    def state(self, text: str | State) -> State:
+    def state(self, text: StateLike) -> State:
         """Read a state: the label in every slot, or the colours of the declared facelets."""
-        if isinstance(text, State):
-            if text.puzzle is self or text.puzzle.sets == self.sets:
-                return text
-            text = str(text)
-        if not isinstance(text, str):
-            raise PuzzleError(f"a state is a State or text, not {type(text).__name__}")
-        return State(self, state_text.read_state(self, text))
+        return read_state(self, text)
 
-    def apply(self, moves: str | Iterable[str], state: str | State | None = None) -> State:
-        """The state after the moves, played from `state` or else from the goal."""
+    def apply(
+        self,
+        moves: str | Iterable[str],
+        state: StateLike | None = None,
+        *,
+        notation: str | None = None,
+    ) -> State:
+        """The state after the moves, played from `state` or else from the goal.
+
+        After a regrip it is the state of the puzzle as it is then held.
+        """
         cells = self.home if state is None else self.state(state).cells
-        text = moves if isinstance(moves, str) else " ".join(moves)
-        return State(self, self.player.play(cells, notation.read_moves(self, text)))
+        return State(self, played(self, cells, read_moves(self, _joined(moves), notation)))
 
-    def is_solved(self, state: str | State) -> bool:
+    def spell(self, moves: str | Iterable[str], notation: str) -> str:
+        """The moves, or a solution, as they are written in one of the puzzle's notations."""
+        return transcribe(self, read_moves(self, _joined(moves)), notation)
+
+    def is_solved(self, state: StateLike) -> bool:
         return self.player.is_solved(self.state(state).cells, self.home)
 
     def using(
@@ -53,15 +62,16 @@ class Puzzle(Definition):
         metric: Metric | None = None,
         moves: str | Iterable[str] | None = None,
         goal: str | None = None,
+        any_rotation: bool = False,
     ) -> Puzzle:
-        """This puzzle under another metric, with only some moves, or aimed at a named goal."""
+        """This puzzle under another metric, with only some moves, or with another goal."""
         puzzle = self
         if metric is not None:
             if metric not in ("power", "quarter"):
                 raise PuzzleError(f"the metric is 'power' or 'quarter', not '{metric}'")
             puzzle = replace(puzzle, metric=metric)
         if moves is not None:
-            names = notation.split_names(moves) if isinstance(moves, str) else moves
+            names = split_names(moves) if isinstance(moves, str) else moves
             puzzle = replace(puzzle, allowed=tuple(names))
             if not puzzle.moves:
                 raise PuzzleError("the list of allowed moves is empty")
@@ -71,7 +81,7 @@ class Puzzle(Definition):
                 hint = suggestion(goal, named) or f"; it declares {', '.join(named) or 'none'}"
                 raise PuzzleError(f"{self.name} has no goal '{goal}'{hint}")
             puzzle = replace(puzzle, aim=named[goal])
-        return puzzle
+        return _in_any_rotation(puzzle) if any_rotation else puzzle
 
     def group(self) -> Any:
         """The moves as a sympy PermutationGroup on the stickers, all told apart."""
@@ -119,3 +129,54 @@ class State:
 
     def __repr__(self) -> str:
         return f"<State of {self.puzzle.name}: {self}>"
+
+
+StateLike = State | str | Sequence[Any]
+
+
+def read_state(puzzle: Puzzle, given: StateLike, *, as_written: bool = False) -> State:
+    """Beside a target, a state is read `as_written`: both must name the pieces alike."""
+    if isinstance(given, State):
+        if given.puzzle is puzzle or given.puzzle.sets == puzzle.sets:
+            return given
+        given = str(given)
+    return State(puzzle, state_text.read_state(puzzle, _text(given), as_written=as_written))
+
+
+def read_target(puzzle: Puzzle, given: StateLike) -> tuple[Puzzle, State]:
+    """A target, and the puzzle of the states that can reach it: its pieces may be others."""
+    if isinstance(given, State) and given.puzzle.sets == puzzle.sets:
+        cells = given.cells
+    else:
+        cells = state_text.read_cells(puzzle, _text(given), as_written=True)
+    if not state_text.has_the_goals_pieces(puzzle, cells):
+        puzzle = replace(puzzle, home=cells, regrips=(), shorthands=())
+    state_text.check_state(puzzle, cells)
+    return puzzle, State(puzzle, cells)
+
+
+def played(puzzle: Puzzle, cells: Cells, moves: Sequence[Move]) -> Cells:
+    """The state after typed moves, which may include regrips."""
+    end = puzzle.player.play(cells, moves)
+    return holding(puzzle).after(cells, moves, end) if puzzle.regrips else end
+
+
+def _text(given: StateLike) -> str:
+    if isinstance(given, int):
+        raise PuzzleError("a state is a State, text or a list, not int")
+    return str(given) if isinstance(given, State | str) else state_text.text_of(given)
+
+
+def _joined(moves: str | Iterable[str]) -> str:
+    return moves if isinstance(moves, str) else " ".join(moves)
+
+
+def _in_any_rotation(puzzle: Puzzle) -> Puzzle:
+    if puzzle.rotations:
+        aim = puzzle.aim or Goal("goal", frozenset(range(len(puzzle.home))))
+        return replace(puzzle, aim=replace(aim, any_rotation=True))
+    if not puzzle.regrips:
+        raise PuzzleError(f"{puzzle.name} has no rotations")
+    if puzzle.aim:
+        raise PuzzleError(f"{puzzle.name} has only regrips, which do not turn a partial goal")
+    return puzzle  # a solved one is solved however it is held

@@ -8,24 +8,55 @@ from contextlib import suppress
 from operator import getitem
 
 from puzzledsl.errors import PuzzleError, suggestion
-from puzzledsl.model.definition import Definition
+from puzzledsl.model.definition import Definition, kept_with
+from puzzledsl.model.facelets import Facelets, colours_of
+from puzzledsl.model.holding import holding
 from puzzledsl.model.parts import Cells, SlotSet
-from puzzledsl.textfile import tidy
+from puzzledsl.textfile import tidy, unescaped
+
+GAP = "_"
+MAX_AXES = 10
 
 _TWISTED = re.compile(r"(.+)\+([0-9]{1,9})")
+_ROW = re.compile(r"[\[(]([^\[\]()]*)[\])]")
+_PUNCTUATION = "[]()|\"'“”"  # of lists and grids; it separates, unless a label has it
 
 
-def read_state(definition: Definition, text: str) -> Cells:
-    """Read and check a state. Whether it can be solved is the solver's question."""
+def read_state(definition: Definition, text: str, *, as_written: bool = False) -> Cells:
+    """Read and check a state. Whether it can be solved is the solver's question.
+
+    Unless `as_written`, a puzzle that is held another way has its pieces renamed to suit.
+    """
+    cells = read_cells(definition, text, as_written=as_written)
+    check_state(definition, cells)
+    return cells
+
+
+def read_cells(definition: Definition, text: str, *, as_written: bool = False) -> Cells:
+    """The same, without asking whether the state has the goal's pieces."""
     tables, words = _tables(definition), _words(text)
     cells = None
     if len(words) == len(tables.cells):
         with suppress(KeyError):
             cells = tuple(map(getitem, tables.cells, words))
     if cells is None:
-        cells = _read_slowly(definition, tidy(text).strip())
-    check_state(definition, cells)
+        cells = _read_slowly(definition, tidy(text).strip(), as_written)
+    elif definition.regrips and (facelets := kept_with(definition, Facelets)).are_the_slots:
+        labels = list(map(getitem, tables.texts, cells))
+        cells = facelets.read(labels, as_written=as_written, as_labels=True)
+    if definition.regrips and not as_written:
+        return holding(definition).anchored(cells, definition.home) or cells
     return cells
+
+
+def text_of(value: object, depth: int = 0) -> str:
+    """A state given as a list, a list of rows or an array, as text."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, list | tuple) and depth < MAX_AXES:
+        return f"[{' '.join(text_of(item, depth + 1) for item in value)}]"
+    if not isinstance(value, str | int):
+        raise PuzzleError(f"a state is a State, text or a list, not {type(value).__name__}")
+    return str(int(value) if isinstance(value, bool) else value)
 
 
 def write_state(definition: Definition, cells: Cells) -> str:
@@ -41,10 +72,14 @@ def spellings(definition: Definition, slot: int) -> dict[str, int]:
     return _tables(definition).cells[slot]
 
 
+def has_the_goals_pieces(definition: Definition, cells: Cells) -> bool:
+    tables = _tables(definition)
+    return sorted(map(getitem, tables.pieces, cells)) == tables.home_pieces
+
+
 def check_state(definition: Definition, cells: Cells) -> None:
     """Refuse a state with the wrong pieces, or with one in a forbidden position."""
-    tables = _tables(definition)
-    if sorted(map(getitem, tables.pieces, cells)) != tables.home_pieces:
+    if not has_the_goals_pieces(definition, cells):
         raise PuzzleError(_wrong_pieces(definition, cells))
     for slot, label in definition.forbidden:
         if cells[slot] // definition.orientations[slot] == label:
@@ -61,67 +96,93 @@ class _Tables:
         self.cells: list[dict[str, int]] = []
         self.texts: list[list[str]] = []
         self.pieces: list[list[int]] = []  # numbered across sets; -1 where none is conserved
+        self.runs_together = True  # has every label a spelling of one character?
+        self.characters: set[str] = set()  # of all the words
         first = 0
         for number, group in enumerate(definition.sets):
             k, size = group.orientations, len(group.slots)
             texts = [f"{label}+{t}" if t else label for label in group.labels for t in range(k)]
             free = group.variable or number in rewritten
+            declared = {word: cell for n, word, cell in definition.spellings if n == number}
+            known = _spellings(group, texts, declared)
+            short = {cell // k for word, cell in known.items() if len(word) == 1}
+            self.runs_together &= len(short) == len(group.labels)
+            self.characters.update(*known)
             self.texts += [texts] * size
-            self.cells += [_spellings(group, texts)] * size
+            self.cells += [known] * size
             self.pieces += [[-1 if free else first + c // k for c in range(len(texts))]] * size
             first += len(group.labels)
         self.home_pieces = sorted(map(getitem, self.pieces, definition.home))
 
 
 def _tables(definition: Definition) -> _Tables:
-    # Kept on the definition, as a cached property is: hashing one costs more than a read.
-    tables: _Tables | None = vars(definition).get("_state_tables")
-    if tables is None:
-        tables = vars(definition)["_state_tables"] = _Tables(definition)
-    return tables
+    return kept_with(definition, _Tables)
 
 
-def _spellings(group: SlotSet, texts: list[str]) -> dict[str, int]:
+def _spellings(group: SlotSet, texts: list[str], declared: dict[str, int]) -> dict[str, int]:
+    """A label wins over a declared spelling, and that over one which is derived."""
     k = group.orientations
     cells = [cell // k * k + cell % k % group.period(cell // k) for cell in range(len(texts))]
     found: dict[str, int] = {}
-    for cell in range(len(texts)) if group.stickers else ():
-        found.setdefault("".join(_colours(group, cell)), cells[cell])
-    return found | dict(zip(texts, cells, strict=True))
+    if GAP in group.labels:
+        found = dict.fromkeys(_gap_words(group), group.labels.index(GAP) * k)
+    for cell in reversed(range(len(texts))) if group.stickers else ():
+        found["".join(colours_of(group, cell))] = cells[cell]
+    return found | declared | dict(zip(texts, cells, strict=True))
 
 
-def _colours(group: SlotSet, cell: int) -> list[str]:
-    """The colour that the cell shows on each sticker of its slot."""
-    k = group.orientations
-    label, twist = group.labels[cell // k], cell % k
-    if group.stickers and len(label) == k:
-        return [label[(sticker - twist) % k] for sticker in range(k)]
-    return [label] * k
+def _gap_words(group: SlotSet) -> list[str]:
+    """Among numbered tiles, people write the gap as 0, x, or the number after the last."""
+    tiles = [label for label in group.labels if label != GAP]
+    if not tiles or not all(label.isascii() and label.isdigit() for label in tiles):
+        return [] if "0" in tiles else ["0"]
+    is_a_run = set(tiles) == {str(n) for n in range(1, len(group.slots))}
+    return ["0", "x", "X", *[str(len(group.slots))] * is_a_run]
 
 
 def _words(text: str) -> list[str]:
     return text.replace(",", " ").replace(";", " ").replace("/", " ").split()
 
 
-def _read_slowly(definition: Definition, text: str) -> Cells:
-    if text[:1] + text[-1:] in ("[]", "()"):
-        text = text[1:-1]
-    words, size = _words(text), len(definition.home)
+def _read_slowly(definition: Definition, text: str, as_written: bool) -> Cells:
+    tables, size = _tables(definition), len(definition.home)
+    words = _words(_without_punctuation(definition, text))
+    letters = words if len(words) == len(definition.facelets) else list("".join(words))
+    if len(letters) == len(definition.facelets) > 0:
+        facelets = kept_with(definition, Facelets)
+        if len(words) != size or facelets.are_the_slots:
+            as_labels = len(words) == size
+            return facelets.read(letters, as_written=as_written, as_labels=as_labels)
     if len(words) != size:
-        letters = "".join(words)
-        if definition.facelets and len(letters) == len(definition.facelets):
-            return _read_facelets(definition, letters)
-        short = all(len(label) == 1 for group in definition.sets for label in group.labels)
-        if not (short and len(letters) == size):
+        if not (tables.runs_together and len("".join(words)) == size):
             raise PuzzleError(_wrong_count(definition, words))
-        words = list(letters)
+        words = list("".join(words))
     return tuple(_read_cell(definition, slot, word) for slot, word in enumerate(words))
+
+
+def _without_punctuation(definition: Definition, text: str) -> str:
+    used = _tables(definition).characters
+    text = text if "\\" in used else unescaped(text)
+    text = text if "−" in used else text.replace("−", "-")
+    if text[:1] + text[-1:] in ("[]", "()") and used & set("[]()"):
+        return text[1:-1]
+    shape = definition.sets[0].shape
+    rows = [len(_words(row)) for row in _ROW.findall(text)]
+    is_grid = len(definition.sets) == 1 and len(shape) == 2 and len(rows) > 1
+    if is_grid and sum(rows) == len(definition.home) and rows != [shape[1]] * shape[0]:
+        raise PuzzleError(
+            f"{definition.name} has {shape[0]} rows of {shape[1]}, "
+            f"but these rows have {', '.join(map(str, rows[:20]))}"
+        )
+    return text.translate({ord(mark): " " for mark in _PUNCTUATION if mark not in used})
 
 
 def _read_cell(definition: Definition, slot: int, word: str) -> int:
     known, group = _tables(definition).cells[slot], definition.sets[definition.set_of[slot]]
     if word in known:
         return known[word]
+    if len(alike := {cell for text, cell in known.items() if text.lower() == word.lower()}) == 1:
+        return alike.pop()
     place = f"position {slot + 1} of the state ({definition.slot_names[slot]})"
     twisted = _TWISTED.fullmatch(word)
     if twisted and twisted[1] in known:
@@ -172,48 +233,3 @@ def _miscount(label: str, have: int, want: int) -> str:
         return f"{label} is missing"
     times = {1: "once", 2: "twice"}.get(have, f"{have} times")
     return f"{label} appears {times}" + (f" instead of {want}" if want != 1 else "")
-
-
-def _read_facelets(definition: Definition, letters: str) -> Cells:
-    colours = _by_fixed_letters(definition, letters)
-    shown: dict[int, list[tuple[int, int]]] = {}
-    for position, facelet in enumerate(definition.facelets):
-        if not isinstance(facelet, str):
-            shown.setdefault(facelet[0], []).append((position, facelet[1]))
-    cells = list(definition.home)  # a slot with no facelet cannot be seen, so it stays home
-    for slot, stickers in shown.items():
-        group = definition.sets[definition.set_of[slot]]
-        fitting = {
-            definition.twisted(slot, cell, 0)
-            for cell in range(len(group.labels) * group.orientations)
-            if all(_colours(group, cell)[sticker] == colours[at] for at, sticker in stickers)
-        }
-        if cells[slot] in fitting:
-            continue
-        if len(fitting) != 1:
-            stickers.sort(key=lambda pair: pair[1])
-            raise PuzzleError(
-                f"facelets {', '.join(str(at + 1) for at, _ in stickers)} "
-                f"({definition.slot_names[slot]}) show "
-                f"{''.join(letters[at] for at, _ in stickers)!r}, "
-                f"which fits {'more than one piece' if fitting else 'no piece'} of {group.name}"
-            )
-        cells[slot] = fitting.pop()
-    return tuple(cells)
-
-
-def _by_fixed_letters(definition: Definition, letters: str) -> list[str]:
-    """Rename the colours after the facelets that never move, so that any scheme can be typed."""
-    meaning: dict[str, str] = {}
-    typed_as: dict[str, str] = {}
-    for position, (letter, fixed) in enumerate(zip(letters, definition.facelets, strict=True), 1):
-        if isinstance(fixed, str) and (
-            meaning.setdefault(letter, fixed) != fixed
-            or typed_as.setdefault(fixed, letter) != letter
-        ):
-            raise PuzzleError(
-                f"facelet {position} never moves and stands for {fixed}, "
-                f"but its letter {letter!r} disagrees with an earlier fixed facelet"
-            )
-    # A letter that has been renamed away is no colour at all.
-    return [meaning.get(letter, "" if letter in typed_as else letter) for letter in letters]

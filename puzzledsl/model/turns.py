@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from puzzledsl.model.parts import Turn
 
@@ -60,6 +60,23 @@ def order(turn: Turn, orientations: Sequence[int]) -> int:
         laps = k // math.gcd(k, sum(turn.twist[slot] for slot in cycle))
         result = math.lcm(result, len(cycle) * laps)
     return result
+
+
+def nearest(exponent: int, order: int) -> int:
+    """The same power by the fewest steps, forward on a tie."""
+    forward = exponent % order
+    return forward if 2 * forward <= order else forward - order
+
+
+def product(steps: Iterable[Turn], orientations: Sequence[int]) -> Turn:
+    total = identity(len(orientations))
+    for step in steps:
+        total = compose(total, step, orientations)
+    return total
+
+
+def commute(first: Turn, second: Turn, orientations: Sequence[int]) -> bool:
+    return compose(first, second, orientations) == compose(second, first, orientations)
 
 
 def touched(turn: Turn) -> frozenset[int]:

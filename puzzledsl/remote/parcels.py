@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import pickle
+import sys
 import threading
 from collections.abc import Callable
 from pathlib import Path
@@ -48,4 +49,11 @@ class Call:
 
 def work(call: Call) -> Any:
     shared = receive(call.digest, call.parcel)
-    return Missing if shared is Missing else call.function(shared, call.item)
+    if shared is Missing:
+        return Missing
+    if "distributed" not in sys.modules:
+        return call.function(shared, call.item)
+    from puzzledsl.remote import cluster
+
+    with cluster.while_wanted():
+        return call.function(shared, call.item)

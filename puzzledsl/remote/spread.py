@@ -20,11 +20,16 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
 
+from puzzledsl.engine import clock
+from puzzledsl.engine.budget import Budget
+from puzzledsl.errors import OutOfBudget
 from puzzledsl.remote import parcels
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+DESERTED_SECONDS = 15.0  # a cluster is given this long to restart a worker
 
 _TASKS_PER_WORKER = 8  # so that the others stay busy while the oldest task is slow
 
@@ -34,10 +39,12 @@ def spread(
     shared: Shared,
     function: Callable[[Shared, Item], Result],
     items: Iterable[Item],
+    budget: Budget | None = None,
 ) -> Generator[Result, None, None]:
     """Yield `function(shared, item)` in the items' order. Closing cancels what has not started.
 
     The executor may also be a Dask Client. Unless it runs threads, everything has to pickle.
+    Raises OutOfBudget if the budget's time runs out, or if a cluster has lost all its workers.
     """
     remaining = iter(items)
     window: deque[_Task] = deque()
@@ -49,7 +56,7 @@ def spread(
                     window.append(_Task(item, courier.submit(item)))
                 if not window:
                     return
-                _await_first(window, courier)
+                _await_first(window, courier, budget or Budget())
                 yield window.popleft().future.result()
         finally:
             for task in window:
@@ -68,7 +75,7 @@ class _Task:
         return succeeded and future.result() is parcels.Missing
 
 
-def _await_first(window: deque[_Task], courier: _Courier) -> None:
+def _await_first(window: deque[_Task], courier: _Courier, budget: Budget) -> None:
     while not window[0].future.done() or window[0].missed():
         running = [task.future for task in window if not task.future.done()]
         if missed := [task for task in window if task.missed()]:
@@ -77,6 +84,7 @@ def _await_first(window: deque[_Task], courier: _Courier) -> None:
                 task.future = courier.submit(task.item, task.misses)
         elif window[0].future in running:
             courier.check()
+            budget.check("waiting for the workers")
             futures.wait(running, timeout=0.25, return_when=futures.FIRST_COMPLETED)
 
 
@@ -101,6 +109,7 @@ class _Courier:
         self._digest = hashlib.sha256(self._payload).hexdigest()
         self._file: Path | None = None
         self._broadcast = False
+        self._counted = self._manned = clock.now()  # when workers were last counted, and last seen
 
     def submit(self, item: Any, misses: int = 0) -> Future[Any]:
         if self._local:
@@ -113,6 +122,13 @@ class _Courier:
         """Dask leaves some futures pending for ever once its scheduler has gone."""
         if self._client and self._client.status != "running":
             raise futures.BrokenExecutor("the connection to the Dask scheduler is lost")
+        if self._client is None or clock.now() < self._counted + 1:
+            return
+        self._counted = clock.now()
+        if self._client.nthreads():
+            self._manned = self._counted
+        elif self._counted > self._manned + DESERTED_SECONDS:
+            raise OutOfBudget(f"the cluster has had no workers for {DESERTED_SECONDS:.0f} seconds")
 
     def _parcel(self, misses: int) -> parcels.Parcel:
         if self._client and misses == 1:

@@ -16,7 +16,7 @@ from typing import TypeVar
 from puzzledsl import resources
 from puzzledsl.errors import PuzzleError
 from puzzledsl.storage import atomic, container
-from puzzledsl.storage.release import package_version
+from puzzledsl.storage.release import code_digest, package_version
 
 T = TypeVar("T")
 
@@ -45,7 +45,9 @@ def fetch(
 
 
 def _path_of(key_value: object) -> Path:
-    digest = hashlib.sha256(f"{container.FORMAT_VERSION} {package_version()} ".encode())
+    digest = hashlib.sha256(
+        f"{container.FORMAT_VERSION} {package_version()} {code_digest()} ".encode()
+    )
     for chunk in container.chunks(key_value):
         digest.update(chunk)
     return resources.cache_folder() / "solvers" / f"{digest.hexdigest()[:32]}.solver"

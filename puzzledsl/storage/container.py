@@ -9,7 +9,8 @@ import os
 import struct
 import zlib
 from collections.abc import Iterator
-from typing import Any, TypeVar
+from contextlib import suppress
+from typing import Any, BinaryIO, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +25,7 @@ T = TypeVar("T")
 MAGIC = b"\x89PUZZLEDSL\r\n"  # a transfer as text changes the first byte or the last two
 FORMAT_VERSION = 1
 ALIGNMENT = 64
+MAPS_FILES = os.name != "nt"  # Windows lets nobody replace or delete a file that is mapped
 
 _PREFIX = struct.Struct("<12sIQQ")  # magic, format version, size of the file, size of the header
 _CHECKSUM = struct.Struct("<I")
@@ -45,14 +47,18 @@ def load(path: str | os.PathLike[str], root_type: type[T]) -> T:
     name = os.fspath(path)
     try:
         with open(path, "rb") as file:
-            try:
-                content = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY))
-            except (OSError, ValueError):  # an empty file, a pipe, or a disk that cannot map
-                start = file.read(len(MAGIC))
-                content = _aligned_copy(start + file.read() if start == MAGIC else start)
+            content = _content(file)
     except OSError as error:
         raise PuzzleError(f"cannot read {name}: {error.strerror or error}") from None
     return _read(content, root_type, name)
+
+
+def _content(file: BinaryIO) -> memoryview:
+    if MAPS_FILES:
+        with suppress(OSError, ValueError):  # an empty file, a pipe, or a disk that cannot map
+            return memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY))
+    start = file.read(len(MAGIC))
+    return _aligned_copy(start + file.read() if start == MAGIC else start)
 
 
 def loads(data: bytes, root_type: type[T]) -> T:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import tomllib
 from contextlib import suppress
 from functools import cache
@@ -22,3 +23,13 @@ def package_version() -> str:
         return metadata.version("puzzledsl")
     except metadata.PackageNotFoundError:  # the package was copied into another project
         return "unknown"
+
+
+@cache
+def code_digest() -> str:
+    """Tells apart two checkouts, or two commits, that have the same version number."""
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
+        with suppress(OSError):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()

@@ -42,7 +42,7 @@ def test_notation(text, expected):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("R u", r"no move 'u'; did you mean 'U'\? \(at column 3"),
+        ("R u", r"no move 'u'; its moves are R U F .* \(at column 3"),
         ("R\n Q", "line 2, column 2"),
         ("U2R", "may be .*; add spaces"),
         ("(U)2R", "repeat the group or begin"),
@@ -77,8 +77,8 @@ def test_listed_moves_are_inverted_only_by_listed_moves():
 
 def test_a_conditional_move_repeats_but_has_no_inverse():
     puzzle = load("think_a_dot")
-    assert names("(AB)2", puzzle) == "A B A B"
-    for text in ("A2", "[A, B]"):
+    assert names("(AB)2 A2", puzzle) == "A B A B A A"
+    for text in ("A'", "[A, B]"):
         with pytest.raises(PuzzleError, match="depends on the state"):
             read_moves(puzzle, text)
 

@@ -82,7 +82,7 @@ MALFORMED = [
     (ROW + 'move A = (x)\nmove B = §"A Q"', "Q"),
     (ROW + "param n = §mix(1, 2)", "unknown function 'mix'"),
     (ROW + "param n = §1.5", "expected a whole number"),
-    (ROW + "move Up = (x)\nmethod m { stage <§up> }", "did you mean 'Up'?"),
+    (ROW + "move Spin = (x)\nmethod m { stage <§spin> }", "did you mean 'Spin'?"),
     (ROW + "goal first { }\nmethod m { stage §frist }", "did you mean 'first'?"),
     (ROW + "method §macro { }", "already a method"),
     (ROW + "goal { }\n§goal { }", "default goal is declared twice"),

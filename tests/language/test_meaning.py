@@ -131,7 +131,7 @@ def test_move_names(name):
 
 
 def test_text_as_editors_save_it():
-    clean = (bundled("puzzles") / "cube3.puzzle").read_text("utf-8") + 'alias S = "R U\'"'
+    clean = (bundled("puzzles") / "cube3.puzzle").read_text("utf-8") + 'alias T = "R U\'"'
     messy = clean.replace("\n", "\r\n").replace("    ", "\t").replace(" ", "\xa0").replace("'", "’")
     assert parse("\ufeff" + messy) == parse(clean)
 

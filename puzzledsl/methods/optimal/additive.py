@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -65,7 +66,11 @@ class Patterns:
 
 
 def build_patterns(space: Space, watched: Flags, budget: Budget) -> Patterns | None:
-    """None if they do not apply. `watched` marks the points whose pieces make up the shape."""
+    """None if they do not apply.
+
+    `watched` marks the points whose pieces make up the shape. The goal's shape must have them
+    solved, since nothing else here looks at them.
+    """
     graph, size, edges = space.graph, space.size, space.graph.forward
     counted = np.flatnonzero(~watched)
     distinct = (np.bincount(space.goal)[space.goal[counted]] == 1).all()
@@ -104,13 +109,13 @@ def build_patterns(space: Space, watched: Flags, budget: Budget) -> Patterns | N
     group_of, scale = np.full(size, len(groups), np.int32), np.zeros(size, np.int32)
     for number, group in enumerate(groups):
         group_of[group], scale[group] = number, size ** np.arange(len(group))
-    symmetries = find_symmetries(space, space.goal, budget.share(0.2, 1)).points
-    views = [
-        s
-        for s in symmetries
-        if (watched[s] == watched).all() and (steps[np.ix_(s, s)] == steps).all()
-    ]
-    views = views[:MAX_VIEWS]
+    symmetries = find_symmetries(space, space.goal, budget.share(0.2, 1))
+    fitting = (
+        points
+        for points, letters in zip(symmetries.points, symmetries.letters, strict=True)
+        if (watched[points] == watched).all() and graph.has_symmetry(letters)
+    )
+    views = list(islice(fitting, MAX_VIEWS))
     weight = np.array([np.outer(scale[view], view) for view in views], np.int32)
     return Patterns(Readings(group_of[np.array(views)], weight, starts, tables, origin))
 

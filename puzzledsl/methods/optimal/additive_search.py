@@ -15,7 +15,7 @@ from puzzledsl.groups.alphabet import Word
 from puzzledsl.groups.shapes import Edges
 from puzzledsl.groups.space import Space
 from puzzledsl.methods.optimal.additive import Patterns, Readings, read_entry
-from puzzledsl.methods.optimal.branches import FOUND_ROOM, STEPS, Branch, Tree
+from puzzledsl.methods.optimal.branches import FOUND_ROOM, STEPS, Branch, Tree, Wanted
 
 
 class _Walk(NamedTuple):
@@ -43,7 +43,8 @@ class PatternSearch:
     def prepare(self, length: int, budget: Budget) -> None:
         """The tables were built by the compile."""
 
-    def explore(self, tree: Tree, branch: Branch, length: int) -> Iterator[list[Word]]:
+    def explore(self, tree: Tree, branch: Branch, wanted: Wanted) -> Iterator[list[Word]]:
+        length = wanted.length - len(branch.word)
         walk = _Walk(
             arrays.invert(branch.element),
             self._patterns.indices(branch.element),

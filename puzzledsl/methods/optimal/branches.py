@@ -22,6 +22,14 @@ class Tree(NamedTuple):
     follow: Ints  # the automaton, by letter
 
 
+class Wanted(NamedTuple):
+    """Which solutions one round of iterative deepening looks for."""
+
+    length: int
+    slack: int  # no solution is shorter than `length` by more than this
+    every: bool  # or will one do?
+
+
 class Branch(NamedTuple):
     word: Word
     shape: int

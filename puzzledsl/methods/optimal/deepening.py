@@ -19,7 +19,7 @@ from puzzledsl.groups.space import Space
 from puzzledsl.methods.base import Task
 from puzzledsl.methods.optimal.additive import Patterns
 from puzzledsl.methods.optimal.additive_search import PatternSearch
-from puzzledsl.methods.optimal.branches import Branch, Tree, branches, tree_of
+from puzzledsl.methods.optimal.branches import Branch, Tree, Wanted, branches, tree_of
 from puzzledsl.methods.optimal.filters import FilterSearch
 from puzzledsl.methods.optimal.nearby import Nearby
 from puzzledsl.remote.spread import spread
@@ -27,7 +27,7 @@ from puzzledsl.remote.spread import spread
 BRANCH_WORK = 3_000_000  # states, roughly, in a branch that one worker takes
 ROUND_SECONDS = 0.25  # how long found solutions may wait before they are passed on
 
-Job = tuple[list[Branch], int, bool, int, float]  # branches, length, every, memory, seconds
+Job = tuple[list[Branch], Wanted, int, float]  # the last two are its memory and seconds
 
 
 class Deepener:
@@ -45,8 +45,9 @@ class Deepener:
             return self._nearby.distance_of(task.position)
         return self._search(budget).first_length(self._root(task))
 
-    def solutions(self, task: Task, length: int, every: bool, budget: Budget) -> Iterator[Word]:
-        """Those of exactly this length, which is at least 1."""
+    def solutions(self, task: Task, wanted: Wanted, budget: Budget) -> Iterator[Word]:
+        """Those of exactly the wanted length, which is at least 1."""
+        length, _, every = wanted
         space, tree = self._space, self._tree(every)
         if self._is_bipartite and (length - space.graph.depth[task.position.shape]) % 2:
             return
@@ -62,19 +63,16 @@ class Deepener:
             split += 1
         roots = branches(space, tree, self._root(task), split)
         if budget.executor is None or split == 0:
-            yield from self._explore(
-                roots, length, every, budget if split else replace(budget, threads=1)
-            )
+            yield from self._explore(roots, wanted, budget if split else replace(budget, threads=1))
             return
         lots = iter(lambda: list(islice(roots, 4)), [])
-        jobs = ((lot, length, every, budget.memory, budget.left()) for lot in lots)
-        with closing(spread(budget.executor, self, _work, jobs)) as results:
+        jobs = ((lot, wanted, budget.memory, budget.left()) for lot in lots)
+        with closing(spread(budget.executor, self, _work, jobs, budget)) as results:
             for words in results:
                 yield from words
 
-    def _explore(
-        self, roots: Iterator[Branch], length: int, every: bool, budget: Budget
-    ) -> Iterator[Word]:
+    def _explore(self, roots: Iterator[Branch], wanted: Wanted, budget: Budget) -> Iterator[Word]:
+        length, _, every = wanted
         search, tree, lock = self._search(budget), self._tree(every), threading.Lock()
         found: list[Word] = []
 
@@ -84,7 +82,7 @@ class Deepener:
                     branch = next(roots, None)
                 if branch is None:
                     return
-                for endings in search.explore(tree, branch, length - len(branch.word)):
+                for endings in search.explore(tree, branch, wanted):
                     found.extend(branch.word + ending for ending in endings)
                     yield True
 
@@ -136,8 +134,8 @@ class Deepener:
 
 
 def _work(deepener: Deepener, job: Job) -> list[Word]:
-    roots, length, every, memory, seconds = job
+    roots, wanted, memory, seconds = job
     budget = Budget.of(max(seconds, 0), memory, threads=1)
-    deepener._search(budget).prepare(length - len(roots[0].word), budget)
-    found = deepener._explore(iter(roots), length, every, budget)
-    return list(found if every else islice(found, 1))
+    deepener._search(budget).prepare(wanted.length - len(roots[0].word), budget)
+    found = deepener._explore(iter(roots), wanted, budget)
+    return list(found if wanted.every else islice(found, 1))

@@ -1,7 +1,8 @@
 """Iterative deepening against hashed pattern databases of the whole state.
 
-Level r is a Bloom filter of the states that r moves solve, at about two bytes a state. It never
-misses one, so pruning by it is safe. Levels are added while that is cheaper than searching.
+Level r is a Bloom filter, at about two bytes a state, that never misses a state at distance r. A
+shortest solution with r moves left is at such a state; one with some slack may be that much nearer,
+so it may also be in the levels below. Levels are added while that is cheaper than searching.
 
 A state's key is a sum over its pieces. A table of what each piece would add after each move
 gives the keys of all children in a few vector additions, and only survivors are ever built.
@@ -24,7 +25,15 @@ from puzzledsl.groups.alphabet import Word
 from puzzledsl.groups.ball import SHAPE_KEY
 from puzzledsl.groups.shapes import Edges
 from puzzledsl.groups.space import Space
-from puzzledsl.methods.optimal.branches import FOUND_ROOM, STEPS, Branch, Tree, branches, tree_of
+from puzzledsl.methods.optimal.branches import (
+    FOUND_ROOM,
+    STEPS,
+    Branch,
+    Tree,
+    Wanted,
+    branches,
+    tree_of,
+)
 
 BITS_WANTED, BITS_NEEDED = 16, 6  # for each state
 MAX_LEVELS = 250
@@ -50,6 +59,7 @@ class _Walk(NamedTuple):
     seats: Longs
     found: Letters
     tally: Longs  # current depth; solutions; states hashed
+    slack: int
 
 
 class FilterSearch:
@@ -106,9 +116,9 @@ class FilterSearch:
                 self._add_level(words, budget)
             self._searched += self.work(length)
 
-    def explore(self, tree: Tree, branch: Branch, length: int) -> Iterator[list[Word]]:
-        """Yields, every few milliseconds, the endings found of exactly this length."""
-        walk = self._walk(branch, length)
+    def explore(self, tree: Tree, branch: Branch, wanted: Wanted) -> Iterator[list[Word]]:
+        """Yields, every few milliseconds, the endings found of exactly the wanted length."""
+        walk = self._walk(branch, wanted.length - len(branch.word), wanted.slack)
         while walk.tally[0] >= 0:
             _run(self._tables, tree.edges, tree.follow, walk, len(self._sizes) - 1, False)
             yield walk.found[: walk.tally[1]].tolist()
@@ -148,7 +158,7 @@ class FilterSearch:
         run_together(fill() for _ in range(budget.threads if split else 1))
         self._sizes, self._searched = [*self._sizes, sum(counts)], 0
 
-    def _walk(self, branch: Branch, length: int) -> _Walk:
+    def _walk(self, branch: Branch, length: int, slack: int = 0) -> _Walk:
         anchors, width = self._space.pieces.anchors, self._tables.child_keys.shape[1]
         walk = _Walk(
             np.tile(branch.element[anchors], (length, 1)),
@@ -161,6 +171,7 @@ class FilterSearch:
             np.empty(width, np.int64),
             np.empty((FOUND_ROOM + width, length), np.int16),
             np.zeros(3, np.int64),
+            slack,
         )
         return walk
 
@@ -172,6 +183,23 @@ def _marks(key: np.uint64) -> np.uint64:
     one, six = np.uint64(1), np.uint64(63)
     marks = one << (key >> np.uint64(58)) | one << (key >> np.uint64(52) & six)
     return marks | one << (key >> np.uint64(46) & six) | one << (key >> np.uint64(40) & six)
+
+
+@kernel
+def _is_nearer(tables: _Tables, key: np.uint64, left: int, slack: int) -> bool:
+    """Is the state in one of the `slack` levels below `left`? No solution passes level 0."""
+    marks = _marks(key)
+    for level in range(max(1, left - slack), left):
+        start = tables.level_start[level]
+        words = np.uint64(tables.level_start[level + 1] - start)
+        if tables.bits[start + _word_of(key, words)] & marks == marks:
+            return True
+    return False
+
+
+@kernel
+def _word_of(key: np.uint64, words: np.uint64) -> int:
+    return wide((key >> np.uint64(32)) * words >> np.uint64(32))
 
 
 @kernel
@@ -207,8 +235,7 @@ def _run(tables: _Tables, edges: Edges, follow: Ints, walk: _Walk, level: int, f
                 for i in range(count):
                     letter = edges.letter[options[i]]
                     keys[letter] += np.uint64(edges.target[options[i]] + 1) * SHAPE_KEY
-                    scaled = (keys[letter] >> np.uint64(32)) * words >> np.uint64(32)
-                    walk.seats[i] = start + wide(scaled)
+                    walk.seats[i] = start + _word_of(keys[letter], words)
                     prefetch(bits, walk.seats[i])
                 walk.tally[2] += count
                 listed, count = count, 0
@@ -219,7 +246,10 @@ def _run(tables: _Tables, edges: Edges, follow: Ints, walk: _Walk, level: int, f
                         atomic_or(bits, walk.seats[i], marks)
                     elif left:
                         options[count] = options[i]
-                        count += bits[walk.seats[i]] & marks == marks
+                        is_near = bits[walk.seats[i]] & marks == marks
+                        if walk.slack and not is_near:
+                            is_near = _is_nearer(tables, keys[letter], left, walk.slack)
+                        count += is_near
                     elif keys[letter] == tables.goal_key[0]:
                         walk.path[depth] = letter
                         for step in range(length):

@@ -1,4 +1,4 @@
-"""The stages of a `method` block, and the way back: found stages as such a block."""
+"""Compiling the stages of a `method` block."""
 
 from __future__ import annotations
 
@@ -11,7 +11,6 @@ from puzzledsl.engine.arrays import Ints, Points
 from puzzledsl.engine.budget import Budget
 from puzzledsl.errors import OutOfBudget, PuzzleError
 from puzzledsl.groups import points
-from puzzledsl.groups.locate import Locator
 from puzzledsl.groups.space import Space
 from puzzledsl.groups.subgroup import Subgroup
 from puzzledsl.groups.symmetry import Symmetries, no_symmetries
@@ -123,30 +122,3 @@ def _marks(space: Space, puzzle: Puzzle, goal: Goal) -> Ints:
     for slot in goal.solved | (goal.placed & goal.oriented):
         mark(range(first[slot], first[slot + 1]), 0)
     return marks[:-1].astype(np.int32)
-
-
-def method_text(space: Space, locator: Locator, route: Route) -> str:
-    puzzle, alphabet, lines = locator.puzzle, space.alphabet, ["method found {"]
-    listed: set[int] = set()
-    for stage in route.stages[:-1]:
-        if stage.aim.letters:
-            members = sorted(stage.aim.letters, key=lambda x: (alphabet.cost[x], x))
-            leaders = {int(alphabet.family[x]): x for x in members[::-1]}
-            names = [_letter_name(space, puzzle, x) for _, x in sorted(leaders.items())]
-            lines.append(f"    stage <{' '.join(names)}>")
-        elif stage.aim.points:
-            slots = sorted({locator.slot_of(x)[0] for x in stage.aim.points} - listed)
-            listed.update(slots)
-            names = [puzzle.slot_names[slot] for slot in slots]
-            lines.append(f"    stage {stage.aim.name} {{ solved {' '.join(names)} }}")
-    return "\n".join([*lines, "}"])
-
-
-def _letter_name(space: Space, puzzle: Puzzle, letter: int) -> str:
-    spelling = space.alphabet.spellings[letter]
-    name = puzzle.moves[int(space.graph.move[spelling[0]])].name
-    if len(spelling) == 1:
-        return name
-    move, exponent = puzzle.split_power(name) or (puzzle.moves[0], 1)
-    times = exponent * len(spelling)
-    return f"{move.name}^{abs(times)}" if move.name[-1].isdigit() else f"{move.name}{abs(times)}"

@@ -1,0 +1,116 @@
+"""Batches as spreadsheets and speedcubing timers save them."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+HEADER_WITHIN = 10  # lines; titles may stand above it
+
+_DELIMITERS = "\t;,"
+_KINDS = {"scramble": "scramble", "scrambles": "scramble", "state": "state", "states": "state"}
+_NAMES = ("name", "case", "label", "id", "no", "no.", "nr", "nr.", "#")
+
+_TIME = r"(?:[0-9]+:)*[0-9]+\.[0-9]+"
+# 1. 4.52   or   2. (DNF(1:04.52))[a comment]   or   3. 6.52+=1.20+3.32
+_RESULT = re.compile(
+    rf"\s*[0-9]+[.)]\s+\(?(?:DN[FS](?:\({_TIME}\))?|{_TIME}\+?)(?:=[0-9:.+]+)?\)?"
+    r"(?:\[[^\]]*\])?\)?(?:\s+|$)"
+)
+_DATE = re.compile(r"\s+@[0-9]{4}-[0-9: -]+$")
+_NO_MOVES = re.compile(rf"DN[FS].*|\+2|{_TIME}\+?|[0-9]{{4}}-[0-9][-+0-9:.TZ ]+|")
+
+
+@dataclass(frozen=True)
+class Entry:
+    line: int
+    kind: str  # "scramble", "state", or "fault" if the text says what is wrong with the row
+    text: str
+    name: str | None = None
+
+
+def table_entries(text: str) -> list[Entry] | None:
+    """The rows under a header that names a scramble or state column; None without one."""
+    lines = text.split("\n")
+    for number, line in enumerate(islice(lines, HEADER_WITHIN)):
+        for delimiter in sorted(_DELIMITERS, key=lambda mark: mark not in line):
+            titles = [cell.strip().casefold() for cell in _cells(line, delimiter)]
+            is_comment = line.lstrip().startswith(("#", "//")) and titles[:1] != ["#"]
+            if _KINDS.keys() & titles and not (is_comment or line.lstrip().startswith("{")):
+                if len(titles) == 1:  # a lone column is saved without delimiters
+                    delimiter = "\t"
+                return list(_rows(lines, number + 1, delimiter, titles))
+    return None
+
+
+def _rows(lines: list[str], start: int, delimiter: str, titles: list[str]) -> Iterator[Entry]:
+    reader = csv.reader((line + "\n" for line in lines[start:]), **_dialect(delimiter))
+    while True:
+        line = start + reader.line_num + 1
+        try:
+            cells = [cell.strip() for cell in next(reader)]
+        except StopIteration:
+            return
+        except csv.Error as error:
+            yield Entry(line, "fault", f"this row cannot be read: {error}")
+            continue
+        filled = [(title, cell) for title, cell in zip(titles, cells, strict=False) if cell]
+        if not any(cells) or [cell.casefold() for cell in cells] == titles:
+            continue
+        given = [(_KINDS[title], cell) for title, cell in filled if title in _KINDS]
+        row = dict(filled)
+        name = next((row[title] for title in _NAMES if title in row), None)
+        if any(cells[len(titles) :]):
+            cause = f"this row has more cells than the header; quote text that has a {delimiter!r}"
+        elif "target" in row:
+            cause = "a row cannot have a 'target' of its own"
+        elif len(given) != 1:
+            cause = "a row needs a 'state' or a 'scramble'" + ", not both" * bool(given)
+        else:
+            yield Entry(line, *given[0], name)
+            continue
+        yield Entry(line, "fault", cause, name)
+
+
+def timer_entries(text: str) -> list[Entry] | None:
+    """The scrambles of a list of times, which may run over several lines; None if it is none."""
+    lines = text.split("\n")
+    heading = next((n for n, line in enumerate(lines) if line.strip() == "Time List:"), -1)
+    entries: list[Entry] = []
+    for number, line in enumerate(lines[heading + 1 :], heading + 2):
+        result, line = _RESULT.match(line), _DATE.sub("", line.rstrip())
+        if result:
+            entries.append(Entry(number, "scramble", " " * result.end() + line[result.end() :]))
+        elif line.strip() and not line.lstrip().startswith(("#", "//")):
+            if not entries:
+                return None
+            if re.match(r"\s*[0-9]+[.)]\s", line):
+                entries.append(Entry(number, "fault", "expected a time after the number"))
+            else:
+                last = entries.pop()
+                entries.append(Entry(last.line, last.kind, f"{last.text}\n{line}"))
+    missing = "the timer's export has no scramble here"
+    return [e if e.text.strip() else Entry(e.line, "fault", missing) for e in entries] or None
+
+
+def lone_cell(line: str) -> str | None:
+    """Of a row without a header, the one cell that is no time, date or blank."""
+    delimiter = min(_DELIMITERS, key=lambda mark: mark not in line)
+    cells = (cell.strip() for cell in _cells(line, delimiter))
+    others = [cell for cell in cells if not _NO_MOVES.fullmatch(cell)]
+    return others[0] if len(others) == 1 else None
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    try:
+        return next(csv.reader([line], **_dialect(delimiter)), [])
+    except csv.Error:
+        return []
+
+
+def _dialect(delimiter: str) -> dict[str, Any]:
+    return {"delimiter": delimiter, "skipinitialspace": True}

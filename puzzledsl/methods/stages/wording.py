@@ -1,0 +1,76 @@
+"""Compiled stages in the puzzle's own words: as a `method` block, and what each achieves."""
+
+from __future__ import annotations
+
+from puzzledsl.groups.locate import Locator
+from puzzledsl.groups.space import Space
+from puzzledsl.methods.base import Method
+from puzzledsl.methods.stages.method import Route, StageMethod
+from puzzledsl.model.parts import Goal
+from puzzledsl.model.puzzle import Puzzle
+
+
+def method_text(space: Space, locator: Locator, route: Route) -> str:
+    puzzle, lines = locator.puzzle, ["method found {"]
+    listed: set[int] = set()
+    for stage in route.stages[:-1]:
+        if stage.aim.letters:
+            lines.append(f"    stage <{' '.join(_generators(space, puzzle, stage.aim.letters))}>")
+        elif stage.aim.points:
+            slots = sorted({locator.slot_of(x)[0] for x in stage.aim.points} - listed)
+            listed.update(slots)
+            names = [puzzle.slot_names[slot] for slot in slots]
+            lines.append(f"    stage {stage.aim.name} {{ solved {' '.join(names)} }}")
+    return "\n".join([*lines, "}"])
+
+
+def aims(method: Method, space: Space, puzzle: Puzzle) -> dict[str, str]:
+    """By name, what the stages achieve that do something else than bring pieces home."""
+    found = {}
+    for declared in (stage for route in puzzle.methods for stage in route.stages):
+        if declared.moves:
+            found[declared.name] = _subgroup(list(declared.moves))
+        elif len(declared.goals) == 1 and (text := _partly(puzzle, declared.goals[0])):
+            found[declared.name] = text
+    for route in method.routes if isinstance(method, StageMethod) else ():
+        for stage in route.stages[:-1]:
+            if not stage.coordinates:
+                found[stage.aim.name] = "Restores the shape"
+            elif stage.aim.letters:
+                found[stage.aim.name] = _subgroup(_generators(space, puzzle, stage.aim.letters))
+    return found
+
+
+def _subgroup(moves: list[str]) -> str:
+    return f"Reaches a state that {', '.join(moves)} can solve"
+
+
+def _partly(puzzle: Puzzle, goal: Goal) -> str:
+    """Nothing if the goal only asks for pieces to be solved."""
+    if not (goal.placed or goal.oriented):
+        return ""
+    demands = {"solves": goal.solved, "positions": goal.placed, "orients": goal.oriented}
+    text = "; ".join(
+        f"{verb} {' '.join(puzzle.slot_names[slot] for slot in sorted(slots))}"
+        for verb, slots in demands.items()
+        if slots
+    )
+    return text[0].upper() + text[1:] + ", in some rotation" * goal.any_rotation
+
+
+def _generators(space: Space, puzzle: Puzzle, letters: tuple[int, ...]) -> list[str]:
+    """The cheapest power of each move among the letters."""
+    alphabet = space.alphabet
+    members = sorted(letters, key=lambda x: (alphabet.cost[x], x))
+    leaders = {int(alphabet.family[x]): x for x in members[::-1]}
+    return [_letter_name(space, puzzle, x) for _, x in sorted(leaders.items())]
+
+
+def _letter_name(space: Space, puzzle: Puzzle, letter: int) -> str:
+    spelling = space.alphabet.spellings[letter]
+    name = puzzle.moves[int(space.graph.move[spelling[0]])].name
+    if len(spelling) == 1:
+        return name
+    move, exponent = puzzle.split_power(name) or (puzzle.moves[0], 1)
+    times = exponent * len(spelling)
+    return f"{move.name}^{abs(times)}" if move.name[-1].isdigit() else f"{move.name}{abs(times)}"

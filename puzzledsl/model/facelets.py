@@ -1,0 +1,161 @@
+"""States typed as one colour for each declared facelet, in any colour scheme."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property
+from operator import eq
+
+from puzzledsl.errors import PuzzleError
+from puzzledsl.model import schemes
+from puzzledsl.model.definition import Definition
+from puzzledsl.model.holding import holding
+from puzzledsl.model.parts import Cells, SlotSet
+from puzzledsl.model.schemes import Scheme
+
+
+def colours_of(group: SlotSet, cell: int) -> list[str]:
+    """The colour that the cell shows on each sticker of its slot."""
+    k = group.orientations
+    label, twist = group.labels[cell // k], cell % k
+    if group.stickers and len(label) == k:
+        return [label[(sticker - twist) % k] for sticker in range(k)]
+    return [label] * k
+
+
+class Facelets:
+    def __init__(self, definition: Definition) -> None:
+        self._definition = definition
+        self._stickers: dict[int, list[tuple[int, int]]] = {}  # by slot: (sticker, position)
+        self._solved: list[str] = []
+        for position, facelet in enumerate(definition.facelets):
+            if isinstance(facelet, str):
+                self._solved.append(facelet)
+                continue
+            slot, sticker = facelet
+            self._stickers.setdefault(slot, []).append((sticker, position))
+            self._solved.append(colours_of(self._group(slot), definition.home[slot])[sticker])
+        self._own = set(self._solved)
+        # Then a list of labels is a facelet string too.
+        self.are_the_slots = definition.facelets == tuple(
+            (s, 0) for s in range(len(definition.home))
+        )
+
+    def read(self, letters: Sequence[str], *, as_written: bool, as_labels: bool = False) -> Cells:
+        """With `as_written`, only facelets that never move may rename the colours."""
+        letters = self._in_one_case(letters)
+        scheme = self._by_fixed_letters(letters)
+        if not scheme.keys() >= set(letters):
+            scheme = self._by_pieces(letters, scheme, as_written, as_labels)
+        taken = set(scheme.values())  # a letter that has been renamed away is no colour at all
+        colours = [scheme.get(letter, "" if letter in taken else letter) for letter in letters]
+        cells = list(self._definition.home)  # a slot with no facelet cannot be seen, so stays home
+        for slot, stickers in self._stickers.items():
+            cells[slot] = self._cell(slot, sorted(stickers), colours, letters)
+        return tuple(cells)
+
+    @cached_property
+    def _orbits(self) -> list[list[schemes.Facelets]]:
+        return schemes.piece_orbits(self._definition)
+
+    def _group(self, slot: int) -> SlotSet:
+        return self._definition.sets[self._definition.set_of[slot]]
+
+    def _in_one_case(self, letters: Sequence[str]) -> Sequence[str]:
+        folded = {colour.casefold(): colour for colour in self._own}
+        typed = {letter.casefold() for letter in letters}
+        if len(folded) == len(self._own) and typed <= folded.keys():
+            return [folded[letter.casefold()] for letter in letters]
+        is_mixed = len(typed) <= len(self._own) < len(set(letters))
+        return [letter.upper() for letter in letters] if is_mixed else letters
+
+    def _by_fixed_letters(self, letters: Sequence[str]) -> Scheme:
+        scheme: Scheme = {}
+        typed_as: dict[str, str] = {}
+        facelets = zip(letters, self._definition.facelets, strict=True)
+        for position, (letter, fixed) in enumerate(facelets, 1):
+            if isinstance(fixed, str) and (
+                scheme.setdefault(letter, fixed) != fixed
+                or typed_as.setdefault(fixed, letter) != letter
+            ):
+                raise PuzzleError(
+                    f"facelet {position} never moves and stands for {fixed}, "
+                    f"but its letter {letter!r} disagrees with an earlier fixed facelet"
+                )
+        return scheme
+
+    def _by_pieces(
+        self, letters: Sequence[str], known: Scheme, as_written: bool, as_labels: bool
+    ) -> Scheme:
+        """The scheme that the pieces show. The puzzle's own letters stand unless it has regrips."""
+        definition = self._definition
+        is_own = set(letters) - known.keys() <= self._own
+        if set(known.values()) == self._own or (is_own and not definition.regrips):
+            return known
+        if as_written:
+            if is_own:
+                return known
+            own = " ".join(dict.fromkeys(self._solved))
+            raise PuzzleError(
+                f"{definition.name} has no fixed facelets to tie the colours of a state to those "
+                f"of a target; write both in its own letters, {own}"
+            )
+        try:
+            self._check_counts(letters)
+            found = schemes.find_schemes(self._orbits, self._solved, letters, known)
+        except PuzzleError:
+            if is_own:  # it is no real puzzle, and the faults are best told in its own letters
+                return known
+            raise
+        if len(found) > len(holding(definition).holds) or not found[0].keys() >= set(letters):
+            if is_own:
+                return known
+            raise PuzzleError("the pieces do not tell which colour is which")
+        return self._likeliest(letters, found, as_labels)
+
+    def _likeliest(self, letters: Sequence[str], found: list[Scheme], as_labels: bool) -> Scheme:
+        """Of the ways to hold the puzzle, that in which most is solved.
+
+        The puzzle's own letters keep their meaning unless most facelets, or in a list of labels
+        all of them, speak for another way.
+        """
+
+        def solved(scheme: Scheme) -> int:
+            return sum(map(eq, map(scheme.__getitem__, letters), self._solved))
+
+        best = max(found, key=solved)
+        plain = next((scheme for scheme in found if all(map(eq, scheme, scheme.values()))), None)
+        if plain is None:
+            return best
+        needed = len(letters) if as_labels else len(letters) // 2 + 1
+        return best if solved(best) >= max(needed, solved(plain) + 1) else plain
+
+    def _check_counts(self, letters: Sequence[str]) -> None:
+        have, want = Counter(letters), Counter(self._solved)
+        if sorted(have.values()) != sorted(want.values()):
+            counts = ", ".join(f"{count} {letter[:20]}" for letter, count in have.most_common(13))
+            sizes = " or ".join(map(str, sorted(set(want.values()))))
+            raise PuzzleError(
+                f"the facelets show {counts}; there must be {len(want)} colours, {sizes} of each"
+            )
+
+    def _cell(
+        self, slot: int, stickers: list[tuple[int, int]], colours: list[str], letters: Sequence[str]
+    ) -> int:
+        definition, group = self._definition, self._group(slot)
+        fitting = {
+            definition.twisted(slot, cell, 0)
+            for cell in range(len(group.labels) * group.orientations)
+            if all(colours_of(group, cell)[sticker] == colours[at] for sticker, at in stickers)
+        }
+        if definition.home[slot] in fitting:
+            return definition.home[slot]
+        if len(fitting) != 1:
+            raise PuzzleError(
+                f"facelets {', '.join(str(at + 1) for _, at in stickers)} "
+                f"({definition.slot_names[slot]}) show "
+                f"{''.join(letters[at] for _, at in stickers)!r}, "
+                f"which fits {'more than one piece' if fitting else 'no piece'} of {group.name}"
+            )
+        return fitting.pop()
