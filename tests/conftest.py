@@ -2,7 +2,6 @@
 
 import atexit
 import json
-import logging
 import os
 import shlex
 import shutil
@@ -10,6 +9,7 @@ import tempfile
 from typing import NamedTuple
 
 import pytest
+from loopback import LOOPBACK
 
 if not os.environ.get("PUZZLEDSL_CACHE"):
     # Set on import, before any test module can look for its kernels.
@@ -46,12 +46,5 @@ def cli(capsys, tmp_path, monkeypatch):
 def cluster():
     """Two Dask worker processes on loopback."""
     distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        silence_logs=logging.CRITICAL,
-    ) as running:
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as running:
         yield running

@@ -2,7 +2,10 @@
 
 import os
 import signal
+import time
 from pathlib import Path
+
+from puzzledsl.engine.budget import Budget
 
 
 class Counted:
@@ -31,3 +34,24 @@ def square_or_die(shared, item):
         Path(shared.log + ".killed").touch()
         os.kill(os.getpid(), signal.SIGTERM if os.name == "nt" else signal.SIGKILL)
     return square(shared, item)
+
+
+def first_or_for_ever(folder, item):
+    """Like a deep search, which only ever looks at its budget."""
+    if item == 0:
+        return 0
+    (folder / "started").touch()
+    try:
+        while True:
+            Budget.of(None).check("waiting")
+            time.sleep(0.01)
+    finally:
+        (folder / "stopped").touch()
+
+
+def wait_for(path):
+    for _ in range(12_000):
+        if path.exists():
+            return
+        time.sleep(0.01)
+    raise AssertionError(f"{path.name} never came")

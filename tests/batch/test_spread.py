@@ -5,8 +5,10 @@ import time
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
-from batch.spread_work import Counted, square, square_or_die
+from batch.spread_work import Counted, first_or_for_ever, square, square_or_die, wait_for
+from loopback import LOOPBACK
 
+from puzzledsl import OutOfBudget
 from puzzledsl.remote import parcels
 from puzzledsl.remote.spread import spread
 
@@ -95,3 +97,23 @@ def test_a_dask_worker_killed_halfway_loses_and_doubles_nothing(tmp_path, cluste
         assert list(spread(client.get_executor(), shared, square, range(60))) == SQUARES
     assert "puzzledsl" not in cluster.scheduler.worker_plugins
     assert 2 <= len(shared.arrivals()) == len(set(shared.arrivals()))
+
+
+def test_a_cluster_without_workers_is_given_up(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr("puzzledsl.remote.spread.DESERTED_SECONDS", 0.1)
+    with (
+        distributed.LocalCluster(n_workers=0, **LOOPBACK) as empty,
+        empty.get_client() as client,
+        pytest.raises(OutOfBudget, match="has had no workers"),
+    ):
+        list(spread(client, None, square, range(3)))
+
+
+def test_a_dask_task_stops_when_nobody_waits_for_it(tmp_path, cluster):
+    with cluster.get_client() as client:
+        results = spread(client, tmp_path, first_or_for_ever, range(2))
+        assert next(results) == 0
+        wait_for(tmp_path / "started")
+        results.close()
+    wait_for(tmp_path / "stopped")

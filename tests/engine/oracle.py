@@ -3,18 +3,22 @@
 import itertools
 import random
 from collections import defaultdict
+from functools import cache
 
 from puzzledsl import Puzzle, parse
+from puzzledsl.model import turns
 from puzzledsl.model.parts import Goal, Holds, Move, Rule, SlotSet, Turn
 
 KINDS = ("plain", "likes", "one_way", "aimed", "forbidden", "bonded", "sliding", "rotated")
-KINDS += ("switched", "dials")
+KINDS += ("switched", "dials", "redundant", "idle", "redundant_one_way", "gaps")
 
 
 def random_puzzle(kind, seed):
     rng = random.Random(f"{kind} {seed}")
     if kind in ("switched", "dials"):
         return parse(_with_variables(kind, rng))
+    if kind == "gaps":
+        return parse(_with_two_gaps(rng))
     layout = rng.choice([[(6, 1)], [(4, 2)], [(3, 3)], [(3, 2), (3, 1)], [(4, 1), (4, 1)]])
     if kind == "sliding":
         layout = [(6, 1)] if seed % 2 else [(4, 2)]
@@ -29,7 +33,7 @@ def random_puzzle(kind, seed):
         sets.append(SlotSet(f"set{number}", names, tuple("abcdef"[:size]), k, periods))
         home += [label * k for label in labels]
     moves = [
-        Move("ABC"[i], _random_turn(layout, rng), powers=kind != "one_way")
+        Move("ABC"[i], _random_turn(layout, rng), powers="one_way" not in kind)
         for i in range(rng.choice((2, 2, 3)))
     ]
     extra = {"metric": rng.choice(("power", "quarter"))}
@@ -45,6 +49,17 @@ def random_puzzle(kind, seed):
         extra["bonds"] = (frozenset((0, cell // layout[0][1]) for cell in home[:2]),)
     elif kind == "sliding":
         moves = _slides(len(home), layout[0][1], rng, one_way=seed % 3 == 0)
+    elif kind.startswith("redundant"):
+        k = [k for size, k in layout for _ in range(size)]
+        first, second = moves[0].turn, moves[1].turn
+        spare = [first, turns.inverse(first, k), turns.compose(first, second, k)]
+        spare = rng.sample([*spare, turns.power(second, 2, k)], 2)
+        moves += [
+            Move(n, turn, powers=moves[0].powers) for n, turn in zip("XY", spare, strict=True)
+        ]
+        rng.shuffle(moves)
+    elif kind == "idle":
+        moves.insert(rng.randrange(3), Move("I", turns.identity(len(home))))
     elif kind == "rotated":
         extra["rotations"] = (Move("x", _random_turn(layout, rng)),)
         extra["aim"] = Goal("any", frozenset(slots), any_rotation=True)
@@ -68,6 +83,20 @@ def _with_variables(kind, rng):
     change = rng.choice(["(u v)", "v := 2 - v", "v := u"])
     switch = f"move A {{ if u == 0 {{ {cycle()} }} else {{ {cycle()} }}  u := (u + 1) % 3 }}"
     return f"{head} {switch}  move B {{ if u != {rng.randrange(3)} {{ {cycle()}  {change} }} }}"
+
+
+def _with_two_gaps(rng):
+    """Tiles slide along the edges of a graph into either of two gaps, which may be alike."""
+    edges = {(i, i % 6 + 1) for i in range(1, rng.choice((6, 7)))} | {(1, rng.randint(3, 5))}
+    other = rng.choice("XYY")
+    labels = ["X", other, "a", "b", "c", rng.choice("cd")]
+    rng.shuffle(labels)
+    moves = (
+        f"move e[{a}, {b}] {{ if (p[{a}] in (X, {other}) and not p[{b}] in (X, {other})) "
+        f"or (p[{b}] in (X, {other}) and not p[{a}] in (X, {other})) {{ (p[{a}] p[{b}]) }} }}"
+        for a, b in sorted(edges)
+    )
+    return f"puzzle gaps  pieces p[1..6]  goal p = [{' '.join(labels)}]  {' '.join(moves)}"
 
 
 def _random_turn(layout, rng):
@@ -143,3 +172,65 @@ def shortest_solutions(puzzle, cells, distance):
         if distance.get(after) == distance[cells] - 1
         for rest in shortest_solutions(puzzle, after, distance)
     ]
+
+
+def solutions_within(puzzle, cells, length, distance):
+    """Every sequence of at most so many moves that meets the goal at its end, and not before."""
+    if distance[cells] == 0:
+        return [()]
+    steps = ((move.name, puzzle.player.step(cells, move)) for move in puzzle.moves)
+    return [
+        (name, *rest)
+        for name, after in steps
+        if distance.get(after, length) < length
+        for rest in solutions_within(puzzle, after, length - 1, distance)
+    ]
+
+
+def irreducible_classes(puzzle, cells, solutions):
+    """The solutions, grouped by swaps and stand-ins that lead through the same states.
+
+    A class is left out if any member has a shortcut across two moves, or meets the goal early.
+    """
+    moves = {move.name: move for move in puzzle.moves}
+
+    @cache
+    def step(cells, name):
+        return cells and puzzle.player.step(cells, moves[name])
+
+    def neighbours(names):
+        states = list(itertools.accumulate(names, step, initial=cells))
+        if len(set(states)) < len(states) or names not in whole:
+            yield None
+        for i, here in enumerate(states[:-1]):
+            for other in moves:
+                if step(here, other) == states[i + 1]:
+                    yield (*names[:i], other, *names[i + 1 :])
+                if states[i + 2 : i + 3] == [step(here, other)]:
+                    yield None
+            if states[i + 2 :] and step(step(here, names[i + 1]), names[i]) == states[i + 2]:
+                yield (*names[:i], names[i + 1], names[i], *names[i + 2 :])
+
+    whole, seen = set(solutions), set()
+    for first in solutions:
+        if first not in seen:
+            members, known = [first], {first}
+            for member in members:
+                new = set(neighbours(member)) - known if member else ()
+                members += new
+                known.update(new)
+            seen |= known
+            if None not in known:
+                yield known
+
+
+def length_of_effect(puzzle, names):
+    """The fewest moves that rearrange the stickers as these do."""
+    k = puzzle.orientations
+    wanted = turns.product((puzzle.find_move(name).turn for name in names), k)
+    layer = seen = {turns.identity(len(k))}
+    for length in itertools.count():
+        if wanted in layer:
+            return length
+        layer = {turns.compose(turn, m.turn, k) for turn in layer for m in puzzle.moves} - seen
+        seen = seen | layer

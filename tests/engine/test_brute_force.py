@@ -3,15 +3,18 @@
 import os
 import random
 from collections import Counter
+from dataclasses import replace
 from functools import cache
 
 import pytest
+from engine import oracle
 from engine.oracle import KINDS, every_state, random_puzzle, shortest_solutions, true_distances
 
 import puzzledsl
 from puzzledsl import State, Unsolvable
-from puzzledsl.methods import choose
+from puzzledsl.methods import choose, evolve
 from puzzledsl.methods.optimal import census, deepening
+from puzzledsl.model.parts import Method, Stage
 
 SEEDS = range(int(os.environ.get("PUZZLEDSL_TEST_SEEDS", "3")))
 kinds = pytest.mark.parametrize("kind", KINDS)
@@ -103,6 +106,53 @@ def test_searches_without_a_whole_table(kind, threads, monkeypatch):
             }
 
 
+@pytest.fixture
+def as_if_large(monkeypatch):
+    """No table holds every state, and hardly any lie near the goal."""
+    monkeypatch.setattr(choose, "TABLED_STATES", 0)
+    monkeypatch.setattr(choose, "NEARBY_STATES", 3)
+    monkeypatch.setattr(choose, "CYCLED_STATES", 0)
+    monkeypatch.setattr(choose, "TRIAL_SECONDS", 0.001)
+
+
+@kinds
+@pytest.mark.parametrize("method", ["auto", "cycles", "evolve", "macro:targets"])
+def test_claims_of_the_methods_for_large_puzzles(kind, method, as_if_large, monkeypatch):
+    monkeypatch.setattr(evolve, "CHILDREN", 500)
+    for seed in SEEDS[: max(1, len(SEEDS) // 3)]:
+        puzzle, truth, states = case(kind, seed)
+        about = puzzledsl.info(puzzle)
+        refusals = {} if "form no group" in about.kind else dict(about.methods)
+        if method == "evolve" and not puzzle.has_conditions:
+            stage = Stage("first", moves=(puzzle.declared[0].name,))
+            puzzle = replace(puzzle, methods=(Method("chain", (stage,)),))
+        elif method != "auto" and "not apply" in refusals.get(method.split(":")[0], "not apply"):
+            continue
+        seconds = 0.2 if method == "macro:targets" else None
+        check_solver(
+            puzzledsl.compile(puzzle, method=method, time=seconds), truth, states, time=0.002
+        )
+
+
+@kinds
+@pytest.mark.parametrize("tabled", [0, 10**6])
+def test_a_listing_with_slack_is_complete(kind, tabled, as_if_large, monkeypatch):
+    monkeypatch.setattr(choose, "TABLED_STATES", tabled)
+    for seed in SEEDS:
+        puzzle, truth, _ = case(kind, seed)
+        solver = puzzledsl.compile(puzzle, method="optimal")
+        near = [cells for cells in truth if 0 < truth[cells] <= 2]
+        for cells in random.Random(seed).sample(near, min(2, len(near))):
+            slack = 2 if len(puzzle.moves) < 10 or truth[cells] == 1 else 1
+            found = [tuple(s) for s in solver.search(State(puzzle, cells), slack=slack)]
+            every = oracle.solutions_within(puzzle, cells, truth[cells] + slack, truth)
+            assert len(found[0]) == truth[cells]
+            assert len(set(found)) == len(found)
+            assert set(found) <= set(every)
+            for members in oracle.irreducible_classes(puzzle, cells, every):
+                assert members & set(found), min(members)
+
+
 def effects(puzzle, state, names):
     """What is left of a solution when its order, and which of two equal moves, is forgotten."""
     moves = [puzzle.find_move(name) for name in names]
@@ -127,14 +177,24 @@ def test_targets(kind):
 
 
 @kinds
-def test_shortening_keeps_the_effect(kind):
+@pytest.mark.parametrize("length", [6, 60])
+def test_shortening_keeps_the_effect_and_claims_the_truth(kind, length, as_if_large):
     for seed in SEEDS:
         puzzle, _, _ = case(kind, seed)
         rng, cells, names = random.Random(seed), puzzle.home, []
-        for move in rng.choices(puzzle.moves, k=60):
+        for move in rng.choices(puzzle.moves, k=length):
             if (after := puzzle.player.step(cells, move)) is not None:
                 cells = after
                 names.append(move.name)
-        shorter = puzzledsl.compile(puzzle, method="macro").shorten(names, time=0.05)
-        assert puzzle.apply(shorter.moves).cells == cells
-        assert len(shorter) <= len(names)
+        solver = puzzledsl.compile(puzzle, method="macro")
+        shortest = true_distances(replace(puzzle, home=cells, aim=None))[puzzle.home]
+        by_state = solver.shorten(names, state=puzzle.goal, time=0.05)
+        assert by_state.lower_bound <= shortest <= len(by_state) <= len(names)
+        assert len(by_state) == shortest or not by_state.optimal
+        exact = solver.shorten(names, time=0.05)
+        assert puzzle.apply(exact.moves).cells == puzzle.apply(by_state.moves).cells == cells
+        assert len(exact) <= len(names)
+        if not puzzle.has_conditions:  # there, the effect is that on pieces which are told apart
+            shortest = oracle.length_of_effect(puzzle, names)
+            assert exact.lower_bound <= shortest <= len(exact)
+            assert len(exact) == shortest or not exact.optimal

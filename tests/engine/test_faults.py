@@ -17,57 +17,61 @@ import pytest
 
 import puzzledsl
 from puzzledsl import PuzzleError, Solver, storage
-from puzzledsl.engine import clock
 from puzzledsl.methods import choose
 
 RELEASED = Path(__file__).parents[1] / "released"
 PACKAGE_ROOT = str(Path(puzzledsl.__file__).parents[1])
 
+CUBE = puzzledsl.load("cube3")
+DEEP = "R U F' L2 D B' R2 U' F D2 L' B U2 R' F2 D L B2"
+
+# Each is given the size of its job: one that ends, or one that never would.
 WORK = {
-    "macro": lambda cube, **given: puzzledsl.compile(cube, method="macro", **given),
-    "stages": lambda cube, **given: puzzledsl.compile(cube, method="kociemba", **given),
-    "optimal": lambda cube, **given: puzzledsl.compile(cube, method="optimal").solve(
-        puzzledsl.scramble(cube, seed=0)[0], optimal=True, **given
+    "macro": lambda _, **given: puzzledsl.compile(CUBE, method="macro", **given),
+    "stages": lambda _, **given: puzzledsl.compile(CUBE, method="thistlethwaite", **given),
+    "optimal": lambda depth, **given: puzzledsl.compile(CUBE, method="optimal").solve(
+        CUBE.apply(DEEP.split()[: 2 * depth]),
+        optimal=True,
+        **given,
     ),
-    "distances": lambda cube, **given: puzzledsl.distances(cube, max_depth=7, **given),
+    "distances": lambda depth, **given: puzzledsl.distances(CUBE, max_depth=depth, **given),
 }
 
 
-CUBE = puzzledsl.load("cube3")
-
-
-def finish(work, **given):
+@pytest.mark.parametrize("work", WORK)
+def test_work_is_finished_within_its_memory(work):
+    WORK[work](4, memory="40M")  # this compiles the kernels, which takes memory
+    tracemalloc.start()
     try:
-        WORK[work](CUBE, **given)
-    except puzzledsl.OutOfBudget:
-        return
+        WORK[work](4, memory="40M")
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert 1 << 20 < peak < 50 << 20
+
+
+def test_work_that_cannot_fit_says_so():
+    with pytest.raises(puzzledsl.OutOfBudget, match="memory"):
+        WORK["distances"](7, memory="40M")
 
 
 @pytest.mark.parametrize("work", WORK)
-def test_budgets_are_kept_and_ctrl_c_is_heard(work):
-    tracemalloc.start()
-    finish(work, time=1, memory="40M")  # this also compiles the kernels, which takes memory
-    tracemalloc.reset_peak()
-    held = tracemalloc.get_traced_memory()[0]
-    finish(work, time=1, memory="40M")
-    peak = tracemalloc.get_traced_memory()[1] - held
-    tracemalloc.stop()
-    assert peak < 50 << 20
+def test_ctrl_c_stops_the_work_and_its_threads(work):
+    def interrupt(doing, done):
+        if "kernels" not in doing and not reports:
+            reports.append(doing)
+            _thread.interrupt_main()
 
-    started = clock.now()  # it leaves out the compiling of kernels
-    finish(work, time=0.5)
-    assert clock.now() - started < 5  # without the limit it takes far longer, or for ever
-
+    reports, before = [], set(threading.enumerate())
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)  # a runner may ignore it
-    timer, started = threading.Timer(0.5, _thread.interrupt_main), clock.now()
     try:
-        timer.start()
         with pytest.raises(KeyboardInterrupt):
-            finish(work, time=60)
+            WORK[work](9, progress=interrupt)
     finally:
-        timer.cancel()
         signal.signal(signal.SIGINT, previous)
-    assert clock.now() - started < 4  # with room for a busy machine
+    for thread in set(threading.enumerate()) - before:
+        thread.join(120)  # the search that it was part of would take days
+        assert not thread.is_alive()
 
 
 def test_the_library_prints_nothing_and_reports_progress(capfd):
@@ -227,3 +231,18 @@ def test_kernels_run_with_nowhere_to_write(tmp_path):
     (tmp_path / "file").touch()  # no folder can be made under it, even by root
     done = python(ONE_KERNEL, PUZZLEDSL_CACHE="", HOME=str(tmp_path / "file"), XDG_CACHE_HOME="")
     assert (done.stdout, done.stderr) == ("0 0 2\n", "")
+
+
+def test_kernels_ignore_numbas_switch_for_debugging():
+    assert python(ONE_KERNEL, NUMBA_DISABLE_JIT="1").stdout == "0 0 2\n"
+
+
+def test_a_kernel_is_compiled_again_when_an_imported_constant_changes(tmp_path):
+    (tmp_path / "user.py").write_text(
+        "from puzzledsl.engine.jit import kernel\nfrom sizes import STEP\n"
+        "@kernel\ndef stepped(x):\n    return x + STEP\n"
+    )
+    script = f"import sys; sys.path[:0] = [{str(tmp_path)!r}]; import user; print(user.stepped(1))"
+    for step in (1, 100):
+        (tmp_path / "sizes.py").write_text(f"STEP = {step}")
+        assert python(script, PUZZLEDSL_CACHE=str(tmp_path)).stdout == f"{step + 1}\n"
