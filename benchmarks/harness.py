@@ -121,6 +121,18 @@ def measure(referee, source, states, compile_flags=(), solve_flags=()):
     return Result(compiled.records[0]["method"], compiled, *columns, "referee" if model else "own")
 
 
+def facelets(puzzle, state):
+    """The string that programs for the 3x3x3 take."""
+    cells, letters = puzzle.state(state).cells, []
+    for facelet in puzzle.facelets:
+        if not isinstance(facelet, str):
+            slot, sticker = facelet
+            label, twist = divmod(cells[slot], puzzle.orientations[slot])
+            facelet = puzzle.sets[puzzle.set_of[slot]].labels[label][sticker - twist]
+        letters.append(facelet)
+    return "".join(letters)
+
+
 def heading(*titles):
     row(*titles)
     print("|" + "---|" * len(titles))

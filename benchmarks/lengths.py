@@ -52,16 +52,8 @@ def peer_kociemba(states):
         import kociemba
     except ImportError:
         return ""
-    cube, texts = puzzledsl.load("cube3"), []
-    for cells in (cube.state(state).cells for state in states):
-        letters = []
-        for facelet in cube.facelets:
-            if not isinstance(facelet, str):
-                slot, sticker = facelet
-                label, twist = divmod(cells[slot], cube.orientations[slot])
-                facelet = cube.sets[cube.set_of[slot]].labels[label][sticker - twist]
-            letters.append(facelet)
-        texts.append("".join(letters))
+    cube = puzzledsl.load("cube3")
+    texts = [harness.facelets(cube, state) for state in states]
     kociemba.solve(texts[0])
     start = time.perf_counter()
     mean = statistics.fmean(len(kociemba.solve(text).split()) for text in texts)

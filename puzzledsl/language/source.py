@@ -15,7 +15,7 @@ MAX_NUMBER = 10**18
 MAX_NAME = 1000  # characters
 MAX_BINDINGS = 1000  # `let` names and loop variables in sight at once
 MAX_LIST = 100_000
-MAX_STEPS = 2_000_000
+MAX_STEPS = 3_500_000
 MAX_MOVES = 10_000
 MAX_CELL = 1 << 16
 
