@@ -13,7 +13,15 @@ from typing import TYPE_CHECKING, Any
 from puzzledsl import storage
 from puzzledsl.compiling import Compiled, cached, compile_puzzle, searching_engine
 from puzzledsl.engine.budget import Budget, Progress
-from puzzledsl.engine.contract import Answer, Engine, MacroGrid, Query, Recipe, Summary
+from puzzledsl.engine.contract import (
+    Answer,
+    Engine,
+    MacroGrid,
+    Query,
+    Recipe,
+    Summary,
+    first_answer,
+)
 from puzzledsl.engine.jit import reporting
 from puzzledsl.errors import IllegalMove, Inconsistent, OutOfBudget, PuzzleError, Unfinished
 from puzzledsl.methods import extras
@@ -279,7 +287,7 @@ class Solver:
             compiling *= compiling >= _LEAST_COMPILING_SECONDS
         searching = replace(budget, deadline=budget.deadline - finding - compiling)
         try:
-            return next(self._listed(puzzle, engine, cells, Query(limit=1), searching))
+            return first_answer(self._listed(puzzle, engine, cells, Query(limit=1), searching))
         except OutOfBudget as stopped:
             proved = stopped.lower_bound if isinstance(stopped, Unfinished) else 0
         local = replace(budget.untimed(), executor=None)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Generic, Protocol, TypeVar
 
 from puzzledsl.engine.budget import Budget
+from puzzledsl.errors import Inconsistent
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
 
@@ -140,3 +141,10 @@ class Analysis(Protocol):
     def distances(self, max_depth: int | None) -> Distances[Cells]: ...
 
     def compile(self, recipe: Recipe) -> Engine: ...
+
+
+def first_answer(answers: Iterator[Answer]) -> Answer:
+    """Of a search without a depth limit, which ends only by an answer or an exception."""
+    for answer in answers:
+        return answer
+    raise Inconsistent("a search ended with neither an answer nor a proof")

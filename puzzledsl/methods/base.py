@@ -10,6 +10,7 @@ from typing import Protocol
 from puzzledsl.engine import arrays
 from puzzledsl.engine.arrays import Points
 from puzzledsl.engine.budget import Budget
+from puzzledsl.errors import Inconsistent
 from puzzledsl.groups.alphabet import Word
 from puzzledsl.groups.space import Position, Space
 
@@ -44,6 +45,13 @@ class Task:
         if element is None or not self.way_home:
             return element
         return arrays.invert(self.space.alphabet.perm(self.way_home))[element]
+
+    @property
+    def solvable(self) -> Points:
+        """The element of a state that is known to be solvable."""
+        if self.element is None:
+            raise Inconsistent("the stabiliser chain rejects a solvable state")
+        return self.element
 
     def found(self, parts: Iterable[Part]) -> Found:
         """Join the parts, cancelling moves across the joins unless the task is literal."""

@@ -76,8 +76,7 @@ class Evolution:
     def _run(
         self, task: Task, source: Keys, budget: Budget, results: list[Found]
     ) -> Iterator[None]:
-        space, element = task.space, task.element
-        assert element is not None, "only solvable states are searched"
+        space, element = task.space, task.solvable
         room = budget.memory // budget.threads // (2 * (LONGEST + space.size) + 100)
         children = _population(min(CHILDREN, room), space.size, len(self.phases))
         parents = _population(1, space.size, len(self.phases))

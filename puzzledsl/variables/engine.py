@@ -10,7 +10,7 @@ from functools import cached_property, partial
 from itertools import islice
 
 from puzzledsl.engine.budget import Budget
-from puzzledsl.engine.contract import Answer, MacroGrid, Query, Summary
+from puzzledsl.engine.contract import Answer, MacroGrid, Query, Summary, first_answer
 from puzzledsl.errors import OutOfBudget, Unfinished, Unsolvable
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
@@ -101,7 +101,7 @@ class _Run:
 
     def solve(self, cells: Cells, budget: Budget, literal: bool) -> Answer:
         if not self.space.covers(cells):
-            return next(self.search(cells, Query(), budget))
+            return first_answer(self.search(cells, Query(), budget))
         bound, table = 0, self.compiled_table
         if self.method == "optimal" or (self.method == "auto" and not literal):
             if moves := table and self._descend(table, cells):
@@ -109,7 +109,7 @@ class _Run:
             bound = table.radius + 1 if table else 1
             try:
                 if self.method == "optimal":
-                    return next(self.search(cells, Query(), budget))
+                    return first_answer(self.search(cells, Query(), budget))
                 if self.book and not table:
                     glance = distances.for_states(self.space, budget, GLANCE_STATES)
                     for answer in self.search(cells, Query(max_depth=GLANCE_DEPTH), glance):
@@ -120,7 +120,7 @@ class _Run:
                     raise
         found = self._by_macros(cells, budget, literal)
         if found is None:
-            return next(self.search(cells, Query(), budget))
+            return first_answer(self.search(cells, Query(), budget))
         return replace(found, optimal=len(found.moves) == bound, lower_bound=bound)
 
     def search(self, cells: Cells, query: Query, budget: Budget) -> Iterator[Answer]:

@@ -162,18 +162,6 @@ def true_distances(puzzle):
     return distance
 
 
-def shortest_solutions(puzzle, cells, distance):
-    if distance[cells] == 0:
-        return [()]
-    steps = ((move.name, puzzle.player.step(cells, move)) for move in puzzle.moves)
-    return [
-        (name, *rest)
-        for name, after in steps
-        if distance.get(after) == distance[cells] - 1
-        for rest in shortest_solutions(puzzle, after, distance)
-    ]
-
-
 def solutions_within(puzzle, cells, length, distance):
     """Every sequence of at most so many moves that meets the goal at its end, and not before."""
     if distance[cells] == 0:

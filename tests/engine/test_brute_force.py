@@ -8,7 +8,7 @@ from functools import cache
 
 import pytest
 from engine import oracle
-from engine.oracle import KINDS, every_state, random_puzzle, shortest_solutions, true_distances
+from engine.oracle import KINDS, every_state, random_puzzle, true_distances
 
 import puzzledsl
 from puzzledsl import State, Unsolvable
@@ -97,7 +97,7 @@ def test_searches_without_a_whole_table(kind, threads, monkeypatch):
         )
         for state in (state for state in states if truth.get(state.cells, 99) < 9):
             found = [tuple(solution) for solution in solver.search(state, threads=threads)]
-            expected = shortest_solutions(puzzle, state.cells, truth)
+            expected = oracle.solutions_within(puzzle, state.cells, truth[state.cells], truth)
             assert len(set(found)) == len(found)
             assert set(found) <= set(expected)
             # Up to the order of commuting moves, and of moves with one effect only the first.

@@ -12,6 +12,7 @@ import numpy as np
 from puzzledsl.engine import arrays
 from puzzledsl.engine.arrays import Flags, Ints, Letters, Points
 from puzzledsl.engine.budget import Budget
+from puzzledsl.errors import Inconsistent
 from puzzledsl.groups.alphabet import Word
 from puzzledsl.groups.chain import build_chain
 from puzzledsl.groups.pieces import Orbit, parities, twist_sums
@@ -71,7 +72,9 @@ class Skeleton:
         odd = self.projection.signs(space.alphabet.perm(word)[element][None])
         if odd.any():
             changes = self.projection.signs(space.alphabet.perms[self.fixers])
-            word += self.fixers[_null_space(np.vstack([changes, odd]))[-1][:-1]].tolist()
+            if not (sums := _null_space(np.vstack([changes, odd]))):
+                raise Inconsistent("no moves put the skeleton's parities right")
+            word += self.fixers[sums[-1][:-1]].tolist()
         return space.alphabet.reduce(word)
 
     def check(self, space: Space) -> None:

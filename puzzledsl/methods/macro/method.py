@@ -106,8 +106,7 @@ class MacroMethod:
 
     def _alternatives(self, task: Task, budget: Budget) -> Iterator[Word]:
         """Each symmetry gives another solution order, and each short opening another state."""
-        space, element = task.space, task.element
-        assert element is not None, "the table has just solved this state"
+        space, element = task.space, task.solvable
         ball = Ball(
             space,
             space.colour_keys,

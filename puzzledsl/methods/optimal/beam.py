@@ -98,9 +98,8 @@ class _Beam:
         self, task: Task, patterns: Patterns, word: Word, focus: int, width: int, salt: int
     ) -> None:
         space, readings, keys = task.space, patterns.readings, task.space.piece_keys
-        assert task.element is not None, "only solvable states are searched"
         element, self._is_last = (
-            space.alphabet.perm(word)[task.element],
+            space.alphabet.perm(word)[task.solvable],
             focus == len(readings.table_start) - 2,
         )
         indices = patterns.indices(element)

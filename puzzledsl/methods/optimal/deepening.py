@@ -115,8 +115,7 @@ class Deepener:
         return self._space.two_way and bool(((sources - graph.depth[graph.edges.target]) % 2).all())
 
     def _root(self, task: Task) -> Branch:
-        assert task.element is not None, "only solvable states are searched"
-        return Branch([], task.position.shape, 0, task.element)
+        return Branch([], task.position.shape, 0, task.solvable)
 
     def _tree(self, every: bool) -> Tree:
         if every not in self._trees:
