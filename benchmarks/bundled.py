@@ -1,6 +1,6 @@
 """Lengths and optimal-search times on bundled puzzles alone, beside another checkout if given.
 
-The states come from seeded random walks, so every version gets the same ones.
+Both get the same states. Nothing else is needed, so it runs in any clone.
 """
 
 import argparse
@@ -16,7 +16,6 @@ from harness import COMMAND, heading, is_chosen, row, run
 import puzzledsl
 
 HERE = Path(__file__).parents[1]
-WALK = 600  # moves that make a state as good as random
 
 # puzzle, parameters, further flags, seconds for each state, states
 LENGTHS = [
@@ -44,29 +43,29 @@ LENGTHS = [
     ("hanoi", {"n": 10}, "", None, 60),
     ("think_a_dot", {}, "", None, 60),
 ]
-# puzzle, parameters, moves in a scramble, states
+# puzzle, parameters, moves in a scramble (None: a random state), states
 OPTIMAL = [
     ("cube3", {}, 13, 8),
     ("megaminx", {}, 9, 8),
-    ("square1", {}, 24, 8),
-    ("fifteen", {}, WALK, 40),
-    ("pancakes", {"n": 13}, WALK, 8),
-    ("hanoi", {"n": 12}, WALK, 8),
+    ("square1", {}, 16, 8),
+    ("fifteen", {}, None, 40),
+    ("pancakes", {"n": 13}, None, 8),
+    ("hanoi", {"n": 12}, None, 8),
 ]
 
 
-def walked(puzzle, moves, count):
-    """No step undoes or continues the one before, so that a short walk goes far."""
+def states_of(puzzle, moves, count):
+    """Uniformly random ones, or the ends of walks in which no step undoes or continues the last."""
+    if moves is None:
+        return [str(state) for state in puzzledsl.scramble(puzzle, count, seed=0)]
     rng, states = random.Random(0), []
     for _ in range(count):
-        trail = [puzzle.home]
-        near = set()  # one move from the state before
-        while len(trail) <= moves + (moves == WALK) * (len(states) % 2):
-            options = [c for m in puzzle.moves if (c := puzzle.player.step(trail[-1], m))]
-            onward = [c for c in options if c not in near and c not in trail[-2:]]
-            trail.append(rng.choice(onward if onward and moves < WALK else options))
-            near = set(options)
-        states.append(str(puzzledsl.State(puzzle, trail[-1])))
+        cells, near = puzzle.home, set()
+        for _ in range(moves):
+            options = [after for move in puzzle.moves if (after := puzzle.player.step(cells, move))]
+            onward = [after for after in options if after not in near]
+            cells, near = rng.choice(onward), {cells, *options}
+        states.append(str(puzzledsl.State(puzzle, cells)))
     return states
 
 
@@ -74,13 +73,13 @@ class Checkout:
     """One version's command line, with a cache of its own."""
 
     def __init__(self, path, folder):
-        self._path, self._folder = path.resolve(), folder
+        self._path, self.cache = path.resolve(), folder / "cache"
         self._solver = folder / "p.solver"
         self._compiled = None
         folder.mkdir()
 
     def run(self, *arguments):
-        os.environ["PUZZLEDSL_CACHE"] = str(self._folder / "cache")
+        os.environ["PUZZLEDSL_CACHE"] = str(self.cache)
         os.chdir(self._path)  # `python -m` looks here first
         return run(*COMMAND, *arguments)
 
@@ -93,7 +92,7 @@ class Checkout:
 
 def prepared(name, params, moves, count, folder):
     puzzle = puzzledsl.load(name, params=params)
-    states, batch = walked(puzzle, moves, count), folder / "states.jsonl"
+    states, batch = states_of(puzzle, moves, count), folder / "states.jsonl"
     batch.write_text("".join(json.dumps({"state": state}) + "\n" for state in states))
     return puzzle, states, batch
 
@@ -120,7 +119,7 @@ def lengths(checkouts, folder, options):
         source = source_of(name, params, flags)
         if not is_chosen(" ".join(source), options):
             continue
-        puzzle, states, batch = prepared(name, params, WALK, count, folder)
+        puzzle, states, batch = prepared(name, params, None, count, folder)
         timed, means, cells = ("--time", seconds) if seconds else (), [], []
         for checkout in checkouts:
             found = replayed_lengths(puzzle, states, checkout.solve(source, batch, *timed).records)

@@ -6,12 +6,13 @@ import secrets
 from collections.abc import Sequence
 from itertools import islice
 
-from puzzledsl.compiling import analyse, cached, compile_puzzle
-from puzzledsl.engine.budget import Budget, Progress
-from puzzledsl.engine.contract import Distances, Facts, Recipe
-from puzzledsl.engine.jit import reporting
+from puzzledsl.compiling import analyse, compile_puzzle
+from puzzledsl.contract import Distances, Facts, Recipe
 from puzzledsl.errors import PuzzleError
+from puzzledsl.files import cached_solver
 from puzzledsl.model.puzzle import Puzzle, State
+from puzzledsl.runtime.budget import Budget, Progress
+from puzzledsl.runtime.jit import reporting
 from puzzledsl.solver import Solver
 
 
@@ -27,7 +28,10 @@ def compile(
     progress: Progress | None = None,
     cache: bool = False,
 ) -> Solver:
-    """Derive a solver. With `cache`, it is kept in the user's cache folder for the next call."""
+    """Derive a solver. With `cache`, it is kept in the user's cache folder for the next call.
+
+    The same arguments give the same solver with any `threads`, unless real `time` runs out.
+    """
     budget = Budget.of(time, memory, threads, seed, progress)
     if order not in ("korf", "search"):
         order = tuple(order.split() if isinstance(order, str) else map(str, order))
@@ -36,8 +40,8 @@ def compile(
     recipe = Recipe("macro" if method == "auto" and order != "korf" else method, order)
     with reporting(progress):
         if cache:
-            return Solver(cached(_checked(puzzle), recipe, time, budget), uses_cache=True)
-        return Solver(compile_puzzle(_checked(puzzle), recipe, budget))
+            return Solver(cached_solver(_checked(puzzle), recipe, time, budget), uses_cache=True)
+        return Solver(compile_puzzle(_checked(puzzle), recipe, time, budget))
 
 
 def info(
@@ -49,7 +53,8 @@ def info(
 ) -> Facts:
     """The puzzle's kind, number of states, orbits, and the methods that apply."""
     with reporting(progress):
-        return analyse(_checked(puzzle), Budget.of(None, memory, threads, None, progress)).facts()
+        budget = Budget.of(None, memory, threads, None, progress).for_compiling(None)
+        return analyse(_checked(puzzle), budget).facts()
 
 
 def scramble(

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from puzzledsl import storage, variables
-from puzzledsl.engine.budget import Budget
-from puzzledsl.engine.contract import Analysis, Engine, Recipe
+from puzzledsl import tuning
+from puzzledsl.contract import Analysis, Engine, Recipe
 from puzzledsl.errors import PuzzleError
 from puzzledsl.methods.engine import GroupEngine
 from puzzledsl.model.checking import check_definition
 from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.runtime.budget import Budget
 from puzzledsl.variables.engine import VariablesEngine
 
 
@@ -32,30 +32,31 @@ class Compiled:
 
 def analyse(puzzle: Puzzle, budget: Budget) -> Analysis:
     from puzzledsl.groups.shape_walk import NoGroup  # a loaded solver starts sooner without these
-    from puzzledsl.methods.analysis import GroupAnalysis
+    from puzzledsl.planning.analysis import GroupAnalysis
+    from puzzledsl.variables.analysis import VariablesAnalysis
 
     try:
         return GroupAnalysis(puzzle, budget)
     except NoGroup:
-        return variables.analyse(puzzle, budget)
+        return VariablesAnalysis(puzzle, budget)
 
 
-def compile_puzzle(puzzle: Puzzle, recipe: Recipe, budget: Budget) -> Compiled:
+def compile_puzzle(puzzle: Puzzle, recipe: Recipe, time: float | None, budget: Budget) -> Compiled:
+    """The same puzzle, recipe, time, memory and seed give the same result, unless time runs out."""
+    from puzzledsl.planning import kernels
+
+    if not any(group.variable for group in puzzle.sets):
+        kernels.prepare("analysis")
+    budget = budget.for_compiling(time)
     engine = analyse(puzzle, budget).compile(recipe)
     assert isinstance(engine, GroupEngine | VariablesEngine)
-    return Compiled(puzzle, recipe, engine)
-
-
-def cached(puzzle: Puzzle, recipe: Recipe, time: float | None, budget: Budget) -> Compiled:
-    """From the user's cache, or else compiled and put there. `time` is the budget's at first."""
-
-    def check(compiled: Compiled) -> None:
-        compiled.checked("the cached solver")
-
-    key = (puzzle, recipe, time, budget.memory, budget.seed)
-    return storage.cache.fetch(key, Compiled, lambda: compile_puzzle(puzzle, recipe, budget), check)
+    summary = replace(engine.summary, cut=tuple(budget.cap.cut if budget.cap else ()))
+    return Compiled(puzzle, recipe, replace(engine, summary=summary))
 
 
 def searching_engine(puzzle: Puzzle, budget: Budget) -> Engine:
     """An engine that assumes no structure, for the states that a group's cannot settle."""
-    return variables.analyse(puzzle, budget.untimed().share(1, 10)).compile(Recipe("optimal"))
+    from puzzledsl.variables.analysis import VariablesAnalysis
+
+    budget = budget.for_compiling(None).share(1, tuning.COUNTING_SECONDS)
+    return VariablesAnalysis(puzzle, budget).compile(Recipe("optimal"))

@@ -25,13 +25,17 @@ def load(
 
     `params` overrides the file's `param` values; the rest is passed to `Puzzle.using`.
     """
-    from puzzledsl.formats import read_puzzle
-
     if not isinstance(source, str | os.PathLike):
         raise PuzzleError(f"a puzzle is a path or a bundled name, not {type(source).__name__}")
-    path = _locate(os.fspath(source))
-    puzzle = read_puzzle(read_text(path), path, params)
+    path = locate(os.fspath(source))
+    puzzle = from_text(read_text(path), path, params)
     return puzzle.using(metric=metric, moves=moves, goal=goal, any_rotation=any_rotation)
+
+
+def from_text(text: str, path: str, params: Mapping[str, int] | None) -> Puzzle:
+    from puzzledsl.formats import read_puzzle
+
+    return read_puzzle(text, path, params)
 
 
 def bundled_names() -> list[str]:
@@ -44,7 +48,7 @@ def describe_bundled(name: str) -> str:
     return next((line[1:].strip() for line in lines if line.startswith("#")), "")
 
 
-def _locate(name: str) -> str:
+def locate(name: str) -> str:
     """A file wins over the bundled puzzle of the same name, but a folder does not."""
     if os.path.exists(name) and not (os.path.isdir(name) and name in bundled_names()):
         return name

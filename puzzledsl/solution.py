@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, overload
 
+from puzzledsl import proofs
 from puzzledsl.model.puzzle import Puzzle, State
 
 
@@ -59,4 +60,5 @@ class SolutionTable(Sequence[Solution]):
             return [self[row] for row in range(len(self))[index]]
         start, names = self._starts[index], self._names
         moves = [names[move] for move in self._moves[index, : self._lengths[index]].tolist()]
-        return Solution(moves, start, len(moves) <= 1, min(len(moves), 1))
+        bound = proofs.NOT_SOLVED if moves else proofs.NO_BOUND
+        return Solution(moves, start, proofs.is_optimal(len(moves), bound), bound)

@@ -6,14 +6,13 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import chain, islice, repeat
 from typing import TYPE_CHECKING, Any
 
-from puzzledsl import storage
-from puzzledsl.compiling import Compiled, cached, compile_puzzle, searching_engine
-from puzzledsl.engine.budget import Budget, Progress
-from puzzledsl.engine.contract import (
+from puzzledsl import files, proofs, tuning
+from puzzledsl.compiling import Compiled, compile_puzzle, searching_engine
+from puzzledsl.contract import (
     Answer,
     Engine,
     MacroGrid,
@@ -22,26 +21,23 @@ from puzzledsl.engine.contract import (
     Summary,
     first_answer,
 )
-from puzzledsl.engine.jit import reporting
-from puzzledsl.errors import IllegalMove, Inconsistent, OutOfBudget, PuzzleError, Unfinished
+from puzzledsl.errors import Inconsistent, OutOfBudget, PuzzleError
 from puzzledsl.methods import extras
-from puzzledsl.methods.engine import PATIENCE, GroupEngine, NeedsPlainSearch
+from puzzledsl.methods.engine import GroupEngine, NeedsPlainSearch
 from puzzledsl.model.notation import read_moves
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle, State, StateLike, played, read_state, read_target
 from puzzledsl.model.state_text import check_state
+from puzzledsl.runtime.budget import Budget, Progress
+from puzzledsl.runtime.jit import reporting
 from puzzledsl.solution import Solution, SolutionTable, Step
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from puzzledsl.methods.macro.batch import BulkSolver
+
 _TARGETS_KEPT = 4
-# Of an optimal search's time, for the answer to give if it runs out: to find it, and, where that
-# needs a solver which is not at hand, to compile one.
-_FALLBACK_SHARE = 0.05
-_COMPILING_SHARE = 0.25
-_COMPILING_SECONDS = 20.0
-_LEAST_COMPILING_SECONDS = 0.5  # less gives nothing better than a macro table
 
 
 class Solver:
@@ -67,19 +63,19 @@ class Solver:
         return self._compiled.engine.summary
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        storage.save(path, self._compiled)
+        files.save(path, self._compiled)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Solver:
-        return cls(storage.load(path, Compiled).checked(os.fspath(path)), is_foreign=True)
+        return cls(files.load(path), is_foreign=True)
 
     def to_bytes(self) -> bytes:
         """The content of a .solver file."""
-        return storage.dumps(self._compiled)
+        return files.dumps(self._compiled)
 
     @classmethod
     def from_bytes(cls, data: bytes) -> Solver:
-        return cls(storage.loads(data, Compiled).checked("the solver"), is_foreign=True)
+        return cls(files.loads(data), is_foreign=True)
 
     def solve(
         self,
@@ -121,7 +117,7 @@ class Solver:
         executor: Executor | None = None,
     ) -> Sequence[Solution]:
         """Solutions in the order of the states, with `time` for each. A bad state raises."""
-        puzzle, engine = self.puzzle, self._compiled.engine
+        puzzle = self.puzzle
         starts = [s if type(s) is State and s.puzzle is puzzle else puzzle.state(s) for s in states]
         options = {
             "time": time,
@@ -136,8 +132,8 @@ class Solver:
             jobs = ((start.cells, {**options, "threads": threads or 1}) for start in starts)
             results = zip(spread(executor, self, _solve_remotely, jobs), starts, strict=True)
             return [Solution(moves, start, *proof) for (moves, *proof), start in results]
-        if time is None and not optimal and isinstance(engine, GroupEngine):
-            table = extras.solve_in_bulk(engine, puzzle, starts, Budget.of(None, memory, threads))
+        if time is None and not optimal and len(starts) >= tuning.BULK_STATES and self._bulk:
+            table = self._bulk.solve_states(starts, Budget.of(None, memory, threads))
             if table is not None:
                 return SolutionTable(puzzle, starts, *table)
         return [self.solve(start, **options) for start in starts]  # type: ignore[arg-type]
@@ -221,6 +217,16 @@ class Solver:
     def __repr__(self) -> str:
         return f"<Solver of {self.puzzle.name}: {self.summary.method}>"
 
+    @cached_property
+    def _bulk(self) -> BulkSolver | None:
+        """For a macro table that can solve many states in one kernel call."""
+        from puzzledsl.methods.macro.batch import bulk_solver  # a single solve starts sooner
+
+        engine = self._compiled.engine
+        if not isinstance(engine, GroupEngine) or engine.seconds or self.summary.method != "macro":
+            return None
+        return bulk_solver(engine.methods[0], engine.space, engine.locator(self.puzzle))
+
     @contextmanager
     def _blaming_the_file(self) -> Iterator[None]:
         """Tables that were built here and contradict each other are a bug, and stay one."""
@@ -250,9 +256,8 @@ class Solver:
         if (found := self._for_target.get(home)) is None:
             puzzle = replace(puzzle, home=home)
             if not (isinstance(engine, GroupEngine) and engine.locator(puzzle).fits):
-                engine = compile_puzzle(
-                    puzzle, replace(self._compiled.recipe, order="korf"), budget
-                ).engine
+                recipe = replace(self._compiled.recipe, order="korf")
+                engine = compile_puzzle(puzzle, recipe, None, budget).engine
             found = puzzle, engine
             self._for_target = {
                 home: found,
@@ -266,9 +271,7 @@ class Solver:
         with suppress(NeedsPlainSearch):
             return engine.solve(puzzle, cells, budget, literal)
         engine = self._plain_engine(puzzle, budget)
-        return engine.solve(
-            puzzle, cells, replace(budget, deadline=budget.deadline + PATIENCE), literal
-        )
+        return engine.solve(puzzle, cells, budget.extended(tuning.PATIENCE), literal)
 
     def _listed(
         self, puzzle: Puzzle, engine: Engine, cells: Cells, query: Query, budget: Budget
@@ -280,22 +283,22 @@ class Solver:
     def _shortest(self, puzzle: Puzzle, engine: Engine, cells: Cells, budget: Budget) -> Answer:
         seconds = max(budget.left(), 0.0)
         usual = engine.seconds if isinstance(engine, GroupEngine) else 0.0
-        finding = min(max(seconds * _FALLBACK_SHARE, min(usual, seconds / 4)), 1.0)
+        finding = min(max(seconds * tuning.FALLBACK_SHARE, min(usual, seconds / 4)), 1.0)
         compiling = 0.0
         if self._only_searches(engine) and not self._uses_cache and puzzle.home not in self._usual:
-            compiling = min(seconds * _COMPILING_SHARE, _COMPILING_SECONDS)
-            compiling *= compiling >= _LEAST_COMPILING_SECONDS
-        searching = replace(budget, deadline=budget.deadline - finding - compiling)
+            least, most = tuning.FALLBACK_COMPILE_SECONDS
+            compiling = min(seconds * tuning.FALLBACK_COMPILE_SHARE, most)
+            compiling *= compiling >= least  # less gives nothing better than a macro table
+        searching = budget.extended(-finding - compiling)
         try:
             return first_answer(self._listed(puzzle, engine, cells, Query(limit=1), searching))
         except OutOfBudget as stopped:
-            proved = stopped.lower_bound if isinstance(stopped, Unfinished) else 0
+            proved = proofs.proved_by(stopped)
         local = replace(budget.untimed(), executor=None)
         if self._only_searches(engine):
             engine = self._usual_engine(puzzle, local, compiling) or engine
         known = self._any(puzzle, engine, cells, local.share(1, finding), False)
-        bound = max(known.lower_bound, proved)
-        return replace(known, optimal=len(known.moves) <= bound, lower_bound=bound)
+        return replace(known, lower_bound=max(known.lower_bound, proved))
 
     def _shortest_on(self, executor: Executor, state: State, **options: Any) -> Solution:
         """`solve` with `optimal`, the subtrees of its search being shared out."""
@@ -318,9 +321,11 @@ class Solver:
         if found is None:
             with suppress(OutOfBudget):
                 if self._uses_cache:
-                    found = cached(puzzle, Recipe(), None, replace(budget, seed=0)).engine
+                    found = files.cached_solver(
+                        puzzle, Recipe(), None, replace(budget, seed=0)
+                    ).engine
                 elif seconds:
-                    found = compile_puzzle(puzzle, Recipe(), budget.share(1, seconds)).engine
+                    found = compile_puzzle(puzzle, Recipe(), seconds, budget).engine
         self._usual = {puzzle.home: found} if found else {}
         return found
 
@@ -332,22 +337,16 @@ class Solver:
 
 
 def _replayed(puzzle: Puzzle, start: State, answer: Answer, with_steps: bool) -> Solution:
-    moves = [puzzle.moves[number] for number in answer.moves]
-    try:
-        end = puzzle.player.play(start.cells, moves)
-    except IllegalMove as error:
-        raise Inconsistent(f"in the answer, {error}") from None
-    if not puzzle.player.is_solved(end, puzzle.home):
-        raise Inconsistent("the answer does not reach the goal")
-    names = [move.name for move in moves]
+    proofs.replay(puzzle, start.cells, answer.moves)
+    names = [puzzle.moves[number].name for number in answer.moves]
     remaining = iter(names)
     parts = answer.parts or ((("shortest way", len(names)),) if with_steps and names else ())
     steps = tuple(
         Step(name, list(islice(remaining, count)), achieves)
         for (name, count), achieves in zip(parts, chain(answer.achieved, repeat("")), strict=False)
     )
-    bound = len(names) if answer.optimal else answer.lower_bound
-    return Solution(names, start, answer.optimal, bound, steps if with_steps else ())
+    optimal = proofs.is_optimal(len(names), answer.lower_bound)
+    return Solution(names, start, optimal, answer.lower_bound, steps if with_steps else ())
 
 
 def _solve_remotely(solver: Solver, job: tuple[Cells, dict[str, Any]]) -> tuple[Any, ...]:

@@ -1,4 +1,4 @@
-"""A cache of the tests' own, the command line in this process, and a local cluster."""
+"""A cache and a clock of the tests' own, the command line in this process, and a local cluster."""
 
 import atexit
 import json
@@ -15,6 +15,24 @@ if not os.environ.get("PUZZLEDSL_CACHE"):
     # Set on import, before any test module can look for its kernels.
     os.environ["PUZZLEDSL_CACHE"] = tempfile.mkdtemp(prefix="puzzledsl-tests-")
     atexit.register(shutil.rmtree, os.environ["PUZZLEDSL_CACHE"], ignore_errors=True)
+
+
+def pytest_sessionstart(session):
+    """Before the tests spread over processes, so that no two compile one kernel."""
+    if getattr(session.config.option, "numprocesses", None):
+        from puzzledsl.planning import kernels
+
+        kernels.compile_all()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def counted_time():
+    """Every time budget counts work, so that the load decides no result."""
+    from puzzledsl.runtime import budget, clock
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(budget, "for_solving", clock.WorkClock)
+        yield
 
 
 class Outcome(NamedTuple):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -12,13 +12,12 @@ from typing import TYPE_CHECKING, Any
 from puzzledsl import api
 from puzzledsl.batch.listing import Listing, listed
 from puzzledsl.batch.records import Record, error_record, solution_record
-from puzzledsl.engine.budget import Budget
 from puzzledsl.errors import OutOfBudget, PuzzleError, Unfinished, Unsolvable
 from puzzledsl.model.notation import read_moves
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle, State
 from puzzledsl.model.transcribing import transcribe
-from puzzledsl.remote.spread import spread
+from puzzledsl.runtime.budget import Budget
 from puzzledsl.solution import Solution
 from puzzledsl.solver import Solver
 
@@ -68,15 +67,15 @@ class _Task:
 
 
 def answers(
-    cases: Sequence[Case],
+    cases: Iterable[Case],
     solver_for: Callable[[Puzzle], Solver],
     request: Request,
     executor: Executor | None = None,
     start: int = 0,
 ) -> Iterator[Record]:
-    """Answer the cases from number `start` on. The executor shares out cases, or a lone search."""
-    for puzzle, run in groupby(range(start, len(cases)), lambda number: cases[number].puzzle):
-        tasks = [_task(number, cases[number], request) for number in run]
+    """Answer cases numbered from `start`. The executor shares out cases, or a lone search."""
+    for puzzle, run in groupby(enumerate(cases, start), lambda pair: pair[1].puzzle):
+        tasks = [_task(number, case, request) for number, case in run]
         try:
             solver = None if all(task.failure for task in tasks) else solver_for(puzzle)
         except PuzzleError as error:
@@ -88,6 +87,8 @@ def answers(
             for task in tasks:
                 yield from _answer(solver, request, task, executor)
         else:
+            from puzzledsl.remote.spread import spread
+
             slow = request.time or request.optimal or any(task.listing for task in tasks)
             size = 1 if slow else min(1 + len(tasks) // 256, _MOST_IN_A_CHUNK)
             chunks = (tasks[first : first + size] for first in range(0, len(tasks), size))

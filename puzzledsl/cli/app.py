@@ -12,8 +12,8 @@ from puzzledsl.batch.records import error_record
 from puzzledsl.cli import building, inspecting, solving, states, tables
 from puzzledsl.cli.options import Json
 from puzzledsl.cli.output import Output, PipeClosed
-from puzzledsl.engine import jit
 from puzzledsl.errors import OutOfBudget, PuzzleError
+from puzzledsl.runtime import jit
 from puzzledsl.storage.release import package_version
 
 Command = Callable[..., int | None]

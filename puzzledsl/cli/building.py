@@ -7,11 +7,11 @@ from dataclasses import asdict
 from typing import Annotated
 
 from puzzledsl import api
-from puzzledsl.cli.options import Destination, Limits, Plan, Seed, Source, text_option
+from puzzledsl.cli.options import Choice, Destination, Limits, Seed, Source, text_option
 from puzzledsl.cli.output import Output, check_destination
-from puzzledsl.engine.budget import write_size
-from puzzledsl.engine.contract import Summary
+from puzzledsl.contract import Summary
 from puzzledsl.errors import PuzzleError
+from puzzledsl.runtime.budget import write_size
 
 _FORMATS = {".puzzle": "puzzle", ".tws": "tws", ".json": "kpuzzle", ".gap": "gap", ".g": "gap"}
 
@@ -19,18 +19,19 @@ _FORMATS = {".puzzle": "puzzle", ".tws": "tws", ".json": "kpuzzle", ".gap": "gap
 def compile_puzzle(
     out: Output,
     source: Source,
-    plan: Plan,
+    choice: Choice,
     limits: Limits,
     seed: Seed = None,
     output: Destination = None,
 ) -> None:
     """Derive a solver and write it to NAME.solver."""
+    source.expect_compile()
     puzzle = source.puzzle
     if output is None:  # the name comes from a file, and must not lead to another folder
         output = (re.sub(r"[^\w.+-]", "_", puzzle.name).lstrip(".-") or "puzzle") + ".solver"
     check_destination(output, None if source.saved else source.name)
     began = time.perf_counter()
-    solver = plan.compile(puzzle, "auto", limits, out.progress, seed, cache=False)
+    solver = choice.compile(puzzle, "auto", limits, out.progress, seed, cache=False)
     solver.save(output)
     size, seconds = os.path.getsize(output), time.perf_counter() - began
     out.result(
@@ -45,6 +46,9 @@ def summary_lines(summary: Summary) -> list[str]:
     if summary.mean_length is not None:
         how = "exact" if summary.mean_is_exact else "measured on random states"
         lines.append(f"mean solution length: {summary.mean_length:,.2f} ({how})")
+    lines += [f"not {name}: {why}" for name, why in summary.rejected]
+    if summary.cut:
+        lines.append(f"--time cut short: {'; '.join(summary.cut)}")
     return lines
 
 
@@ -70,11 +74,11 @@ def convert(
 def export(
     out: Output,
     source: Source,
-    plan: Plan,
+    choice: Choice,
     limits: Limits,
     seed: Seed = None,
     output: Destination = None,
 ) -> None:
     """Write a macro solver as a Python module that needs only the standard library."""
     check_destination(output, source.name)
-    out.document(api.export(source.compiled(plan, "macro", limits, seed, out.progress)), output)
+    out.document(api.export(source.compiled(choice, "macro", limits, seed, out.progress)), output)

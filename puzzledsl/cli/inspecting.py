@@ -9,9 +9,9 @@ from typer import Option
 from puzzledsl import api, loading
 from puzzledsl.batch.records import Record
 from puzzledsl.cli.building import summary_lines
-from puzzledsl.cli.options import Limits, Plan, Seed, Source, count_option, refuse
+from puzzledsl.cli.options import Choice, Limits, Seed, Source, count_option, refuse
 from puzzledsl.cli.output import Output, digits
-from puzzledsl.engine.contract import Facts
+from puzzledsl.contract import Facts
 from puzzledsl.errors import PuzzleError
 from puzzledsl.model import turns
 from puzzledsl.model.puzzle import Puzzle
@@ -26,9 +26,9 @@ def info(
         bool, Option("--method", help="Compile, and print the stages found as a method block.")
     ] = False,
 ) -> None:
-    """Check a puzzle; print its state count, orbits, move orders and the methods that apply."""
+    """Check a puzzle; print its state count, orbits, move orders, methods and plan."""
     if method:
-        solver = source.compiled(Plan(), "stages", limits, seed, out.progress)
+        solver = source.compiled(Choice(), "stages", limits, seed, out.progress)
         text = solver.method_text()
         if text is None:
             summary = solver.summary
@@ -48,6 +48,8 @@ def info(
         "orbits": facts.orbits,
         "move_orders": orders,
         "methods": dict(facts.methods),
+        "plan": facts.plan,
+        "rejected": dict(facts.rejected),
         "notes": [*facts.notes, *puzzle.notes],
     }
     if facts.group_order is not None:
@@ -81,6 +83,7 @@ def _fact_lines(puzzle: Puzzle, facts: Facts, orders: dict[str, int | None]) -> 
         "notations": [notation.name for notation in puzzle.notations if notation.name],
         "goals": [goal.name for goal in puzzle.goals],
         "methods": [f"{name}: {why}" for name, why in facts.methods],
+        "plan": [*facts.plan, *(f"not {name}: {why}" for name, why in facts.rejected)],
         "notes": facts.notes,
     }
     for title, entries in sections.items():

@@ -3,17 +3,19 @@
 import os
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from puzzledsl import api, loading, storage
+from puzzledsl import api, files, loading, storage
 from puzzledsl.cli.output import write_note
-from puzzledsl.engine.budget import Budget, Progress
 from puzzledsl.errors import PuzzleError
 from puzzledsl.model.puzzle import Puzzle, State
+from puzzledsl.resources import cache_folder
+from puzzledsl.runtime.budget import Budget, Progress
 from puzzledsl.solver import Solver
+from puzzledsl.textfile import read_text
 
 
 def text_option(metavar: str, meaning: str, *names: str) -> Any:
@@ -54,7 +56,7 @@ class Limits:
 
 
 @dataclass(frozen=True)
-class Plan:
+class Choice:
     method: Annotated[
         str | None, text_option("M", "auto, macro, optimal, or a method declared in the file.")
     ] = None
@@ -117,10 +119,22 @@ class Source:
         if self.saved:
             return self.saved.puzzle.using(**changes)
         params = dict(map(_read_parameter, self.define or ()))
-        puzzle = loading.load(self.name, params=params or None, **changes)
+        path = loading.locate(self.name)
+        text = read_text(path)
+        parse = partial(loading.from_text, text, path, params or None)
+        is_language = path.lower().endswith(".puzzle")  # the other formats read quickly
+        puzzle = files.cached_puzzle((text, *params.items()), parse) if is_language else parse()
+        puzzle = puzzle.using(**changes)
         for note in puzzle.notes:
             write_note(f"{self.name}: {note}")
         return puzzle
+
+    def expect_compile(self) -> None:
+        """On a first run, start the kernels' compilers while the puzzle is still being read."""
+        if not (_is_solver_file(self.name) or (cache_folder() / "kernels").exists()):
+            from puzzledsl.runtime import workers
+
+            workers.pool.staff()
 
     def start(
         self, state: str | None, scramble: str | None = None, notation: str | None = None
@@ -136,11 +150,11 @@ class Source:
         return read_state_argument(state, puzzle, as_target=False)[1]
 
     def solver(
-        self, puzzle: Puzzle, plan: Plan, default: str, limits: Limits, progress: Progress
+        self, puzzle: Puzzle, choice: Choice, default: str, limits: Limits, progress: Progress
     ) -> Solver:
         """The saved solver if it fits, or one from the cache. --time is not for this compile."""
         if self.saved:
-            if plan == Plan() and puzzle == self.saved.puzzle:
+            if choice == Choice() and puzzle == self.saved.puzzle:
                 return self.saved
             kept = self.saved.summary.method
             if default == "auto" and kept in (
@@ -149,17 +163,17 @@ class Source:
                 *(m.name for m in puzzle.methods),
             ):
                 default = kept
-        return plan.compile(puzzle, default, replace(limits, time=None), progress)
+        return choice.compile(puzzle, default, replace(limits, time=None), progress)
 
     def compiled(
-        self, plan: Plan, default: str, limits: Limits, seed: int | None, progress: Progress
+        self, choice: Choice, default: str, limits: Limits, seed: int | None, progress: Progress
     ) -> Solver:
         """The same for a command whose budgets can only be those of the compile."""
-        if self.saved and plan == Plan() and self.puzzle == self.saved.puzzle:
+        if self.saved and choice == Choice() and self.puzzle == self.saved.puzzle:
             budgets = {f"--{name}": value for name, value in vars(limits).items()}
             refuse(f"{self.name} is compiled already", budgets | {"--seed": seed})
             return self.saved
-        return plan.compile(self.puzzle, default, limits, progress, seed)
+        return choice.compile(self.puzzle, default, limits, progress, seed)
 
 
 def refuse(reason: str, options: dict[str, Any]) -> None:

@@ -31,7 +31,7 @@ class ProgressDisplay:
     def __init__(self) -> None:
         self._step: tuple[str, float | None] | None = None
         self._due = 0.0  # nothing is shown before this time
-        self._said = ""
+        self._said: set[str] = set()
         self._bar: Progress | None = None
         self._lock = threading.RLock()
         self._ended = threading.Event()
@@ -67,9 +67,10 @@ class ProgressDisplay:
                     doing, done = plain(self._step[0]), self._step[1]
                     if sys.stderr.isatty():
                         self._draw(doing, done)
-                    elif doing != self._said:
+                    elif doing not in self._said:
                         print(f"{doing}...", file=sys.stderr, flush=True)
-                        self._said, self._due = doing, time.monotonic() + _SECONDS_BETWEEN_LINES
+                        self._said.add(doing)
+                        self._due = time.monotonic() + _SECONDS_BETWEEN_LINES
 
     def _draw(self, doing: str, done: float | None) -> None:
         from rich import console, progress

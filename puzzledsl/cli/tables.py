@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Annotated
 
-from puzzledsl.cli.options import Limits, Plan, Seed, Source, text_option
+from puzzledsl.cli.options import Choice, Limits, Seed, Source, text_option
 from puzzledsl.cli.output import Output, check_destination
 from puzzledsl.cli.progress import plain
-from puzzledsl.engine.contract import Column, MacroGrid
+from puzzledsl.contract import Column, MacroGrid
 
 _GAP = "  "
 _HOME = "(home)"
@@ -17,14 +17,14 @@ _HOME = "(home)"
 def table(
     out: Output,
     source: Source,
-    plan: Plan,
+    choice: Choice,
     limits: Limits,
     seed: Seed = None,
     html: Annotated[str | None, text_option("FILE", "Write a sheet to learn from.")] = None,
 ) -> None:
     """Print the macro table and its exact statistics."""
     check_destination(html, source.name)
-    solver = source.compiled(plan, "macro", limits, seed, out.progress)
+    solver = source.compiled(choice, "macro", limits, seed, out.progress)
     grid = solver.table()
     if html is None:
         lines = list(grid_lines(grid, shutil.get_terminal_size((120, 24)).columns))

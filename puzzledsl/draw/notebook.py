@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from puzzledsl import draw
-from puzzledsl.engine.contract import MacroGrid
+from puzzledsl.contract import MacroGrid
 from puzzledsl.errors import PuzzleError
 from puzzledsl.model.puzzle import Puzzle, State
 from puzzledsl.solution import Solution

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
+from puzzledsl.contract import Column, MacroGrid
 from puzzledsl.draw import shapes, vector
 from puzzledsl.draw.page import page
 from puzzledsl.draw.scene import Scene
 from puzzledsl.draw.shapes import NO_SLOT, Shape
 from puzzledsl.draw.text import counted, markup
-from puzzledsl.engine.contract import Column, MacroGrid
 from puzzledsl.errors import PuzzleError
 from puzzledsl.model.puzzle import Puzzle
 

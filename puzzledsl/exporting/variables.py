@@ -8,9 +8,9 @@ from puzzledsl.errors import PuzzleError
 from puzzledsl.exporting.text import constant, embedded
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.variables import portable
+from puzzledsl.variables.arrangements import Arrangements
 from puzzledsl.variables.engine import VariablesEngine
 from puzzledsl.variables.search import NO_WAY
-from puzzledsl.variables.space import Space
 
 MAX_STATES = 100_000  # written out one by one
 MAX_MOVES = 50_000_000  # in an answer
@@ -54,7 +54,7 @@ def solving_part(puzzle: Puzzle, engine: VariablesEngine) -> str:
         }
     elif table and table.complete and len(table) <= MAX_STATES:
         solver = _BY_DISTANCES
-        states = table.states(Space(puzzle), np.arange(len(table)))
+        states = table.states(Arrangements(puzzle), np.arange(len(table)))
         data = {
             "DISTANCES": dict(zip(states, table.distances.tolist(), strict=True)),
             "MOVE_COUNT": len(puzzle.moves),

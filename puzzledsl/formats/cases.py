@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import islice
 
 from puzzledsl.errors import PuzzleError
 from puzzledsl.formats import jsonfile, kpuzzle, scrambles, sheets
@@ -17,8 +18,9 @@ from puzzledsl.model import state_text
 from puzzledsl.model.puzzle import Puzzle, State, read_state, read_target
 from puzzledsl.textfile import read_text
 
-__all__ = ["Case", "Typing", "read_cases", "read_state_argument"]
+__all__ = ["Case", "Lines", "Typing", "read_batch", "read_cases", "read_state_argument"]
 
+_CHARACTERS_AT_ONCE = 1 << 16
 _NUMBERING = re.compile(r"[0-9]+[.)]\s")  # as scramble generators print them
 
 
@@ -36,20 +38,55 @@ class Typing:
         return replace(case, state=read_state(case.puzzle, text, as_written=self.as_written))
 
 
+@dataclass(frozen=True)
+class Lines:
+    """A batch with an entry on each line. A line is read only when its turn comes."""
+
+    text: str
+    file: str
+    puzzle: Puzzle
+    typing: Typing
+
+    def __iter__(self) -> Iterator[Case]:
+        return (self.case(number, line) for number, line in self.numbered())
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self.numbered())
+
+    def __bool__(self) -> bool:
+        return any(self.numbered())
+
+    def numbered(self) -> Iterator[tuple[int, str]]:
+        """The lines that are neither blank nor comments."""
+        text, start, first = self.text, 0, 1
+        while start < len(text):
+            end = text.find("\n", start + _CHARACTERS_AT_ONCE)
+            lines = text[start : end if end >= 0 else None].split("\n")
+            for number, line in enumerate(lines, first):
+                if (content := line.lstrip()) and not content.startswith(("#", "//")):
+                    yield number, line
+            start, first = end + 1 or len(text), first + len(lines)
+
+    def case(self, number: int, line: str) -> Case:
+        return _line_case(line, self.file, number, self.puzzle, self.typing)
+
+
 def read_cases(
     path: str | os.PathLike[str], puzzle: Puzzle, typing: Typing | None = None
 ) -> list[Case]:
     """Every entry of a batch file, in order. A bad one has its `error`, and the rest go on."""
-    text, file, typing = read_text(path), os.fspath(path), typing or Typing()
-    lines = [
-        (number, line)
-        for number, line in enumerate(text.split("\n"), 1)
-        if (start := line.lstrip()) and not start.startswith(("#", "//"))
-    ]
-    if not lines:
+    return list(iter(read_batch(path, puzzle, typing or Typing())))
+
+
+def read_batch(path: str | os.PathLike[str], puzzle: Puzzle, typing: Typing) -> list[Case] | Lines:
+    text, file = read_text(path), os.fspath(path)
+    batch = Lines(text, file, puzzle, typing)
+    if not (lines := list(islice(batch.numbered(), 2))):
         return []
     word = lines[0][1].split()[0]
-    has_blocks = word != "Scramble" or any(line.split()[-1] == "End" for _, line in lines)
+    has_blocks = word != "Scramble" or any(
+        line.split()[-1] == "End" for _, line in batch.numbered()
+    )
     is_scramble_file = word in scrambles.COMMANDS and not puzzle.split_power(word)
     if is_scramble_file and has_blocks:
         return scrambles.read(text, file, puzzle, typing.notation)
@@ -64,7 +101,7 @@ def read_cases(
         return [_entry_case(entry, file, puzzle, typing) for entry in entries]
     if is_scramble_file:
         return scrambles.read(text, file, puzzle, typing.notation)
-    return [_line_case(line, file, number, puzzle, typing) for number, line in lines]
+    return batch
 
 
 def read_state_argument(
@@ -134,7 +171,7 @@ def _scramble_or_state(line: str, case: Case, typing: Typing) -> Case:
     is_label = word.partition("+")[0] in puzzle.sets[0].labels and not puzzle.split_power(word)
     # A facelet string may also spell a run of moves, but nobody scrambles so.
     letters = "".join(line.split())
-    is_facelets = len(letters) == len(puzzle.facelets) and letters.isalpha()
+    is_facelets = may_be_facelets(puzzle, letters)
     readers: list[Callable[[Case, str], Case]] = [typing.scramble, typing.state]
     likely, other = readers[::-1] if is_label or is_facelets else readers
     try:
@@ -144,6 +181,10 @@ def _scramble_or_state(line: str, case: Case, typing: Typing) -> Case:
             with suppress(PuzzleError):
                 return other(case, line)
         raise
+
+
+def may_be_facelets(puzzle: Puzzle, letters: str) -> bool:
+    return len(letters) == len(puzzle.facelets) and letters.isalpha()
 
 
 def _json_case(node: Node, line: int, puzzle: Puzzle, typing: Typing) -> Case:

@@ -15,6 +15,7 @@ _DELIMITERS = "\t;,"
 _KINDS = {"scramble": "scramble", "scrambles": "scramble", "state": "state", "states": "state"}
 _NAMES = ("name", "case", "label", "id", "no", "no.", "nr", "nr.", "#")
 
+_TIME_LIST = "Time List:"
 _TIME = r"(?:[0-9]+:)*[0-9]+\.[0-9]+"
 # 1. 4.52   or   2. (DNF(1:04.52))[a comment]   or   3. 6.52+=1.20+3.32
 _RESULT = re.compile(
@@ -35,15 +36,14 @@ class Entry:
 
 def table_entries(text: str) -> list[Entry] | None:
     """The rows under a header that names a scramble or state column; None without one."""
-    lines = text.split("\n")
-    for number, line in enumerate(islice(lines, HEADER_WITHIN)):
+    for number, line in enumerate(islice(_lines(text), HEADER_WITHIN)):
         for delimiter in sorted(_DELIMITERS, key=lambda mark: mark not in line):
             titles = [cell.strip().casefold() for cell in _cells(line, delimiter)]
             is_comment = line.lstrip().startswith(("#", "//")) and titles[:1] != ["#"]
             if _KINDS.keys() & titles and not (is_comment or line.lstrip().startswith("{")):
                 if len(titles) == 1:  # a lone column is saved without delimiters
                     delimiter = "\t"
-                return list(_rows(lines, number + 1, delimiter, titles))
+                return list(_rows(text.split("\n"), number + 1, delimiter, titles))
     return None
 
 
@@ -78,10 +78,10 @@ def _rows(lines: list[str], start: int, delimiter: str, titles: list[str]) -> It
 
 def timer_entries(text: str) -> list[Entry] | None:
     """The scrambles of a list of times, which may run over several lines; None if it is none."""
-    lines = text.split("\n")
-    heading = next((n for n, line in enumerate(lines) if line.strip() == "Time List:"), -1)
+    headings = (n for n, line in enumerate(_lines(text)) if line.strip() == _TIME_LIST)
+    heading = next(headings, -1) if _TIME_LIST in text else -1
     entries: list[Entry] = []
-    for number, line in enumerate(lines[heading + 1 :], heading + 2):
+    for number, line in enumerate(islice(_lines(text), heading + 1, None), heading + 2):
         result, line = _RESULT.match(line), _DATE.sub("", line.rstrip())
         if result:
             entries.append(Entry(number, "scramble", " " * result.end() + line[result.end() :]))
@@ -103,6 +103,11 @@ def lone_cell(line: str) -> str | None:
     cells = (cell.strip() for cell in _cells(line, delimiter))
     others = [cell for cell in cells if not _NO_MOVES.fullmatch(cell)]
     return others[0] if len(others) == 1 else None
+
+
+def _lines(text: str) -> Iterator[str]:
+    """One at a time, since most batches are no sheets, and some are large."""
+    return (found[0] for found in re.finditer("(?m)^.*", text))
 
 
 def _cells(line: str, delimiter: str) -> list[str]:

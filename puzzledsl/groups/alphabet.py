@@ -14,12 +14,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from puzzledsl.engine import arrays
-from puzzledsl.engine.arrays import Flags, Ints, Letters, Longs, Points
-from puzzledsl.engine.jit import kernel
 from puzzledsl.errors import OutOfBudget
 from puzzledsl.groups import cancel
 from puzzledsl.groups.cancel import APART, VANISH
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Flags, Ints, Letters, Longs, Points, Rows
+from puzzledsl.runtime.jit import subroutine
 
 MAX_LETTERS = 6000  # the merge table is square
 MAX_FAMILY = 1000  # the largest order for which all powers become letters
@@ -27,15 +27,15 @@ MAX_SPELLING = 1_000_000
 
 Word = list[int]
 
-push = kernel(cancel.push)
+push = subroutine(cancel.push)
 
 
 class Grammar(NamedTuple):
     """What a kernel needs to handle words."""
 
     inverse: Letters
-    merge: Letters
-    commute: Flags
+    merge: Rows[Letters]
+    commute: Rows[Flags]
     cost: Ints
 
 

@@ -9,10 +9,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from puzzledsl.engine import arrays
-from puzzledsl.engine.arrays import Ints, Longs, Points
 from puzzledsl.groups.alphabet import Alphabet
 from puzzledsl.groups.cancel import APART, VANISH
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Ints, Longs, Points
 
 TRIPLE_WORK = 20_000_000  # beyond this many steps, only pairs are compared
 

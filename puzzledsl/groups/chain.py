@@ -15,13 +15,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from puzzledsl.engine import arrays
-from puzzledsl.engine.arrays import Ints, Keys, Longs, Points, random_below
-from puzzledsl.engine.budget import Budget
-from puzzledsl.engine.jit import kernel, wide
+from puzzledsl import tuning
 from puzzledsl.errors import OutOfBudget
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Ints, Keys, Longs, Points, Rows, random_below
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.runtime.jit import kernel, subroutine, wide
 
 QUIET = 64
+
+_ROWS, _STRONG, _OVERFLOW = range(3)  # the items of _Draft.used
 
 
 @dataclass(frozen=True)
@@ -55,8 +58,9 @@ class Chain:
         return np.argmax(moved, axis=1) if moved.size else np.zeros(0, np.int64)
 
     def contains(self, perms: Points) -> arrays.Flags:
-        rest = perms.copy()
-        return np.array([sift(self.first, self.point, self.back, g, 0) for g in rest], np.bool_)
+        inside = np.empty(len(perms), np.bool_)
+        _sift_all(self.first, self.point, self.back, perms.copy(), inside)
+        return inside
 
     def random(self, rng: np.random.Generator) -> Points:
         """A uniformly random element."""
@@ -69,11 +73,11 @@ class Chain:
         """Show that every Schreier generator sifts, or raise OutOfBudget."""
         if vars(self).get("_is_proved"):
             return
-        scratch = np.empty(self.degree, np.uint16)
         for level in range(len(self.first) - 1):
+            outward = arrays.invert(self.back[self.first[level] : self.first[level + 1]])
             for generator in self.generators[self.generator_levels >= level]:
                 budget.check("proving that the state, which has no known solution, has none")
-                if not _closed(self.first, self.point, self.back, level, generator, scratch):
+                if not self.contains(generator[outward]).all():
                     raise OutOfBudget(
                         "the group is larger than was found; compile with another seed"
                     )
@@ -90,13 +94,13 @@ class Chain:
 class _Draft(NamedTuple):
     """A chain under construction, on points renumbered so that level l has base point l."""
 
-    row: Ints  # [level, point]: its row in `back`, or 0
-    orbit: Points  # [level]: the points found so far, other than the base point
+    row: Rows[Ints]  # [level, point]: its row in `back`, or 0
+    orbit: Rows[Points]  # [level]: the points found so far, other than the base point
     found: Longs
-    back: Points
-    strong: Points
+    back: Rows[Points]
+    strong: Rows[Points]
     level: Longs  # of each strong generator
-    used: Longs  # rows; strong generators; 1 if either ran out
+    used: Longs
 
 
 def build_chain(
@@ -125,15 +129,18 @@ def build_chain(
         np.array([1, 0, 0], np.int64),
     )
     draft.back[0] = arrays.identity(size)
-    needed = [_absorb(draft, generator) for generator in renamed.copy()]
-    if any(needed):
+    needed = np.empty(len(renamed), np.bool_)
+    _absorb_all(draft, renamed.copy(), needed)
+    if needed.any():
         _absorb_random(draft, renamed[needed], budget, order, quiet)
+    budget.spend(1, 1 / tuning.CHAIN_SECONDS)
+    budget.spend(40 * int(draft.used[_ROWS]) * size, tuning.POINT_PACE)
     levels = np.flatnonzero(draft.found)
     orbits = [np.append(level, draft.orbit[level, : draft.found[level]]) for level in levels]
     first = arrays.offsets([len(orbit) for orbit in orbits])
     points = np.concatenate([*orbits, np.zeros(0, np.int64)])
     back = draft.back[draft.row[np.repeat(levels, np.diff(first)), points]]
-    strong = draft.strong[: draft.used[1]].copy()
+    strong = draft.strong[: draft.used[_STRONG]].copy()
     for perms in (back, strong):
         for start in range(0, len(perms), 1024):
             perms[start : start + 1024] = sequence[perms[start : start + 1024][:, rank]]
@@ -145,17 +152,19 @@ def _absorb_random(
 ) -> None:
     size = generators.shape[1]
     pool = generators[np.arange(max(12, 2 * len(generators) + 2)) % len(generators)]
-    source, scratch = arrays.random_source(budget.seed), np.empty(size, np.uint16)
-    for _ in range(30):
-        _stir(pool, source, len(pool))
-    streak, batch = 0, max(1, min(quiet, 40_000_000 // size**2))
-    while not draft.used[2]:
+    source = arrays.random_source(budget.seed)
+    elements = np.empty((max(1, min(quiet, 40_000_000 // size**2)), size), np.uint16)
+    needed, streak = np.empty(len(elements), np.bool_), 0
+    _stir(pool, source, 30 * len(pool), elements[:1])
+    while not draft.used[_OVERFLOW]:
         if streak >= quiet and order is None:
             return
         if order is not None and math.prod((draft.found + 1).tolist()) >= order:
             return
         budget.check("building the stabiliser chain")
-        streak = _sift_random(draft, pool, source, scratch, batch, streak)
+        _stir(pool, source, len(pool) // 4, elements)
+        _absorb_all(draft, elements, needed)
+        streak = int(needed[::-1].argmax()) if needed.any() else streak + len(needed)
     raise OutOfBudget("the stabiliser chain does not fit in the memory")
 
 
@@ -167,7 +176,8 @@ def orbit_labels(perms: Points) -> Points:
 
 
 @kernel
-def join_orbits(labels: Points, perms: Points) -> None:
+def join_orbits(labels: Points, perms: Rows[Points]) -> None:
+    """Union-find in which each point's label is the least of its orbit."""
     for i in range(len(perms)):
         for x in range(len(labels)):
             a, b = labels[x], labels[perms[i, x]]
@@ -181,9 +191,17 @@ def join_orbits(labels: Points, perms: Points) -> None:
 
 
 @kernel
-def sift(first: Longs, point: Points, back: Points, perm: Points, start: int) -> bool:
+def _sift_all(
+    first: Longs, point: Points, back: Rows[Points], perms: Rows[Points], inside: arrays.Flags
+) -> None:
+    for row in range(len(perms)):
+        inside[row] = _sift(first, point, back, perms[row])
+
+
+@subroutine
+def _sift(first: Longs, point: Points, back: Points, perm: Points) -> bool:
     """Divide perm by the chain's rows, in place; is nothing left?"""
-    for level in range(start, len(first) - 1):
+    for level in range(len(first) - 1):
         row, image = first[level], perm[point[first[level]]]
         while point[row] != image:
             row += 1
@@ -199,18 +217,12 @@ def sift(first: Longs, point: Points, back: Points, perm: Points, start: int) ->
 
 
 @kernel
-def _closed(
-    first: Longs, point: Points, back: Points, level: int, generator: Points, scratch: Points
-) -> bool:
-    for row in range(first[level], first[level + 1]):
-        for x in range(len(scratch)):
-            scratch[back[row, x]] = generator[x]
-        if not sift(first, point, back, scratch, level):
-            return False
-    return True
+def _absorb_all(draft: _Draft, perms: Rows[Points], needed: arrays.Flags) -> None:
+    for row in range(len(perms)):
+        needed[row] = _absorb(draft, perms[row])
 
 
-@kernel
+@subroutine
 def _absorb(draft: _Draft, perm: Points) -> bool:
     """Sift perm, in place; if something is left, make it a strong generator."""
     size, back, strong = len(perm), draft.back, draft.strong
@@ -226,14 +238,14 @@ def _absorb(draft: _Draft, perm: Points) -> bool:
         level += 1
     if level == size:
         return False
-    new = draft.used[1]
+    new = draft.used[_STRONG]
     if new == len(strong):
-        draft.used[2] = 1
+        draft.used[_OVERFLOW] = 1
         return True
     for x in range(size):
         strong[new, x] = perm[x]
     draft.level[new] = level
-    draft.used[1] += 1
+    draft.used[_STRONG] += 1
     for above in range(level + 1):
         old, i = draft.found[above], -1
         while i < draft.found[above]:
@@ -242,40 +254,29 @@ def _absorb(draft: _Draft, perm: Points) -> bool:
                 there = strong[g, here]
                 if draft.level[g] < above or there == above or draft.row[above, there]:
                     continue
-                row, known = draft.used[0], draft.row[above, here]
+                row, known = draft.used[_ROWS], draft.row[above, here]
                 if row == len(back):
-                    draft.used[2] = 1
+                    draft.used[_OVERFLOW] = 1
                     return True
                 for x in range(size):
                     back[row, strong[g, x]] = back[known, x]
                 draft.row[above, there] = row
                 draft.orbit[above, draft.found[above]] = there
                 draft.found[above] += 1
-                draft.used[0] += 1
+                draft.used[_ROWS] += 1
             i += 1
     return True
 
 
 @kernel
-def _stir(pool: Points, source: Keys, times: int) -> None:
-    """Product replacement; pool[0] accumulates the random element."""
+def _stir(pool: Rows[Points], source: Keys, times: int, elements: Rows[Points]) -> None:
+    """Product replacement, so many times for each random element; pool[0] accumulates them."""
     others = len(pool) - 1
-    for _ in range(times):
-        a = random_below(source, others)
-        b = (a + 1 + random_below(source, others - 1)) % others
-        for x in range(pool.shape[1]):
-            pool[a + 1, x] = pool[b + 1, pool[a + 1, x]]
-        for x in range(pool.shape[1]):
-            pool[0, x] = pool[a + 1, pool[0, x]]
-
-
-@kernel
-def _sift_random(
-    draft: _Draft, pool: Points, source: Keys, scratch: Points, count: int, streak: int
-) -> int:
-    for _ in range(count):
-        _stir(pool, source, len(pool) // 4)
-        for x in range(len(scratch)):
-            scratch[x] = pool[0, x]
-        streak = 0 if _absorb(draft, scratch) else streak + 1
-    return streak
+    for row in range(len(elements)):
+        for _ in range(times):
+            a = random_below(source, others)
+            b = (a + 1 + random_below(source, others - 1)) % others
+            for x in range(pool.shape[1]):
+                pool[a + 1, x] = pool[b + 1, pool[a + 1, x]]
+            for x in range(pool.shape[1]):
+                elements[row, x] = pool[0, x] = pool[a + 1, pool[0, x]]

@@ -14,18 +14,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from puzzledsl.engine import arrays
-from puzzledsl.engine.arrays import Flags, Ints, Keys, Longs, Points
-from puzzledsl.engine.budget import Budget
-from puzzledsl.engine.jit import kernel, wide
+from puzzledsl import tuning
 from puzzledsl.groups.chain import Chain, join_orbits
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Flags, Ints, Keys, Longs, Points, Rows
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.runtime.jit import kernel
 
 
 class Matching(NamedTuple):
     first: Longs
     point: Points
-    back: Points
-    zone: Points  # [level]: the orbit labels of the next level's group
+    back: Rows[Points]
+    zone: Rows[Points]  # [level]: the orbit labels of the next level's group
     place: Keys
     goal: Keys
     wanted: Keys  # [level]: the goal's colours, summed by zone
@@ -33,7 +34,7 @@ class Matching(NamedTuple):
 
 
 class Trail(NamedTuple):
-    origin: Points  # [level, point]: where what is now on the point lay at the start
+    origin: Rows[Points]  # [level, point]: where what is now on the point lay at the start
     cursor: Longs  # [level]: the next row to try; the last item is the current level
 
 
@@ -54,7 +55,9 @@ class Matcher:
 
     def trail(self) -> Trail:
         levels = len(self.chain.first)
-        return Trail(np.empty((levels, self.chain.degree), np.uint16), np.zeros(levels + 1, int))
+        return Trail(
+            np.empty((levels, self.chain.degree), np.uint16), np.zeros(levels + 1, np.int64)
+        )
 
     def find(self, colours: Ints, budget: Budget) -> Points | None:
         trail = self.trail()
@@ -63,8 +66,10 @@ class Matcher:
 
     def finish(self, keys: Keys, trail: Trail, level: int, budget: Budget) -> Points | None:
         trail.cursor[-1], trail.cursor[level] = level, self.chain.first[level]
+        budget.spend(4 * self.chain.back.size, tuning.POINT_PACE)
         steps = 5_000_000 // self.chain.degree
-        while (outcome := descend(self.tables, keys, trail, level, steps)) == PAUSED:
+        while (outcome := _backtrack(self.tables, keys, trail, level, steps)) == PAUSED:
+            budget.spend(50_000_000, tuning.POINT_PACE)
             budget.check("telling like pieces apart")
         return trail.origin[-1].copy() if outcome == FOUND else None
 
@@ -110,7 +115,7 @@ class Stabiliser:
 
 
 @dataclass(frozen=True)
-class Gate:
+class Membership:
     """Tests many states at once: can a subgroup solve them?"""
 
     chain: Chain
@@ -143,7 +148,7 @@ def zones(chain: Chain) -> Points:
 
 
 @kernel
-def _fits(tables: Matching, keys: Keys, origin: Points, level: int, row: int) -> bool:
+def _fits(tables: Matching, keys: Keys, origin: Rows[Points], level: int, row: int) -> bool:
     """Apply a row, filling the next level's origins; do its zones then hold the right colours?"""
     if keys[origin[level, tables.point[row]]] != tables.goal[tables.point[tables.first[level]]]:
         return False
@@ -156,7 +161,8 @@ def _fits(tables: Matching, keys: Keys, origin: Points, level: int, row: int) ->
 
 
 @kernel
-def descend(tables: Matching, keys: Keys, trail: Trail, top: int, steps: int) -> int:
+def _backtrack(tables: Matching, keys: Keys, trail: Trail, top: int, steps: int) -> int:
+    """Backtrack below level `top` for so many steps: FOUND, FAILED or PAUSED."""
     first, origin, cursor = tables.first, trail.origin, trail.cursor
     level, last = cursor[-1], len(first) - 1
     for _ in range(steps):
@@ -189,10 +195,12 @@ def descend(tables: Matching, keys: Keys, trail: Trail, top: int, steps: int) ->
 
 
 @kernel
-def _admit(tables: Matching, trail: Trail, elements: Points, keys: Keys, admitted: Flags) -> None:
+def _admit(
+    tables: Matching, trail: Trail, elements: Rows[Points], keys: Keys, admitted: Flags
+) -> None:
     for row in range(len(elements)):
         for x in range(len(keys)):
             keys[elements[row, x]] = tables.goal[x]
             trail.origin[0, x] = x
         trail.cursor[0] = trail.cursor[-1] = 0
-        admitted[row] = descend(tables, keys, trail, wide(0), wide(5000)) == FOUND
+        admitted[row] = _backtrack(tables, keys, trail, 0, 5000) == FOUND

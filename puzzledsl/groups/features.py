@@ -12,11 +12,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from puzzledsl.engine import arrays
-from puzzledsl.engine.arrays import Flags, Ints, Points
 from puzzledsl.groups.chain import orbit_labels
 from puzzledsl.groups.coordinates import Feature, feature_of
 from puzzledsl.groups.subgroup import Subgroup
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Flags, Ints, Points
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +26,7 @@ class Atom:
     goals: int = 1  # how many of its values the smaller subgroup reaches
 
     @property
-    def worth(self) -> float:
+    def cosets(self) -> float:
         return self.size / self.goals
 
 
@@ -149,14 +149,14 @@ class Features:
 
     def _marked(self, marks: Ints) -> Atom:
         size, goals = self._outer.count(marks), self._inner.count(marks)
-        lens, shown = self._plain, marks > 0
+        projection, shown = self._plain, marks > 0
         if (marks == marks[self._pieces.next_sticker]).all():
-            lens, shown = self._untwisted, shown & (self._untwisted == self._plain)
+            projection, shown = self._untwisted, shown & (self._untwisted == self._plain)
         points = np.flatnonzero(shown).astype(np.uint16)
-        return Atom(feature_of(points, marks[points], lens), size, goals)
+        return Atom(feature_of(points, marks[points], projection), size, goals)
 
-    def _cosets(self, shown: Flags, lens: Points) -> Atom:
+    def _cosets(self, shown: Flags, projection: Points) -> Atom:
         points = np.flatnonzero(shown).astype(np.uint16)
-        chain = self._inner.on(points, lens)
-        feature = feature_of(points, points.astype(np.int32), lens, chain)
-        return Atom(feature, self._outer.on(points, lens).order // chain.order)
+        chain = self._inner.on(points, projection)
+        feature = feature_of(points, points.astype(np.int32), projection, chain)
+        return Atom(feature, self._outer.on(points, projection).order // chain.order)

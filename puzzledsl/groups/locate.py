@@ -14,6 +14,7 @@ from puzzledsl.groups.shape_walk import ShapeKeys
 from puzzledsl.groups.space import Position, Space
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.runtime.arrays import Ints, Points
 
 
 class Locator:
@@ -45,6 +46,14 @@ class Locator:
         if self._keys is None:
             return 0
         return self._space.graph.find(self._keys.of(np.array([cells]))[0])
+
+    def shapes(self, states: Points) -> Ints:
+        """The same for rows of cells, with -1 for None."""
+        if self._keys is None:
+            return np.zeros(len(states), np.int32)
+        graph, keys = self._space.graph, self._keys.of(states)
+        at = np.searchsorted(graph.keys, keys) % graph.size
+        return np.where(graph.keys[at] == keys, graph.shape_of_key[at], np.int32(-1))
 
     def positions(self, cells: Cells) -> Iterator[Position]:
         if (shape := self.shape(cells)) is not None:

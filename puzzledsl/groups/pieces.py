@@ -11,9 +11,9 @@ from functools import cached_property
 
 import numpy as np
 
-from puzzledsl.engine import arrays
-from puzzledsl.engine.arrays import Ints, Points
 from puzzledsl.groups.chain import orbit_labels
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Ints, Points
 
 
 @dataclass(frozen=True)

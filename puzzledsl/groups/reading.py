@@ -12,12 +12,12 @@ from itertools import combinations
 
 import numpy as np
 
-from puzzledsl.engine.arrays import Ints
 from puzzledsl.errors import PuzzleError
 from puzzledsl.groups import points
 from puzzledsl.groups.pieces import Pieces
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.runtime.arrays import Ints
 
 LABEL, TWIST = 1, 2  # what matters about a piece: its role is a sum of these
 ANY = -1

@@ -6,12 +6,12 @@ from collections import Counter
 
 import numpy as np
 
-from puzzledsl.engine.arrays import Ints
 from puzzledsl.groups.locate import Locator
 from puzzledsl.groups.pieces import Orbit, parities, twist_sums
 from puzzledsl.groups.space import Space
 from puzzledsl.model import state_text
 from puzzledsl.model.parts import Cells
+from puzzledsl.runtime.arrays import Ints
 
 
 def misplaced(locator: Locator, cells: Cells) -> str | None:

@@ -9,20 +9,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from puzzledsl.engine import arrays
-from puzzledsl.engine.arrays import Ints, Keys, Letters, Points
-from puzzledsl.engine.budget import Budget
-from puzzledsl.engine.parallel import spans
+from puzzledsl import tuning
 from puzzledsl.groups import points
 from puzzledsl.groups.alphabet import MAX_FAMILY, Alphabet, assemble, perm_order, powers
 from puzzledsl.groups.cancel import APART, VANISH
 from puzzledsl.groups.shapes import VIRTUAL, Edges, ShapeGraph
 from puzzledsl.model import bulk, turns
 from puzzledsl.model.checking import tests
-from puzzledsl.model.parts import Move, Turn
+from puzzledsl.model.parts import Turn
 from puzzledsl.model.puzzle import Puzzle
-from puzzledsl.variables.backward import Reverse
-from puzzledsl.variables.space import Space as Arrangements
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Ints, Keys, Letters, Points
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.runtime.parallel import spans
+from puzzledsl.variables.arrangements import Arrangements
+from puzzledsl.variables.neighbourhood import Neighbourhood, bytes_per_state
+from puzzledsl.variables.program import step_all
 
 MAX_CHECKS = 20_000_000  # on a larger graph, letters only cancel against their inverses
 
@@ -101,10 +103,11 @@ def walk_shapes(puzzle: Puzzle, budget: Budget) -> Walk:
         found, found_keys, held = [frontier[:0]], [known[:0]], 0
         for start, end in spans(len(frontier), 4_000_000 // frontier.shape[1]):
             budget.report(f"walking the shapes: {len(known):,} so far")
-            block = np.asfortranarray(frontier[start:end])
-            for number, move in enumerate(puzzle.moves):
+            block = frontier[start:end]
+            for number in range(len(puzzle.moves)):
                 budget.check("walking the shapes")
-                for rows, after, effect in _outcomes(puzzle, move, block):
+                budget.spend(5000 + 6 * block.size, tuning.NUMPY_PACE)
+                for rows, after, effect in _outcomes(puzzle, number, block):
                     reached = hasher.of(after)
                     letter = effects.setdefault(effect, len(effects))
                     labels = np.full(len(rows), letter, np.int16), np.full(len(rows), number, "i4")
@@ -127,29 +130,32 @@ def walk_shapes(puzzle: Puzzle, budget: Budget) -> Walk:
     number_of = np.argsort(every).astype(np.int32)
     target = np.concatenate([number_of[np.searchsorted(known, part[1])] for part in parts])
     source, _, letters, moves = zip(*parts, strict=True)
-    is_closed = not any(
-        not np.isin(hasher.of(before), known).all()
-        for before in _predecessors(puzzle, np.concatenate(layers), budget)
-    )
+    is_closed = _is_closed(puzzle, np.concatenate(layers), hasher, known, budget)
     columns = np.hstack(source), target, np.hstack(letters), np.hstack(moves)
     return Walk(every, *columns, list(effects), is_closed)
 
 
-def _predecessors(puzzle: Puzzle, states: States, budget: Budget) -> Iterator[States]:
-    """By the moves that have no inverse; those that have one lead from known shapes only."""
-    arrangements = Arrangements(puzzle)
-    for move in puzzle.moves:
-        if not (move.turn and move.powers):
-            reverse = Reverse(arrangements, move)
-            for run in spans(len(states), arrangements.chunk(budget.memory)):
-                yield reverse(states[slice(*run)], budget)
+def _is_closed(
+    puzzle: Puzzle, states: States, hasher: ShapeKeys, known: Keys, budget: Budget
+) -> bool:
+    """Does no other shape lead into these? A move that has an inverse cannot."""
+    one_way = [n for n, move in enumerate(puzzle.moves) if not (move.turn and move.powers)]
+    space = Arrangements(puzzle)
+    for run in spans(len(states) if one_way else 0, space.chunk(budget.memory) // 8):
+        near = Neighbourhood(space, budget.memory // bytes_per_state(space) // 2, backwards=one_way)
+        near.add(states[slice(*run)])
+        near.extend(budget, 1)
+        for _, before in near.chunks(near.layer(1), budget):
+            if not np.isin(hasher.of(before), known).all():
+                return False
+    return True
 
 
 def _outcomes(
-    puzzle: Puzzle, move: Move, states: States
+    puzzle: Puzzle, number: int, states: States
 ) -> Iterator[tuple[States, States, Effect]]:
     """The rows where the move is legal and their next states, for each effect that it has."""
-    rows, after = bulk.step_all(puzzle, move, states)
+    move, (rows, after) = puzzle.moves[number], step_all(puzzle, number, states)
     if len(rows) and move.turn:
         yield rows, after, (move.turn, ())
     elif len(rows):
@@ -160,13 +166,13 @@ def _outcomes(
         fired = [bulk.holds(puzzle, rule.when, before) for rule in carrying]
         values = [(side[:, written] + 1) * changed for side in (before, after)]
         kinds, kind_of = np.unique(np.column_stack(fired + values), axis=0, return_inverse=True)
-        for number, kind in enumerate(kinds.tolist()):
+        for index, kind in enumerate(kinds.tolist()):
             carries = [
                 c for rule, on in zip(carrying, kind, strict=False) if on for c in rule.carries
             ]
             old, new = np.array(kind[len(carrying) :], int).reshape(2, -1).tolist()
             changes = tuple(step for step in zip(written, old, new, strict=True) if step[1])
-            chosen = kind_of.ravel() == number
+            chosen = kind_of.ravel() == index
             turn = points.carried_turn(len(puzzle.home), carries)
             yield rows[chosen], after[chosen], (turn, changes)
 

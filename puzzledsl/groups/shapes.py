@@ -14,10 +14,10 @@ from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-from puzzledsl.engine import arrays
-from puzzledsl.engine.arrays import Flags, Ints, Keys, Letters, Longs, Points
 from puzzledsl.errors import Inconsistent
 from puzzledsl.groups.alphabet import Alphabet, Word, perm_order
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Flags, Ints, Keys, Letters, Longs, Points
 
 VIRTUAL = -1
 

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from puzzledsl.engine.arrays import Ints, Points
-from puzzledsl.engine.budget import Budget
 from puzzledsl.groups.chain import QUIET, Chain, build_chain, orbit_labels
-from puzzledsl.groups.colours import Gate, Stabiliser
+from puzzledsl.groups.colours import Membership, Stabiliser
 from puzzledsl.groups.space import Space, rare_colours_first
+from puzzledsl.runtime.arrays import Ints, Points
+from puzzledsl.runtime.budget import Budget
 
 
 class Subgroup:
@@ -32,8 +32,8 @@ class Subgroup:
         return self.chain.order if self.space.distinct else self.goal_stabiliser.index
 
     @property
-    def gate(self) -> Gate:
-        return Gate(self.chain, self.space.goal, self.goal_stabiliser.choices)
+    def membership(self) -> Membership:
+        return Membership(self.chain, self.space.goal, self.goal_stabiliser.choices)
 
     @cached_property
     def classes(self) -> Ints:
@@ -53,11 +53,11 @@ class Subgroup:
         """Its elements that leave a colouring as it is."""
         return Subgroup(self.space, self._stabiliser(colours).generators, self._budget)
 
-    def on(self, points: Points, lens: Points) -> Chain:
-        """Its action on some points, numbered from 0, after `lens` has merged others into them."""
+    def on(self, points: Points, projection: Points) -> Chain:
+        """Its action on some points, numbered from 0, to which others are projected."""
         local = np.zeros(self.space.size, np.uint16)
         local[points] = np.arange(len(points))
-        return build_chain(local[lens[self.generators[:, points]]], self._budget)
+        return build_chain(local[projection[self.generators[:, points]]], self._budget)
 
     def _stabiliser(self, colours: Ints) -> Stabiliser:
         base = rare_colours_first(colours, self.generators)

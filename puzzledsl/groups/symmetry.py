@@ -11,12 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from puzzledsl.engine import arrays
-from puzzledsl.engine.arrays import Ints, Keys, Letters, Points
-from puzzledsl.engine.budget import Budget
+from puzzledsl import tuning
 from puzzledsl.groups.alphabet import Word
 from puzzledsl.groups.pieces import equivariant_maps
 from puzzledsl.groups.space import Space
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Ints, Keys, Letters, Points
+from puzzledsl.runtime.budget import Budget
 
 MAX_SYMMETRIES = 240
 
@@ -86,8 +87,10 @@ def find_symmetries(space: Space, colours: Ints, budget: Budget) -> Symmetries:
 
     leaders = np.unique(alphabet.family[: alphabet.real])
     for images in _like_generators(space, leaders, budget):
+        budget.spend(500 * len(found), tuning.NUMPY_PACE)
         if any((letters[leaders] == images).all() for _, letters in found.values()):
             continue
+        budget.spend(50_000 + 200 * alphabet.perms[leaders].size, tuning.NUMPY_PACE)
         points = _point_map(space, alphabet.perms[leaders], alphabet.perms[images], colours)
         if points is not None:
             conjugates = np.empty_like(alphabet.perms)
@@ -120,6 +123,7 @@ def _like_generators(space: Space, leaders: Letters, budget: Budget) -> Iterator
     stack: list[list[int]] = [[]]
     while stack and not budget.spent():
         chosen = stack.pop()
+        budget.spend(20_000 + 4 * len(perms) * len(chosen), tuning.NUMPY_PACE)
         if len(chosen) == len(sources):
             yield np.array(chosen, np.int16)[np.argsort(order)]
             continue

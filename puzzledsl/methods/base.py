@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
 
-from puzzledsl.engine import arrays
-from puzzledsl.engine.arrays import Points
-from puzzledsl.engine.budget import Budget
 from puzzledsl.errors import Inconsistent
 from puzzledsl.groups.alphabet import Word
 from puzzledsl.groups.space import Position, Space
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Points
+from puzzledsl.runtime.budget import Budget
 
 Part = tuple[str | int, Word]  # a stage's name, or the point that a macro brings home
 
@@ -71,7 +71,7 @@ class Found:
     parts: tuple[Part, ...] = ()
 
 
-class Method(Protocol):
+class Algorithm(Protocol):
     def attempt(self, task: Task, budget: Budget, to_beat: int) -> Found | None:
         """The best solution found in the time; None, or a longer one, if none beats `to_beat`."""
 

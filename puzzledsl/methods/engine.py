@@ -8,38 +8,32 @@ from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from puzzledsl.engine import arrays
-from puzzledsl.engine.budget import Budget
-from puzzledsl.engine.contract import Answer, MacroGrid, Query, Summary
-from puzzledsl.errors import OutOfBudget, Unfinished, Unsolvable
+from puzzledsl import proofs, tuning
+from puzzledsl.contract import Answer, MacroGrid, Query, Summary
+from puzzledsl.errors import OutOfBudget
 from puzzledsl.groups import points, reasons
 from puzzledsl.groups.alphabet import Word
+from puzzledsl.groups.branches import Wanted
 from puzzledsl.groups.locate import Locator
 from puzzledsl.groups.space import Space
 from puzzledsl.methods.base import UNBEATEN, Found, Task
+from puzzledsl.methods.beam import BeamMethod
 from puzzledsl.methods.cycles.method import CycleMethod
 from puzzledsl.methods.evolve import Evolution
 from puzzledsl.methods.macro.method import MacroMethod
-from puzzledsl.methods.optimal.beam import BeamMethod
-from puzzledsl.methods.optimal.branches import Wanted
 from puzzledsl.methods.optimal.nearby import Nearby
 from puzzledsl.methods.shorten import Shortener
 from puzzledsl.methods.stages import wording
 from puzzledsl.methods.stages.method import StageMethod
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.budget import Budget
 
 if TYPE_CHECKING:
-    from puzzledsl.methods.optimal.deepening import Deepener
+    from puzzledsl.methods.optimal.deepening import Deepening
 
 AnyMethod = MacroMethod | CycleMethod | StageMethod | BeamMethod | Evolution
-
-MOST_READINGS = 5000  # of one state, when the goal leaves open which pieces it means
-READINGS_COMPARED = 48
-SHORTENING_SHARE = 0.05
-LONG_ANSWER = 150
-PATIENCE = 10  # seconds beyond the time, for a first answer or for a proof that there is none
-NO_WAY = "no sequence of moves reaches the goal"
 
 
 class NeedsPlainSearch(Exception):
@@ -71,12 +65,12 @@ class GroupEngine:
 
     def solve(self, puzzle: Puzzle, cells: Cells, budget: Budget, literal: bool) -> Answer:
         if puzzle.player.is_solved(cells, puzzle.home):
-            return Answer((), optimal=True)
+            return Answer(())
         if budget.left() == float("inf"):
             budget = budget.share(1, self.seconds)
         locator = self.locator(puzzle)
-        tasks, is_all = self._tasks(locator, cells, budget, literal, READINGS_COMPARED)
-        best, bound = None, 1
+        tasks, is_all = self._tasks(locator, cells, budget, literal, tuning.READINGS_COMPARED)
+        best, bound = None, proofs.NOT_SOLVED
         if not literal:
             best, bound = self._nearest(tasks, budget)
         if best is None or len(best[1].word) > bound:
@@ -84,14 +78,14 @@ class GroupEngine:
             best = min(improved, best or improved, key=lambda pair: len(pair[1].word))
         answer = self._answer(locator, *best)
         if is_all and locator.is_exact:
-            return replace(answer, optimal=len(answer.moves) <= bound, lower_bound=bound)
+            return replace(answer, lower_bound=bound)
         return answer if literal else Answer(_until_solved(puzzle, cells, answer))
 
     def search(
         self, puzzle: Puzzle, cells: Cells, query: Query, budget: Budget
     ) -> Iterator[Answer]:
         locator = self.locator(puzzle)
-        tasks, is_all = self._tasks(locator, cells, budget, False, MOST_READINGS)
+        tasks, is_all = self._tasks(locator, cells, budget, False, tuning.MOST_READINGS)
         tasks = [task for task in tasks if task.element is not None]
         if not tasks:
             self._refuse(locator, cells, budget)
@@ -113,11 +107,11 @@ class GroupEngine:
         return {}
 
     @cached_property
-    def _deepener(self) -> Deepener:
-        from puzzledsl.methods.optimal.deepening import Deepener  # most runs never search
+    def _deepening(self) -> Deepening:
+        from puzzledsl.methods.optimal.deepening import Deepening  # most runs never search
 
         last = self.methods[-1]
-        return Deepener(
+        return Deepening(
             self.space, self.nearby, last.patterns if isinstance(last, BeamMethod) else None
         )
 
@@ -125,7 +119,7 @@ class GroupEngine:
         self, locator: Locator, cells: Cells, budget: Budget, literal: bool, wanted: int
     ) -> tuple[list[Task], bool]:
         """The state's positions, and whether that is all of them."""
-        patient = replace(budget, deadline=budget.deadline + PATIENCE)
+        patient = budget.extended(tuning.PATIENCE)
         tasks = (
             Task(self.space, position, patient, literal) for position in locator.positions(cells)
         )
@@ -134,16 +128,19 @@ class GroupEngine:
             return first, True
         solvable = [task for task in first if task.element is not None]
         for number, task in enumerate(tasks):
-            if len(solvable) >= wanted or number == MOST_READINGS:
+            if len(solvable) >= wanted or number == tuning.MOST_READINGS:
                 if not solvable:
                     raise NeedsPlainSearch
                 return solvable, False
             solvable += [task] * (task.element is not None)
         return solvable, True
 
-    def _nearest(self, tasks: list[Task], budget: Budget) -> tuple[tuple[Task, Found] | None, int]:
+    def _nearest(
+        self, tasks: list[Task], budget: Budget
+    ) -> tuple[tuple[Task, Found] | None, proofs.Bound]:
         """The shortest solution that a brief search around the state meets, and a lower bound."""
-        states = min(200_000, 300 + 2e6 * max(budget.left(), 0) / self.space.size)
+        least, most = tuning.GLANCE_STATES
+        states = min(most, least + tuning.GLANCE_PACE * max(budget.left(), 0) / self.space.size)
         states *= not (budget.spent() and self.seconds == 0)  # a plain look-up needs no kernel
         met, bounds = [], []
         for task in tasks:
@@ -151,7 +148,8 @@ class GroupEngine:
             bounds.append(bound)
             if word is not None:
                 met.append((task, Found(word)))
-        return min(met, key=lambda pair: len(pair[1].word), default=None), min(bounds, default=1)
+        best = min(met, key=lambda pair: len(pair[1].word), default=None)
+        return best, min(bounds, default=proofs.NOT_SOLVED)
 
     def _improved(
         self, locator: Locator, cells: Cells, tasks: list[Task], budget: Budget
@@ -164,8 +162,10 @@ class GroupEngine:
         task, best = min(quick, key=lambda pair: len(pair[1].word))
         if not others and (task.literal or budget.spent()):
             return task, best
-        is_long = len(best.word) > LONG_ANSWER or not others  # else the last pass finds nothing
-        improvers, rest = others or [first], budget.share(1 - SHORTENING_SHARE * is_long)
+        is_long = (
+            len(best.word) > tuning.LONG_ANSWER or not others
+        )  # else the last pass finds nothing
+        improvers, rest = others or [first], budget.share(1 - tuning.SHORTENING_SHARE * is_long)
         for number, method in enumerate(improvers):
             to_beat = UNBEATEN if task.literal and number == 0 else len(best.word)
             found = method.attempt(task, rest.share(1 / (len(improvers) - number)), to_beat)
@@ -197,28 +197,28 @@ class GroupEngine:
     ) -> Iterator[Answer]:
         shortest = None
         if puzzle.player.is_solved(cells, puzzle.home):
-            yield Answer((), optimal=True)
+            yield Answer(())
             shortest = 0
         length = 1
         longest = UNBEATEN if query.max_depth is None else query.max_depth
         try:
-            length = max(1, min(self._deepener.first_length(task, budget) for task in tasks))
+            length = max(1, min(self._deepening.first_length(task, budget) for task in tasks))
             while length <= min(longest, UNBEATEN if shortest is None else shortest + query.slack):
                 slack = 0 if shortest is None else length - shortest
                 wanted = Wanted(length, slack, every=query.limit != 1)
                 for answer in self._of_length(tasks, wanted, budget):
                     shortest = length if shortest is None else shortest
                     if length == shortest or len(_until_solved(puzzle, cells, answer)) == length:
-                        yield replace(answer, optimal=length == shortest, lower_bound=shortest)
+                        yield replace(answer, lower_bound=proofs.at_distance(shortest))
                 length += 1
         except OutOfBudget as error:
-            bound = length if shortest is None else shortest
-            raise Unfinished(f"{error}; no solution has fewer than {bound} moves", bound) from None
+            tried = (length if shortest is None else shortest) - 1
+            raise proofs.unfinished(error, proofs.none_within(tried)) from None
 
     def _of_length(self, tasks: list[Task], wanted: Wanted, budget: Budget) -> Iterator[Answer]:
         seen: set[tuple[int, ...]] = set()  # two readings may share a solution
         for task in tasks:
-            for word in map(tuple, self._deepener.solutions(task, wanted, budget)):
+            for word in map(tuple, self._deepening.solutions(task, wanted, budget)):
                 if word not in seen:
                     yield Answer(self.space.graph.moves(word, task.position.shape))
                 if len(tasks) > 1:
@@ -229,12 +229,12 @@ class GroupEngine:
         space = self.space
         if locator.shape(cells) is None:
             if space.is_closed and locator.is_exact:
-                raise Unsolvable("no moves lead from this shape to the goal's")
+                raise proofs.exhausted("no moves lead from this shape to the goal's")
             raise NeedsPlainSearch
         if not locator.is_exact:
             raise NeedsPlainSearch
         if reason := reasons.misplaced(locator, cells):
-            raise Unsolvable(reason)
+            raise proofs.broken_invariant(reason)
         tasks = (Task(space, position, budget) for position in locator.positions(cells))
         causes = [reasons.broken_invariant(space, locator, task.at_home.colours) for task in tasks]
         if not space.has_all_loops:
@@ -242,8 +242,8 @@ class GroupEngine:
                 "the state is almost surely unsolvable, but the shapes are too many for a proof"
             )
         if not all(causes):
-            self.space.chain.prove(replace(budget, deadline=budget.deadline + PATIENCE))
-        raise Unsolvable((causes[0] if causes else None) or NO_WAY)
+            self.space.chain.prove(budget.extended(tuning.PATIENCE))
+        raise proofs.broken_invariant(causes[0]) if causes and causes[0] else proofs.exhausted()
 
 
 def _until_solved(puzzle: Puzzle, cells: Cells, answer: Answer) -> Word:

@@ -15,21 +15,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from puzzledsl.engine import arrays
-from puzzledsl.engine.arrays import Ints, Keys, Letters, Points, random_below
-from puzzledsl.engine.budget import Budget
-from puzzledsl.engine.jit import kernel, wide
-from puzzledsl.engine.parallel import run_together, spans
+from puzzledsl import tuning
 from puzzledsl.errors import PuzzleError
 from puzzledsl.groups.alphabet import Grammar, Word, push
-from puzzledsl.groups.colours import Gate
+from puzzledsl.groups.colours import Membership
 from puzzledsl.groups.space import Space
 from puzzledsl.groups.subgroup import Subgroup
 from puzzledsl.methods.base import Found, Part, Task
 from puzzledsl.methods.stages.lattice import branching
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Ints, Keys, Letters, Points, Rows, random_below
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.runtime.jit import kernel, wide
+from puzzledsl.runtime.parallel import run_together, spans
 
-PARENTS, CHILDREN = 1000, 50_000  # mu and lambda
-GENERATIONS = 60  # for one stage, before the run starts again
 LONGEST = 400  # letters in an individual
 
 
@@ -39,16 +38,26 @@ class Phase:
     letters: Letters
     longest_mutation: int
     classes: Ints
-    gate: Gate
+    membership: Membership
 
 
 class _Population(NamedTuple):
-    element: Points
-    word: Letters
+    element: Rows[Points]
+    word: Rows[Letters]
     size: Ints
     length: Ints
     wrong: Ints
-    marks: Ints  # [individual, phase]: where the phase's part of the word begins
+    marks: Rows[Ints]  # [individual, phase]: where the phase's part of the word begins
+
+
+class _Mutation(NamedTuple):
+    perms: Rows[Points]
+    grammar: Grammar
+    anchors: Points
+    source: Keys
+    letters: Letters
+    classes: Ints
+    longest: int
 
 
 @dataclass(frozen=True)
@@ -71,29 +80,32 @@ class Evolution:
             arrays.expect(phase.letters, (max(1, len(phase.letters)),), len(space.alphabet.perms))
             arrays.require(0 < phase.longest_mutation < LONGEST, "a bad mutation length")
             arrays.expect(phase.classes, (space.size,))
-            phase.gate.check(space.size)
+            phase.membership.check(space.size)
 
     def _run(
         self, task: Task, source: Keys, budget: Budget, results: list[Found]
     ) -> Iterator[None]:
         space, element = task.space, task.solvable
         room = budget.memory // budget.threads // (2 * (LONGEST + space.size) + 100)
-        children = _population(min(CHILDREN, room), space.size, len(self.phases))
+        children = _population(min(tuning.CHILDREN, room), space.size, len(self.phases))
         parents = _population(1, space.size, len(self.phases))
         parents.element[0] = element
-        wanted = min(PARENTS, len(children.size) // 50 + 1)
+        wanted = min(tuning.PARENTS, len(children.size) // 50 + 1)
         tables = space.alphabet.perms, space.alphabet.grammar, space.pieces.anchors
         for number, phase in enumerate(self.phases):
             parents.marks[:, number:] = parents.size[:, None]
-            stage = phase.letters, phase.classes, phase.longest_mutation
-            for _ in range(GENERATIONS):
+            mutation = _Mutation(
+                *tables, source, phase.letters, phase.classes, phase.longest_mutation
+            )
+            for _ in range(tuning.GENERATIONS):
                 for run in spans(len(children.size), 500_000 // space.size):
-                    _mutate(*tables, *stage, parents, children, source, *run)
+                    _mutate(mutation, parents, children, *run)
+                    budget.spend(10 * (run[1] - run[0]) * space.size, tuning.POINT_PACE)
                     if budget.spent():
                         return
                     yield
                 close = np.flatnonzero(children.wrong == 0)
-                children.wrong[close] = ~phase.gate.admits(children.element[close])
+                children.wrong[close] = ~phase.membership.admits(children.element[close])
                 finished = children.wrong == 0
                 done = np.count_nonzero(finished) >= (wanted if phase is not self.phases[-1] else 1)
                 weight = 1 << 20 if done else phase.longest_mutation
@@ -126,7 +138,7 @@ def compile_evolution(space: Space, chain: list[tuple[str, Subgroup]], budget: B
             )
             letters = np.flatnonzero(members).astype(np.int16)
             phases.append(
-                Phase(name, letters, min(60, round(depth + 6)), inner.classes, inner.gate)
+                Phase(name, letters, min(60, round(depth + 6)), inner.classes, inner.membership)
             )
         outer = inner
     return Evolution(tuple(phases))
@@ -140,18 +152,9 @@ def _population(count: int, degree: int, phases: int) -> _Population:
 
 @kernel
 def _mutate(
-    perms: Points,
-    grammar: Grammar,
-    anchors: Points,
-    letters: Letters,
-    classes: Ints,
-    longest: int,
-    parents: _Population,
-    children: _Population,
-    source: Keys,
-    start: int,
-    end: int,
+    mutation: _Mutation, parents: _Population, children: _Population, start: int, end: int
 ) -> None:
+    perms, grammar, anchors, source, letters, classes, longest = mutation
     for child in range(start, end):
         parent = child % len(parents.size)
         element, word, size = (

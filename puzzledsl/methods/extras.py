@@ -1,56 +1,27 @@
-"""What a Solver offers beside solving one state: whole batches, shortening, the method as text."""
+"""What a Solver offers beside solving one state: shortening, and the method as text."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from puzzledsl.engine import arrays
-from puzzledsl.engine.arrays import Ints, Letters
-from puzzledsl.engine.budget import Budget
-from puzzledsl.engine.contract import Answer
+from puzzledsl import proofs, tuning
+from puzzledsl.contract import Answer
 from puzzledsl.errors import PuzzleError
 from puzzledsl.groups import points
 from puzzledsl.groups.alphabet import Word
 from puzzledsl.groups.reading import Reader
 from puzzledsl.methods.engine import GroupEngine
-from puzzledsl.methods.macro import batch
-from puzzledsl.methods.macro.method import MacroMethod
 from puzzledsl.methods.shorten import Shortener
 from puzzledsl.methods.stages import wording
 from puzzledsl.methods.stages.method import StageMethod
 from puzzledsl.model import turns
 from puzzledsl.model.holding import holding
 from puzzledsl.model.parts import Cells, Move, Turn
-from puzzledsl.model.puzzle import Puzzle, State
-
-BULK = 1000  # fewer states are solved sooner than the kernels load
-PROOF_SHARE = 0.25  # of the time for shortening, to look for a proof
-
-
-def solve_in_bulk(
-    engine: GroupEngine, puzzle: Puzzle, states: Sequence[State], budget: Budget
-) -> tuple[Letters, Ints] | None:
-    """Replayed rows of moves and their lengths; None if the states must go one by one."""
-    method, locator = engine.methods[0], engine.locator(puzzle)
-    if len(states) < BULK or engine.seconds or engine.summary.method != "macro":
-        return None
-    if (
-        not isinstance(method, MacroMethod)
-        or method.split
-        or not batch.suits(engine.space, locator, method.table)
-    ):
-        return None
-    cells = np.frombuffer(bytearray().join([state.packed for state in states]), np.uint16)
-    moves, lengths = batch.solve_all(
-        engine.space, locator, method.table, cells.reshape(len(states), -1), budget
-    )
-    for row in np.flatnonzero(lengths == batch.FAILED)[:1]:
-        engine.solve(puzzle, states[row].cells, budget, False)  # it raises, with the reason
-        return None
-    return moves, lengths
+from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.budget import Budget
 
 
 def shorten(
@@ -73,9 +44,9 @@ def shorten(
         colours = Reader(as_goal, space.pieces, cells, space.conditional).goal
         keys = space.pieces.position_keys(colours)
     shortener = Shortener(space, keys, shape, arrays.identity(space.size))
-    word = shortener.shorten(word, budget.share(1 - PROOF_SHARE))
+    word = shortener.shorten(word, budget.share(1 - tuning.PROOF_SHARE))
     word, bound = shortener.meet_in_the_middle(word, budget)
-    return Answer(space.graph.moves(word, shape), optimal=len(word) == bound, lower_bound=bound)
+    return Answer(space.graph.moves(word, shape), bound)
 
 
 def cut_loops(puzzle: Puzzle, cells: Cells, numbers: list[int]) -> Answer:
@@ -94,7 +65,7 @@ def cut_loops(puzzle: Puzzle, cells: Cells, numbers: list[int]) -> Answer:
         )
         cells = states[step]
         kept.append(number)
-    return Answer(kept, optimal=len(kept) <= 1)
+    return Answer(kept, proofs.NOT_SOLVED if kept else proofs.NO_BOUND)
 
 
 def method_text(engine: GroupEngine, puzzle: Puzzle) -> str | None:

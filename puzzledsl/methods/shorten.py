@@ -8,15 +8,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from puzzledsl.engine.arrays import Keys, Points
-from puzzledsl.engine.budget import Budget
+from puzzledsl import proofs, tuning
 from puzzledsl.groups.alphabet import Word
-from puzzledsl.groups.ball import Ball
+from puzzledsl.groups.neighbourhood import Neighbourhood
 from puzzledsl.groups.space import Position, Space
+from puzzledsl.runtime.arrays import Keys, Points
+from puzzledsl.runtime.budget import Budget
 
-MOST_STATES = 8_000_000
 MEETINGS = 2000
-PROOF_STATES = 400_000  # round each end of a word, to show that no other is shorter
 
 Shortcut = tuple[int, int, Word]  # the stretch's start and end, and what replaces it
 
@@ -28,8 +27,11 @@ class Shortener:
         self._space, self._keys, self._shape, self._element = space, keys, shape, element
         self._is_exhausted = False  # the neighbourhoods cover every state, and show no shortcut
 
-    def shorten(self, word: Word, budget: Budget, most_states: int = MOST_STATES) -> Word:
-        room = min(most_states, Ball.room(self._space, budget.memory / 2))
+    def shorten(self, word: Word, budget: Budget, most_states: int | None = None) -> Word:
+        room = min(
+            most_states or tuning.SHORTCUT_STATES,
+            Neighbourhood.room(self._space, budget.memory / 2),
+        )
         states = 30 * (len(word) + 1)
         while len(word) > 1 and 2 * len(word) < room and not budget.spent():
             started = budget.left()
@@ -46,17 +48,17 @@ class Shortener:
                 states *= 5
         return word
 
-    def meet_in_the_middle(self, word: Word, budget: Budget) -> tuple[Word, int]:
+    def meet_in_the_middle(self, word: Word, budget: Budget) -> tuple[Word, proofs.Bound]:
         """The word, or a shortest one if searches from its two ends meet; and a lower bound.
 
         Only this proves anything: a shorter way may cross many neighbourhoods and save nothing
         between any two.
         """
         space = self._space
-        most = min(PROOF_STATES, space.graph.size * space.chain.order)
-        room = max(1, min(most, Ball.room(space, budget.memory / 4)))
-        ahead = Ball(space, self._keys, space.graph.forward, room)
-        behind = Ball(space, self._keys, space.graph.backward, room)
+        most = min(tuning.PROOF_STATES, space.graph.size * space.chain.order)
+        room = max(1, min(most, Neighbourhood.room(space, budget.memory / 4)))
+        ahead = Neighbourhood(space, self._keys, space.graph.forward, room)
+        behind = Neighbourhood(space, self._keys, space.graph.backward, room)
         end = space.after(Position(self._shape, space.goal), word).shape
         ahead.add_root(self._shape, self._element)
         behind.add_root(end, space.alphabet.perm(word)[self._element])
@@ -64,33 +66,35 @@ class Shortener:
             (keys, nodes), (other_keys, other_nodes) = ahead.listed(), behind.listed()
             _, here, there = np.intersect1d(keys, other_keys, True, return_indices=True)
             if len(here):
-                back = space.alphabet.undo(behind.word(other_nodes[there[0]]))
-                return ahead.word(nodes[here[0]]) + back, reach
+                back = space.alphabet.undo(behind.path(other_nodes[there[0]]))
+                return ahead.path(nodes[here[0]]) + back, proofs.at_distance(reach)
             if reach + 1 == len(word) or not min(ahead, behind, key=len).grow(budget):
-                return word, reach + 1
-        return word, 0
+                return word, proofs.none_within(reach)
+        return word, proofs.NO_BOUND
 
     def _shortcuts(self, word: Word, states: int, budget: Budget) -> list[Shortcut]:
         space, shape, element = self._space, self._shape, self._element
-        ball = Ball(space, self._keys, space.graph.forward, states, MEETINGS)
+        near = Neighbourhood(space, self._keys, space.graph.forward, states, MEETINGS)
         shapes, found = [], list[Shortcut]()
         for step, letter in enumerate([*word, None]):
             if budget.spent():
                 return []
+            budget.spend(3000, tuning.NUMPY_PACE)
             shapes.append(shape)
-            if (earlier := int(ball.nodes.root[ball.add_root(shape, element, step)])) < step:
+            if (earlier := int(near.problem.root[near.add_root(shape, element, step)])) < step:
                 found.append((earlier, step, []))
             if letter is not None:
                 shape, element = (
                     space.graph.exits(shape)[letter][0],
                     space.alphabet.perms[letter][element],
                 )
-        while not found and not ball.nodes.tally[1] and not ball.is_whole and ball.grow(budget):
+        count = near.problem.shortcut_count
+        while not (found or count[0] or near.is_whole) and near.grow(budget):
             pass
-        self._is_exhausted = ball.is_whole
-        for node, letter, other in ball.nodes.meetings[: ball.nodes.tally[1]].tolist():
-            start, end = int(ball.nodes.root[node]), int(ball.nodes.root[other])
-            way = [*ball.word(node), letter, *space.alphabet.undo(ball.word(other))]
+        self._is_exhausted = near.is_whole
+        for node, letter, other in near.problem.shortcuts[: count[0]].tolist():
+            start, end = int(near.problem.root[node]), int(near.problem.root[other])
+            way = [*near.path(node), letter, *space.alphabet.undo(near.path(other))]
             if start > end:
                 start, end, way = end, start, space.alphabet.undo(way)
             found.append((start, end, space.spell(way, shapes[start])))

@@ -1,25 +1,19 @@
-"""What play.py does to one state, done to many: each row of `cells` is a state.
-
-The integer type of `cells` is kept, so it must be wide enough for every cell of the puzzle.
-"""
+"""Conditions and goals judged on many states at once: each row of `cells` is a state."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from puzzledsl.errors import PuzzleError
-from puzzledsl.model import turns
 from puzzledsl.model.definition import Definition
-from puzzledsl.model.parts import AllOf, Condition, Holds, Move, Turn
+from puzzledsl.model.parts import AllOf, Condition, Holds
 from puzzledsl.model.puzzle import Puzzle
 
 Ints = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
-_Moved = Mapping[int, Flags]  # for some slots, the rows in which the slot's piece moves
 
 
 def holds(puzzle: Definition, condition: Condition, cells: Ints) -> Flags:
@@ -36,24 +30,6 @@ def holds(puzzle: Definition, condition: Condition, cells: Ints) -> Flags:
         else:
             result |= holds(puzzle, part, cells)
     return result
-
-
-def step_all(puzzle: Definition, move: Move, cells: Ints) -> tuple[NDArray[np.intp], Ints]:
-    """The numbers of the rows in which the move is legal, ascending, and their states after it."""
-    guarded = (puzzle.bonds or puzzle.forbidden) and not puzzle.is_power_of(move, puzzle.rotations)
-    if move.turn:
-        legal, after, source = np.ones(len(cells), bool), cells, move.turn.source
-        moved: _Moved = dict.fromkeys(turns.touched(move.turn) | move.grips, legal)
-    else:
-        (legal, after, moved), source = _apply_rules(puzzle, move, cells), None
-    if guarded:
-        for slot, label in puzzle.forbidden:
-            legal = legal & ~_has_label(puzzle, source[slot] if source else slot, (label,), after)
-        for start in range(0, len(puzzle.bonds), 64):
-            legal = legal & ~_breaks(puzzle, puzzle.bonds[start : start + 64], moved, cells)
-    rows = np.flatnonzero(legal)
-    after = after if len(rows) == len(after) else after[rows]
-    return rows, _turned(puzzle, move.turn, after) if move.turn else after
 
 
 def solved_all(puzzle: Puzzle, cells: Ints) -> Flags:
@@ -89,54 +65,3 @@ def _twisted(puzzle: Definition, slot: int, column: Ints, twist: int) -> Ints:
     period = np.array(group.periods)[label] if group.periods else k
     table: Ints = label * k + (old + twist % k) % period
     return table.take(column.astype(np.intp))
-
-
-def _turned(puzzle: Definition, turn: Turn, cells: Ints) -> Ints:
-    after = cells[:, list(turn.source)]
-    for slot, twist in enumerate(turn.twist):
-        if twist:
-            after[:, slot] = _twisted(puzzle, slot, after[:, slot], twist)
-    return after
-
-
-def _apply_rules(puzzle: Definition, move: Move, cells: Ints) -> tuple[Flags, Ints, _Moved]:
-    legal, after = np.zeros(len(cells), bool), cells.copy(order="K")
-    changed: dict[int, Flags] = {}
-    moved: dict[int, Flags] = {}
-    for rule in move.rules:
-        fires = holds(puzzle, rule.when, cells)
-        slots = sorted({effect[0] for effect in (*rule.writes, *rule.carries)}, reverse=True)
-        if not (slots and fires.any()):
-            continue
-        legal |= fires
-        for slot in slots:
-            if slot in changed and (changed[slot] & fires).any():
-                name = puzzle.slot_names[slot]
-                raise PuzzleError(f"move {move.name} has two effects on {name} in some position")
-            changed[slot] = changed[slot] | fires if slot in changed else fires
-        rows = np.flatnonzero(fires)
-        for slot, cell in rule.writes:
-            after[rows, slot] = cell
-        for slot, origin, twist in rule.carries:
-            piece = cells[rows, origin]
-            after[rows, slot] = _twisted(puzzle, slot, piece, twist) if twist else piece
-            moved[slot] = moved[slot] | fires if slot in moved else fires
-    return legal, after, moved
-
-
-def _breaks(
-    puzzle: Definition, bonds: Sequence[frozenset[tuple[int, int]]], moved: _Moved, cells: Ints
-) -> Flags:
-    """Each bond is a bit. It breaks if a piece that goes and one that stays both have it."""
-    going, staying = np.zeros((2, len(cells)), np.uint64)
-    for number, group in enumerate(puzzle.sets):
-        bits = np.zeros((len(group.labels), group.orientations), np.uint64)
-        for bit, bond in enumerate(bonds):
-            bits[[label for owner, label in bond if owner == number]] |= np.uint64(1 << bit)
-        for slot in puzzle.slots_of(number) if bits.any() else ():
-            bonded = bits.take(cells[:, slot].astype(np.intp))
-            if slot in moved:
-                going |= bonded * moved[slot]
-                bonded *= ~moved[slot]
-            staying |= bonded
-    return np.asarray(going & staying != 0)

@@ -40,6 +40,14 @@ def read_moves(definition: Definition, text: str, notation: str | None = None) -
     return _Reader(definition, tidy(text).translate(_TYPED), notation).read()
 
 
+def plain_move(definition: Definition, word: str) -> Move | None:
+    """The move that a word is in any text without a notation, unless it turns the whole puzzle."""
+    move = definition.find_move(word) if len(word) <= MAX_WORD else None
+    if move is None or _shadows(definition, [word]):
+        return None
+    return None if definition.is_power_of(move, definition.rotations + definition.regrips) else move
+
+
 def _shadows(definition: Definition, words: Iterable[str]) -> bool:
     """Is one of them, though it reads as a power of a move, a longer name of another kind?"""
     if not (definition.shorthands or definition.notations):

@@ -12,9 +12,9 @@ from typing import Any
 from distributed import Client, KilledWorker, WorkerPlugin, get_worker
 from distributed.cfexecutor import ClientExecutor
 
-from puzzledsl.engine.budget import abandoned_on
 from puzzledsl.errors import PuzzleError
 from puzzledsl.remote import parcels
+from puzzledsl.runtime.budget import abandoned_on
 
 CONNECT_SECONDS = 10.0
 WATCH_SECONDS = 0.25  # between a task's looks at whether it is still wanted

@@ -20,10 +20,10 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
 
-from puzzledsl.engine import clock
-from puzzledsl.engine.budget import Budget
 from puzzledsl.errors import OutOfBudget
 from puzzledsl.remote import parcels
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.runtime.clock import WALL
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
@@ -109,7 +109,7 @@ class _Courier:
         self._digest = hashlib.sha256(self._payload).hexdigest()
         self._file: Path | None = None
         self._broadcast = False
-        self._counted = self._manned = clock.now()  # when workers were last counted, and last seen
+        self._counted = self._manned = WALL.now()  # when workers were last counted, and last seen
 
     def submit(self, item: Any, misses: int = 0) -> Future[Any]:
         if self._local:
@@ -122,9 +122,9 @@ class _Courier:
         """Dask leaves some futures pending for ever once its scheduler has gone."""
         if self._client and self._client.status != "running":
             raise futures.BrokenExecutor("the connection to the Dask scheduler is lost")
-        if self._client is None or clock.now() < self._counted + 1:
+        if self._client is None or WALL.now() < self._counted + 1:
             return
-        self._counted = clock.now()
+        self._counted = WALL.now()
         if self._client.nthreads():
             self._manned = self._counted
         elif self._counted > self._manned + DESERTED_SECONDS:

@@ -1,6 +1,8 @@
-"""The .solver file: a tree of frozen records and arrays, saved safely and loaded without pickle."""
+"""A tree of frozen records and arrays as a file, saved safely and loaded without pickle."""
 
-from puzzledsl.storage import atomic, cache
+from puzzledsl.storage import atomic
+from puzzledsl.storage.cache import Cache
 from puzzledsl.storage.container import MAGIC, dumps, load, loads, save
+from puzzledsl.storage.schema import Schema
 
-__all__ = ["MAGIC", "atomic", "cache", "dumps", "load", "loads", "save"]
+__all__ = ["MAGIC", "Cache", "Schema", "atomic", "dumps", "load", "loads", "save"]

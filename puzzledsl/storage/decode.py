@@ -1,4 +1,4 @@
-"""From JSON data and arrays back to a tree, led by type annotations.
+"""From JSON data and arrays back to a tree, led by the schema and its classes' annotations.
 
 The data never chooses a class: it is only compared with those that the annotations offer.
 """
@@ -8,12 +8,12 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import cache
 from types import NoneType, UnionType
-from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
 
-from puzzledsl.storage.encode import record_fields
+from puzzledsl.storage.schema import Schema
 
 Arrays = Sequence[NDArray[Any]]
 Reader = Callable[[Any, Arrays], Any]
@@ -36,12 +36,12 @@ class UnknownField(Misfit):
 
 
 @cache
-def reader(annotation: Any) -> Reader:
+def reader(annotation: Any, schema: Schema) -> Reader:
     """A function that checks data against the annotation and builds the value."""
     origin, arguments = get_origin(annotation), get_args(annotation)
     if hasattr(origin or annotation, "__value__"):  # made by a `type` statement
         meaning = (origin or annotation).__value__
-        return reader(meaning[arguments] if arguments else meaning)
+        return reader(meaning[arguments] if arguments else meaning, schema)
     if annotation is int:
         return _integer
     if annotation is float:
@@ -51,21 +51,23 @@ def reader(annotation: Any) -> Reader:
     if origin is Literal:
         return _literal(arguments)
     if origin in (Union, UnionType):
-        return _union(arguments)
+        return _union(arguments, schema)
     if origin is tuple:
-        return _repeated(arguments[0]) if arguments[1:] == (...,) else _fixed(arguments)
+        return (
+            _repeated(arguments[0], schema)
+            if arguments[1:] == (...,)
+            else _fixed(arguments, schema)
+        )
     if origin is frozenset:
-        members = _repeated(arguments[0])
+        members = _repeated(arguments[0], schema)
         return lambda data, arrays: frozenset(members(_tagged(data, "$set", "a set"), arrays))
     if origin is np.ndarray:
-        return _array(*arguments)
-    if _is_record(annotation):
-        return _record(annotation)
+        return _array(arguments[1])
+    if origin is Annotated:
+        return _with_axes(reader(arguments[0], schema), arguments[1])
+    if annotation in schema.names:
+        return _record(annotation, schema)
     raise TypeError(f"a field annotated {annotation} cannot be stored")
-
-
-def _is_record(annotation: Any) -> bool:
-    return isinstance(annotation, type) and record_fields(annotation) is not None
 
 
 def _tagged(data: Any, tag: str, what: str) -> Any:
@@ -114,13 +116,13 @@ def _literal(choices: tuple[Any, ...]) -> Reader:
     return read
 
 
-def _union(members: tuple[Any, ...]) -> Reader:
-    records = {kind.__name__: reader(kind) for kind in members if _is_record(kind)}
-    if len(records) < sum(map(_is_record, members)):
-        raise TypeError(f"two of {members} have the same name")
-    others = [kind for kind in members if not _is_record(kind)]
+def _union(members: tuple[Any, ...], schema: Schema) -> Reader:
+    records = {schema.names[k]: reader(k, schema) for k in members if k in schema.names}
+    others = [kind for kind in members if kind not in schema.names]
     # float also reads integers, and None has the least telling message.
-    readers = [reader(kind) for kind in sorted(others, key=lambda k: (k is NoneType, k is float))]
+    readers = [
+        reader(kind, schema) for kind in sorted(others, key=lambda k: (k is NoneType, k is float))
+    ]
 
     def read(data: Any, arrays: Arrays) -> Any:
         if type(data) is dict and type(data.get("$")) is str:
@@ -148,8 +150,8 @@ def _items(data: Any, arrays: Arrays) -> list[Any]:
     return items
 
 
-def _repeated(kind: Any) -> Reader:
-    read_item = reader(kind)
+def _repeated(kind: Any, schema: Schema) -> Reader:
+    read_item = reader(kind, schema)
 
     def read(data: Any, arrays: Arrays) -> tuple[Any, ...]:
         items = _items(data, arrays)
@@ -160,8 +162,8 @@ def _repeated(kind: Any) -> Reader:
     return read
 
 
-def _fixed(kinds: tuple[Any, ...]) -> Reader:
-    readers = [reader(kind) for kind in kinds]
+def _fixed(kinds: tuple[Any, ...], schema: Schema) -> Reader:
+    readers = [reader(kind, schema) for kind in kinds]
 
     def read(data: Any, arrays: Arrays) -> tuple[Any, ...]:
         items = _items(data, arrays)
@@ -172,39 +174,47 @@ def _fixed(kinds: tuple[Any, ...]) -> Reader:
     return read
 
 
-def _array(shape: Any, dtype: Any) -> Reader:
+def _array(dtype: Any) -> Reader:
     (scalar,) = get_args(dtype)
     choices = get_args(scalar) if get_origin(scalar) in (Union, UnionType) else (scalar,)
     allowed = [np.generic if choice is Any else get_origin(choice) or choice for choice in choices]
-    axes = get_args(shape)
 
     def read(data: Any, arrays: Arrays) -> NDArray[Any]:
         array = _stored_array(_tagged(data, "$array", "an array"), arrays)
         if not any(np.issubdtype(array.dtype, choice) for choice in allowed):
             raise Misfit(f"holds {array.dtype}, not {allowed[0].__name__}")
-        if axes and ... not in axes and array.ndim != len(axes):
-            raise Misfit(f"has {array.ndim} axes, not {len(axes)}")
+        return array
+
+    return read
+
+
+def _with_axes(read_array: Reader, axes: int) -> Reader:
+    def read(data: Any, arrays: Arrays) -> Any:
+        if (array := read_array(data, arrays)).ndim != axes:
+            raise Misfit(f"has {array.ndim} axes, not {axes}")
         return array
 
     return read
 
 
 @cache
-def _field_readers(kind: type) -> dict[str, Reader]:
-    hints = get_type_hints(kind)
-    return {name: reader(hints[name]) for name in record_fields(kind) or ()}
+def _field_readers(kind: type, schema: Schema) -> dict[str, Reader]:
+    hints = get_type_hints(kind, include_extras=True)
+    return {key: reader(hints[name], schema) for key, name in schema.fields[kind].items()}
 
 
-def _record(kind: type) -> Reader:
+def _record(kind: type, schema: Schema) -> Reader:
     def read(data: Any, arrays: Arrays) -> Any:
-        if type(data) is not dict or data.get("$") != kind.__name__:
-            raise Misfit(f"is not a {kind.__name__}")
-        readers = _field_readers(kind)  # looked up late, since a record may contain its own kind
+        if type(data) is not dict or data.get("$") != schema.names[kind]:
+            raise Misfit(f"is not a {schema.names[kind]}")
+        readers = _field_readers(
+            kind, schema
+        )  # looked up late, since a record may contain its own kind
         values = {}
         for name, item in data.items():
             if name in readers:
                 try:
-                    values[name] = readers[name](item, arrays)
+                    values[schema.fields[kind][name]] = readers[name](item, arrays)
                 except Misfit as misfit:
                     misfit.path.insert(0, name)
                     raise

@@ -1,18 +1,19 @@
 """From a tree of values to JSON data and a list of arrays.
 
-A tuple is a JSON list and a record is an object whose "$" is its class name. What JSON lacks is an
-object with one key: "$set", "$hex" (a large integer), "$array" or "$ints" (an index into the list).
+A tuple is a JSON list, and a record is an object whose "$" is its name in the schema. What JSON
+lacks is an object with one key: "$set", "$hex" (a large integer), "$array" or "$ints" (an index
+into the list).
 """
 
 from __future__ import annotations
 
-import dataclasses
 import json
-from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from puzzledsl.storage.schema import Schema
 
 DTYPES = ("|b1", "|i1", "|u1", "<i2", "<u2", "<i4", "<u4", "<i8", "<u8", "<f4", "<f8")
 
@@ -20,18 +21,11 @@ _PACKED_FROM = 64  # a tuple of so many integers is smaller and quicker as an ar
 _INT64 = range(-(1 << 63), 1 << 63)
 
 
-@cache
-def record_fields(kind: type) -> tuple[str, ...] | None:
-    """The stored fields of a dataclass or NamedTuple; None for any other class."""
-    if dataclasses.is_dataclass(kind):
-        return tuple(field.name for field in dataclasses.fields(kind) if field.init)
-    return getattr(kind, "_fields", None) if issubclass(kind, tuple) else None
-
-
 class Encoder:
     """Equal trees give equal data, so that a digest of it can be a cache key."""
 
-    def __init__(self) -> None:
+    def __init__(self, schema: Schema) -> None:
+        self._schema = schema
         self.arrays: list[NDArray[Any]] = []
         self._numbers: dict[int, int] = {}  # by identity: a table that is shared is stored once
 
@@ -47,12 +41,13 @@ class Encoder:
                 self._numbers[id(value)] = self._add(value)
             return {"$array": self._numbers[id(value)]}
         kind: type = type(value)
-        if (names := record_fields(kind)) is not None:
-            return {"$": kind.__name__} | {n: self.encode(getattr(value, n)) for n in names}
-        if isinstance(value, tuple):
+        if (fields := self._schema.fields.get(kind)) is not None:
+            items = {key: self.encode(getattr(value, name)) for key, name in fields.items()}
+            return {"$": self._schema.names[kind]} | items
+        if kind is tuple:
             return self._sequence(value)
         if isinstance(value, frozenset):
-            return {"$set": self._sequence(_in_order(value))}
+            return {"$set": self._sequence(_in_order(value, self._schema))}
         raise TypeError(f"a {kind.__name__} cannot be stored")
 
     def _sequence(self, items: tuple[Any, ...]) -> Any:
@@ -71,7 +66,7 @@ class Encoder:
         return len(self.arrays) - 1
 
 
-def _in_order(items: frozenset[Any]) -> tuple[Any, ...]:
+def _in_order(items: frozenset[Any], schema: Schema) -> tuple[Any, ...]:
     if set(map(type, items)) == {int}:
         return tuple(sorted(items))
-    return tuple(sorted(items, key=lambda item: json.dumps(Encoder().encode(item))))
+    return tuple(sorted(items, key=lambda item: json.dumps(Encoder(schema).encode(item))))

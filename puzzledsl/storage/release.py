@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import hashlib
-import tomllib
+import os
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+
+from puzzledsl.resources import bundled
 
 
 @cache
 def package_version() -> str:
     """From pyproject.toml in a checkout, which need not be installed; else from the wheel."""
+    import tomllib
+
     with suppress(OSError, ValueError, KeyError):
         text = (Path(__file__).parents[2] / "pyproject.toml").read_text(encoding="utf-8")
         project = tomllib.loads(text)["project"]
@@ -27,9 +31,11 @@ def package_version() -> str:
 
 @cache
 def code_digest() -> str:
-    """Tells apart two checkouts, or two commits, that have the same version number."""
+    """Of the source, which tells apart even two commits that have one version number."""
     digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        with suppress(OSError):
-            digest.update(path.read_bytes())
+    digest.update((bundled("grammars") / "puzzle.lark").read_bytes())
+    for folder, _, names in sorted(os.walk(Path(__file__).parents[1])):
+        for name in sorted(name for name in names if name.endswith(".py")):
+            with suppress(OSError), open(os.path.join(folder, name), "rb") as file:
+                digest.update(file.read())
     return digest.hexdigest()

@@ -4,39 +4,35 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from textwrap import shorten
 
 import numpy as np
 
-from puzzledsl.engine.budget import Budget
-from puzzledsl.engine.contract import Analysis, Distances, Facts, Recipe, Summary
+from puzzledsl import tuning
+from puzzledsl.contract import Distances, Facts, Recipe, Summary
 from puzzledsl.errors import OutOfBudget, PuzzleError
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.runtime.budget import Budget, write_count
 from puzzledsl.variables import distances, learning
+from puzzledsl.variables.arrangements import Arrangements
 from puzzledsl.variables.dependence import Dependence, listed
 from puzzledsl.variables.distances import DistanceTable
 from puzzledsl.variables.engine import BYTES_PER_MOVE, VariablesEngine
-from puzzledsl.variables.macros import MacroTable
+from puzzledsl.variables.macros import SerialTable
 from puzzledsl.variables.portable import AnswerTooLong
-from puzzledsl.variables.space import Space
 
 METHODS = ("auto", "macro", "optimal")
-NEAR_STATES = 20_000  # round the goal, kept beside a macro table
-NEAR_STATES_ALONE = 300_000  # where the macros do not settle every state
-COUNTING_SECONDS = 10.0
 FARTHEST_SHOWN = 10
 
 
-def analyse(puzzle: Puzzle, budget: Budget) -> Analysis:
-    """Nothing is computed until it is asked for, and then within this budget."""
-    return VariablesAnalysis(puzzle, budget)
-
-
 class VariablesAnalysis:
+    """Nothing is computed until it is asked for, and then within this budget."""
+
     def __init__(self, puzzle: Puzzle, budget: Budget) -> None:
-        self._puzzle, self._space, self._budget = puzzle, Space(puzzle), budget
+        self._puzzle, self._space, self._budget = puzzle, Arrangements(puzzle), budget
         self._table: DistanceTable | None = None  # the complete one, once it has been made
         self._cut_short = False  # whether the time ran out before there were macros
 
@@ -45,7 +41,7 @@ class VariablesAnalysis:
         states = macros.count(self._space) if macros else None
         if states is None:
             with suppress(OutOfBudget):
-                states = len(self._complete_table(self._budget.share(1, COUNTING_SECONDS)))
+                states = len(self._complete_table(self._budget.share(1, tuning.COUNTING_SECONDS)))
         if self._table or distances.can_enumerate(self._space, self._budget):
             optimal = "a table of every state's distance"
         else:
@@ -58,7 +54,13 @@ class VariablesAnalysis:
         only_variables = all(group.variable for group in self._puzzle.sets)
         kind = "moves rewrite variables" if only_variables else "moves form no group"
         methods = (("macro", verdict), ("optimal", optimal))
-        return Facts(kind, states, methods=methods, notes=tuple(notes))
+        plan = ["macro, a macro table"] if macros else []
+        if distances.steps_to_enumerate(self._space) <= _steps_for_table(macros):
+            plan.insert(0, "optimal, a table of every state's distance")
+        lines = (*plan, "a search from both ends")[: 1 if macros and macros.decisive else None]
+        plan_lines = (lines[0], *(f"failing that, {line}" for line in lines[1:]))
+        rejected = self._rejected(plan[0].partition(",")[0] if plan else "optimal", macros, verdict)
+        return Facts(kind, states, None, (), methods, tuple(notes), plan_lines, rejected)
 
     def random_states(self, seed: int) -> Iterator[Cells]:
         space, budget = self._space, self._budget
@@ -97,14 +99,24 @@ class VariablesAnalysis:
         if not macros and self._cut_short and not (table and table.complete):
             raise OutOfBudget(verdict)  # more time would give a far better solver than a search
         summary = self._summary(recipe.method, macros, verdict, table)
+        if recipe.method == "auto":
+            summary = replace(summary, rejected=self._rejected(summary.method, macros, verdict))
         return VariablesEngine(summary, recipe.method, macros, table)
+
+    def _rejected(
+        self, chosen: str, macros: SerialTable | None, verdict: str
+    ) -> tuple[tuple[str, str], ...]:
+        if chosen == "macro":
+            count = write_count(self._space.size(self._space.slots))
+            return (("optimal", f"{count} arrangements are too many to list quickly"),)
+        return (("macro", "the table of distances gives shortest answers" if macros else verdict),)
 
     @cached_property
     def _dependence(self) -> Dependence:
         return Dependence(self._space, self._budget)
 
     @cached_property
-    def _found_macros(self) -> tuple[MacroTable | None, str]:
+    def _found_macros(self) -> tuple[SerialTable | None, str]:
         budget = self._budget.share(0.7)
         try:
             return self._learn("korf", budget)
@@ -112,7 +124,9 @@ class VariablesAnalysis:
             self._cut_short = budget.spent()
             return None, f"there is no macro table: {error}"
 
-    def _learn(self, order: str | tuple[str, ...], budget: Budget) -> tuple[MacroTable | None, str]:
+    def _learn(
+        self, order: str | tuple[str, ...], budget: Budget
+    ) -> tuple[SerialTable | None, str]:
         """The macro table if there is one, and why there is or is not."""
         dependence = self._dependence
         if obstacle := dependence.obstacle():
@@ -135,27 +149,28 @@ class VariablesAnalysis:
         self._table = self._table or distances.build_table(self._space, budget)
         return self._table
 
-    def _table_for(self, method: str, macros: MacroTable | None) -> DistanceTable | None:
+    def _table_for(self, method: str, macros: SerialTable | None) -> DistanceTable | None:
         space, budget = self._space, self._budget.share(0.8)
         settled = macros is not None and macros.decisive
         if method == "macro" and settled:
             return None
         if method == "optimal":
             count = macros.count(space) if macros else None
-            wanted = distances.can_enumerate(space, budget) or (count or 0) <= NEAR_STATES_ALONE
+            wanted = (
+                distances.can_enumerate(space, budget) or (count or 0) <= tuning.NEAR_STATES_ALONE
+            )
             if not distances.can_enumerate(space, budget):
-                budget = budget.share(1, COUNTING_SECONDS)
+                budget = budget.share(1, tuning.COUNTING_SECONDS)
         else:
-            effort = distances.QUICK_STEPS * (1 if settled else 10)
-            wanted = distances.steps_to_enumerate(space) <= effort
+            wanted = distances.steps_to_enumerate(space) <= _steps_for_table(macros)
         if wanted:
             with suppress(OutOfBudget):
                 return self._complete_table(budget)
-        states = NEAR_STATES if settled else NEAR_STATES_ALONE
+        states = tuning.NEAR_STATES if settled else tuning.NEAR_STATES_ALONE
         return self._table or distances.nearby(space, self._budget.share(0.8), states)
 
     def _summary(
-        self, method: str, macros: MacroTable | None, verdict: str, table: DistanceTable | None
+        self, method: str, macros: SerialTable | None, verdict: str, table: DistanceTable | None
     ) -> Summary:
         details, mean = [], None
         if macros:
@@ -185,3 +200,8 @@ class VariablesAnalysis:
             )
         why = "the states do not fit in a table, so each is searched from both ends"
         return Summary("optimal", why, tuple(details))
+
+
+def _steps_for_table(macros: SerialTable | None) -> int:
+    """A table of distances is worth more where the macros do not settle every state."""
+    return tuning.QUICK_STEPS * (1 if macros and macros.decisive else 10)

@@ -1,94 +1,128 @@
-"""Playing a move backwards: all the states from which it leads to given ones."""
+"""Playing a move backwards: all the states from which it leads to a given one.
+
+A backtracking search guesses for each rule whether it fired, and if so what it overwrote. A guess
+is checked as soon as all the slots that its condition reads are settled.
+"""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from dataclasses import dataclass
+import math
+from typing import NamedTuple
 
 import numpy as np
 
-from puzzledsl.engine.budget import Budget
-from puzzledsl.model import bulk
-from puzzledsl.model.bulk import Flags, Ints
-from puzzledsl.model.parts import Move, Rule
-from puzzledsl.variables.rules import cells_when, read_slots, rules_of, touched_slots
-from puzzledsl.variables.space import Space
+from puzzledsl.model.definition import Definition, kept_with
+from puzzledsl.model.parts import Rule
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Bytes, Ints, Longs, Points
+from puzzledsl.runtime.jit import subroutine
+from puzzledsl.variables.program import KIND, ORIGIN, SLOT, TABLE, WRITES, Program, fires
+from puzzledsl.variables.rules import cells_when, ordered_rules, read_slots, touched_slots
+
+FOUND, EXHAUSTED, TOO_LONG = range(3)
+MOST_GUESSES = 20_000_000  # in vain between two finds; a kernel has to return
 
 
-@dataclass
-class _Guesses:
-    """Possible earlier states, a row each."""
+class Undoing(NamedTuple):
+    """It goes with the puzzle's Program."""
 
-    cells: Ints
-    undone: Flags  # the slots that a rule guessed to have fired has put back
-    fired: dict[int, Flags]  # the guesses that are still to be checked
-
-    def take(self, rows: Ints) -> _Guesses:
-        fired = {number: flags[rows] for number, flags in self.fired.items()}
-        return _Guesses(self.cells[rows], self.undone[rows], fired)
+    ways: Longs  # by rule: the choices of overwritten cells
+    check_start: Longs
+    checks: Ints  # the rules whose guesses can be checked after this one's
+    old_start: Longs  # by effect
+    old: Points  # for a write, what may have been there; for a carry, the old cell by the new
 
 
-class Reverse:
-    """Guesses whether each rule fired, and checks the guess once all that it reads is settled."""
+class Guesses(NamedTuple):
+    before: Points
+    is_undone: Bytes  # by slot
+    choice: Longs  # by rule: -1 before any, 0 if it did not fire, and else 1 + the way that it did
 
-    def __init__(self, space: Space, move: Move) -> None:
-        self._space, self._move = space, move
-        rules = rules_of(move)
-        reads: dict[int, set[int]] = defaultdict(set)
-        for rule in rules:
-            for slot in touched_slots(rule):
-                reads[slot] |= read_slots(rule.when)
-        # Slots that depend on little are settled first, so that wrong guesses are dropped early.
-        self._rules = sorted(rules, key=lambda r: max((len(reads[s]), s) for s in touched_slots(r)))
-        settled = {slot: n for n, rule in enumerate(self._rules) for slot in touched_slots(rule)}
-        self._checks: list[list[int]] = [[] for _ in self._rules]
-        for n, rule in enumerate(self._rules):
-            self._checks[max([n, *(settled.get(s, 0) for s in read_slots(rule.when))])].append(n)
 
-    def __call__(self, after: Ints, budget: Budget) -> Ints:
-        puzzle = self._space.puzzle
-        guesses = _Guesses(after, np.zeros(after.shape, bool), {})
-        for number, checks in enumerate(self._checks):
-            guesses = self._guess(guesses, number, budget)
-            right = np.ones(len(guesses.cells), bool)
-            for n in checks:
-                right &= guesses.fired.pop(n) == bulk.holds(
-                    puzzle, self._rules[n].when, guesses.cells
-                )
-            if not right.all():
-                guesses = guesses.take(np.flatnonzero(right))
-        before = guesses.cells[self._space.permitted(guesses.cells)]
-        return before[bulk.step_all(puzzle, self._move, before)[0]]
+def undoing_of(puzzle: Definition) -> Undoing:
+    return kept_with(puzzle, _undoing)
 
-    def _guess(self, guesses: _Guesses, number: int, budget: Budget) -> _Guesses:
-        """Keep every guess, and add those in which this rule fired."""
-        puzzle, rule, count = self._space.puzzle, self._rules[number], len(guesses.cells)
-        slots = list(touched_slots(rule))
-        fits = np.asarray(~guesses.undone[:, slots].any(1))
-        for slot, cell in rule.writes:
-            fits &= guesses.cells[:, slot] == cell
-        rows = np.flatnonzero(fits)
-        if not len(rows):
-            guesses.fired[number] = fits
-            return guesses
-        options = {slot: cells_when(puzzle, rule.when, slot) for slot, _ in rule.writes}
-        for cells in options.values():
-            size = (count + len(rows) * len(cells)) * (6 * len(puzzle.home) + 64)
-            budget.reserve(size, f"playing {self._move.name} backwards")
-            rows = rows.repeat(len(cells))
-        budget.check(f"playing {self._move.name} backwards")
-        guesses = guesses.take(np.concatenate([np.arange(count), rows]))
-        guesses.fired[number] = np.arange(len(guesses.cells)) >= count
-        guesses.undone[count:, slots] = True
-        self._undo(rule, options, guesses.cells[count:])
-        return guesses
 
-    def _undo(self, rule: Rule, options: dict[int, list[int]], cells: Ints) -> None:
-        after, choice = cells.copy(), np.arange(len(cells))
-        for slot, old in options.items() if len(cells) else ():
-            cells[:, slot] = np.array(old)[choice % len(old)]
-            choice //= len(old)
-        for slot, origin, twist in rule.carries:
-            untwist = self._space.puzzle.twisted
-            back = [untwist(slot, cell, -twist) for cell in range(self._space.radices[slot])]
-            cells[:, origin] = np.array(back)[after[:, slot]]
+def _undoing(puzzle: Definition) -> Undoing:
+    ways: list[int] = []
+    checks: list[list[int]] = []
+    olds: list[list[int]] = []
+    for move in puzzle.moves:
+        rules, first = ordered_rules(move), len(ways)
+        settled = {slot: n for n, rule in enumerate(rules) for slot in touched_slots(rule)}
+        checks += [[] for _ in rules]
+        for n, rule in enumerate(rules):
+            last = max([n, *(settled.get(slot, 0) for slot in read_slots(rule.when))])
+            checks[first + last].append(first + n)
+            written = [cells_when(puzzle, rule.when, slot) for slot, _ in rule.writes]
+            ways.append(min(math.prod(map(len, written)), 1 << 62))
+            olds += written + _untwistings(puzzle, rule)
+    return Undoing(
+        np.array(ways, np.int64),
+        arrays.offsets([len(own) for own in checks]),
+        np.array([rule for own in checks for rule in own], np.int32),
+        arrays.offsets([len(own) for own in olds]),
+        np.array([cell for own in olds for cell in own], np.uint16),
+    )
+
+
+def _untwistings(puzzle: Definition, rule: Rule) -> list[list[int]]:
+    found = []
+    for slot, _, twist in rule.carries:
+        group = puzzle.sets[puzzle.set_of[slot]]
+        cells = range(len(group.labels) * group.orientations)
+        found.append([puzzle.twisted(slot, cell, -twist) for cell in cells] if twist else [*cells])
+    return found
+
+
+@subroutine
+def next_guess(
+    program: Program, undoing: Undoing, guesses: Guesses, after: Points, rules: tuple[int, int, int]
+) -> int:
+    """Go on to the next state in `before` that agrees with every guess.
+
+    `rules` are the move's first, its last, and the one to go on from. At the start that is the
+    first, with a choice of -1, and `before` equals `after`; so it does again at the end.
+    """
+    (first, last, rule), before, choice = rules, guesses.before, guesses.choice
+    effects, is_undone = program.effects, guesses.is_undone
+    for _ in range(MOST_GUESSES):
+        start, end = program.effect_start[rule], program.effect_start[rule + 1]
+        for e in range(start, end if choice[rule] > 0 else start):
+            before[effects[e, SLOT]] = after[effects[e, SLOT]]
+            is_undone[effects[e, SLOT]] = 0
+        choice[rule] += 1
+        fits = choice[rule] <= undoing.ways[rule]
+        for e in range(start, end if choice[rule] == 1 else start):
+            slot = effects[e, SLOT]
+            is_written = (
+                effects[e, KIND] != WRITES or after[slot] == program.tables[effects[e, TABLE]]
+            )
+            fits = fits and is_written and not is_undone[slot]
+        if not fits:
+            if rule == first:
+                return EXHAUSTED
+            rule -= 1
+            continue
+        way = choice[rule] - 1
+        for e in range(start, end if choice[rule] else start):
+            slot, old = (
+                effects[e, SLOT],
+                undoing.old[undoing.old_start[e] : undoing.old_start[e + 1]],
+            )
+            is_undone[slot] = 1
+            if effects[e, KIND] == WRITES:
+                before[slot] = old[way % len(old)]
+                way //= len(old)
+            else:
+                before[effects[e, ORIGIN]] = old[after[slot]]
+        for i in range(undoing.check_start[rule], undoing.check_start[rule + 1]):
+            fits = fits and fires(program, undoing.checks[i], before) == (
+                choice[undoing.checks[i]] > 0
+            )
+        if fits:
+            if rule == last:
+                return FOUND
+            rule += 1
+            choice[rule] = -1
+    return TOO_LONG

@@ -1,11 +1,11 @@
 """Learning macros column by column, on a graph that is contracted after each.
 
 prefix    the values of the columns learned so far
-loud      a move at a prefix is loud if it may change a later column there, and otherwise silent
-landmark  the goal prefix, or one at which some move is loud
-edge      at most one loud move from a landmark, then a shortest silent path to a landmark
+visible   a move at a prefix is visible if it may change a later column there, and otherwise silent
+landmark  the goal prefix, or one at which some move is visible
+edge      at most one visible move from a landmark, then a shortest silent path to a landmark
 
-Later columns notice only loud moves, so the landmarks and edges are all that they need. The next
+Later columns notice only visible moves, so the landmarks and edges are all that they need. The next
 graph has a node for each landmark and each value of the next column, and its shortest paths to
 the goal are the shortest macros.
 """
@@ -19,25 +19,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from puzzledsl.engine.budget import Budget
+from puzzledsl import tuning
 from puzzledsl.errors import OutOfBudget
 from puzzledsl.model import bulk
 from puzzledsl.model.bulk import Ints
 from puzzledsl.model.parts import AnyOf, Cells
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.variables.arrangements import Arrangements
 from puzzledsl.variables.dependence import Block
+from puzzledsl.variables.program import step_all
 from puzzledsl.variables.rules import changed_slots, relaxed, rules_of
-from puzzledsl.variables.space import Space
 
 SILENT = -1
-MAX_WORK = 200_000  # edges followed in contracting one graph, and edges in the next graph
-FEW_LANDMARKS = 24  # kept when there are too many; the macros are then valid but not shortest
 MAX_LENGTH = 10**300  # mean lengths are floats
 BYTES_PER_EDGE = 400
 
 
 class Edge(NamedTuple):
     end: int
-    loud: int  # its first move, or SILENT
+    visible: int  # its first move, or SILENT
     word: int
 
 
@@ -106,21 +106,23 @@ def words_to(graph: Graph, goal: int, words: Words, budget: Budget) -> dict[int,
     backward: Graph = [[] for _ in graph]
     for node, edges in enumerate(graph):
         budget.check("learning macros")
-        for end, loud, word in edges:
-            backward[end].append(Edge(node, loud, word))
+        for end, visible, word in edges:
+            backward[end].append(Edge(node, visible, word))
     found: dict[int, tuple[int, bool]] = {}
     for node, (after, edge) in shortest_paths(backward, goal, words, budget).items():
-        found[node] = edge.word, edge.loud == SILENT
+        found[node] = edge.word, edge.visible == SILENT
         if after != goal:
             rest, silent = found[after]
-            found[node] = words.join((edge.word, rest)), silent and edge.loud == SILENT
+            found[node] = words.join((edge.word, rest)), silent and edge.visible == SILENT
     return found
 
 
 class Contraction:
     """The graph of landmarks for the columns learned so far."""
 
-    def __init__(self, space: Space, order: Sequence[Block], words: Words, budget: Budget) -> None:
+    def __init__(
+        self, space: Arrangements, order: Sequence[Block], words: Words, budget: Budget
+    ) -> None:
         self._space, self._order, self._words, self._budget = space, order, words, budget
         puzzle = space.puzzle
         self._effects = [
@@ -131,7 +133,7 @@ class Contraction:
         self._later = {slot for block in order for slot in block}
         self._landmarks = space.rows([puzzle.home])  # the goal prefix is first
         self._graph: Graph = [[Edge(0, move, move) for move in range(len(puzzle.moves))]]
-        self._exact, self._max_work = True, MAX_WORK
+        self._exact, self._max_work = True, tuning.CONTRACTION_WORK
 
     def columns(self) -> Iterator[Draft]:
         for number, block in enumerate(self._order):
@@ -147,7 +149,7 @@ class Contraction:
             draft = Draft(block, values, home, macros, self._exact)
             yield draft
             if not (draft.exact or draft.full):  # sifting will have to do most of the rest
-                self._max_work = MAX_WORK // 10
+                self._max_work = tuning.CONTRACTION_WORK // 10
             if self._later:
                 self._contract(
                     nodes, graph, goal, routes, self._space.size(self._order[number + 1])
@@ -164,32 +166,32 @@ class Contraction:
         edges: dict[int, list[tuple[int, Edge]]] = {}
         for landmark, leaving in enumerate(self._graph):
             for edge in leaving:
-                edges.setdefault(edge.loud, []).append((landmark, edge))
+                edges.setdefault(edge.visible, []).append((landmark, edge))
         graph: Graph = [[] for _ in nodes]
         for move, group in edges.items():
-            after, loud = list(range(size)) * count, [False] * len(nodes)
+            after, visible = list(range(size)) * count, [False] * len(nodes)
             if move != SILENT:
-                rows, cells = bulk.step_all(
-                    self._space.puzzle, self._space.puzzle.moves[move], nodes
-                )
+                rows, cells = step_all(self._space.puzzle, move, nodes)
                 for row, value in zip(rows.tolist(), cells[:, list(block)].tolist(), strict=True):
                     after[row] = number[tuple(value)]
-                loud = self._is_loud(move, nodes)
+                visible = self._is_visible(move, nodes)
             for landmark, (target, _, word) in group:
                 self._budget.check("learning macros")
                 for node in range(landmark * size, (landmark + 1) * size):
                     end = target * size + after[node]
-                    if loud[node] or end != node:
-                        graph[node].append(Edge(end, move if loud[node] else SILENT, word))
+                    if visible[node] or end != node:
+                        graph[node].append(Edge(end, move if visible[node] else SILENT, word))
                         needed += BYTES_PER_EDGE
                 self._budget.reserve(needed, "learning macros")
         return nodes, graph
 
-    def _is_loud(self, move: int, nodes: Ints) -> list[bool]:
+    def _is_visible(self, move: int, nodes: Ints) -> list[bool]:
         effects = self._effects[move]
         conditions = {relaxed(when, self._known) for when, slots in effects if slots & self._later}
-        loud: list[bool] = bulk.holds(self._space.puzzle, AnyOf(tuple(conditions)), nodes).tolist()
-        return loud
+        visible: list[bool] = bulk.holds(
+            self._space.puzzle, AnyOf(tuple(conditions)), nodes
+        ).tolist()
+        return visible
 
     def _contract(
         self, nodes: Ints, graph: Graph, goal: int, solvable: Container[int], next_size: int
@@ -198,13 +200,13 @@ class Contraction:
         useful = [
             n for n in shortest_paths(graph, goal, self._words, self._budget) if n in solvable
         ]
-        silent = [[edge for edge in edges if edge.loud == SILENT] for edges in graph]
-        louds = {n: len({e.loud for e in graph[n]} - {SILENT}) for n in useful}
-        kept = sorted((n for n in useful if louds[n]), key=lambda n: -louds[n])
+        silent = [[edge for edge in edges if edge.visible == SILENT] for edges in graph]
+        visibles = {n: len({e.visible for e in graph[n]} - {SILENT}) for n in useful}
+        kept = sorted((n for n in useful if visibles[n]), key=lambda n: -visibles[n])
         max_edges = min(self._max_work, self._budget.memory // (4 * BYTES_PER_EDGE)) // next_size
         while not (edges := self._edges(graph, silent, [goal, *kept], max_edges)):
             self._exact = False
-            kept = kept[: min(FEW_LANDMARKS, len(kept) // 2)]
+            kept = kept[: min(tuning.FEW_LANDMARKS, len(kept) // 2)]
         self._landmarks, self._graph = nodes[[goal, *kept]], edges
 
     def _edges(
@@ -226,17 +228,17 @@ class Contraction:
         contracted: Graph = []
         for node in landmarks:
             found = [(end, SILENT, path) for end, path in onward(node).items()]
-            for end, loud, word in graph[node]:
-                if loud != SILENT:
+            for end, visible, word in graph[node]:
+                if visible != SILENT:
                     ends = {number[end]: []} if end in number else onward(end)
-                    found += [(to, loud, [word, *path]) for to, path in ends.items()]
+                    found += [(to, visible, [word, *path]) for to, path in ends.items()]
             best: dict[tuple[int, int], list[int]] = {}
             found.sort(key=lambda item: sum(self._words.lengths[word] for word in item[2]))
-            for end, loud, path in found:
-                best.setdefault((end, loud), path)
+            for end, visible, path in found:
+                best.setdefault((end, visible), path)
             contracted.append([Edge(*key, self._words.join(path)) for key, path in best.items()])
             work, count = work + len(found), count + len(best)
-            too_slow = work > self._max_work and len(landmarks) > FEW_LANDMARKS + 1
+            too_slow = work > self._max_work and len(landmarks) > tuning.FEW_LANDMARKS + 1
             if too_slow or (count > max_edges and len(landmarks) > 1):
                 return None
         return contracted

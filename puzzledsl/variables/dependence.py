@@ -14,13 +14,13 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from puzzledsl.engine.budget import Budget
 from puzzledsl.errors import PuzzleError, suggestion
 from puzzledsl.model import bulk
 from puzzledsl.model.parts import Move, Rule
 from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.variables.arrangements import Arrangements
 from puzzledsl.variables.rules import changed_slots, read_slots, rules_of
-from puzzledsl.variables.space import Space
 
 Block = tuple[int, ...]  # the slots of one column
 
@@ -29,7 +29,7 @@ MAX_TRIED = 4096  # arrangements tried to see whether what a condition reads mat
 
 
 class Dependence:
-    def __init__(self, space: Space, budget: Budget) -> None:
+    def __init__(self, space: Arrangements, budget: Budget) -> None:
         puzzle = space.puzzle
         self._space = space
         self._reads: list[dict[int, str]] = [{} for _ in space.slots]  # and by which move
@@ -146,7 +146,7 @@ def _find_slot(puzzle: Puzzle, name: str) -> int:
     return found[0]
 
 
-def _reads_of_move(space: Space, move: Move, budget: Budget) -> dict[int, set[int]]:
+def _reads_of_move(space: Arrangements, move: Move, budget: Budget) -> dict[int, set[int]]:
     """For each slot that the move may change, the slots that decide what it holds afterwards."""
     puzzle, rules = space.puzzle, rules_of(move)
     by_slot = defaultdict(list)
@@ -165,7 +165,7 @@ def _reads_of_move(space: Space, move: Move, budget: Budget) -> dict[int, set[in
     return {slot: found | guards for slot, found in reads.items()}
 
 
-def _reads_of_slot(space: Space, slot: int, rules: list[Rule]) -> set[int]:
+def _reads_of_slot(space: Arrangements, slot: int, rules: list[Rule]) -> set[int]:
     reads = {slot}.union(*(read_slots(rule.when) for rule in rules))
     origins = {origin for rule in rules for to, origin, _ in rule.carries if to == slot}
     shape = [len(space.cells[s]) for s in reads]

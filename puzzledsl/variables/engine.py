@@ -9,39 +9,38 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import islice
 
-from puzzledsl.engine.budget import Budget
-from puzzledsl.engine.contract import Answer, MacroGrid, Query, Summary, first_answer
+from puzzledsl import proofs, tuning
+from puzzledsl.contract import Answer, MacroGrid, Query, Summary, first_answer
 from puzzledsl.errors import OutOfBudget, Unfinished, Unsolvable
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.runtime.budget import Budget
 from puzzledsl.variables import distances
+from puzzledsl.variables.arrangements import Arrangements
 from puzzledsl.variables.distances import DistanceTable
-from puzzledsl.variables.macros import MacroTable, stepper
+from puzzledsl.variables.macros import SerialTable, stepper
 from puzzledsl.variables.portable import AnswerTooLong, MacroBook, MissingMacro, descend
 from puzzledsl.variables.search import Search, merge, successors
-from puzzledsl.variables.space import Space
 
 BYTES_PER_MOVE = 48  # of an answer, with the copies and the text that are made of it
-GLANCE_STATES = 20_000  # searched for a short answer when no table reaches round the goal
-GLANCE_DEPTH = 8
 
 
 @dataclass(frozen=True, eq=False)
 class VariablesEngine:
     summary: Summary
     method: str  # as it was asked for: auto, macro or optimal
-    macros: MacroTable | None
+    macros: SerialTable | None
     table: DistanceTable | None
 
     def check(self, puzzle: Puzzle) -> None:
         if self.macros:
             self.macros.check(puzzle)
         if self.table is not None:
-            self.table.check(Space(puzzle))
+            self.table.check(Arrangements(puzzle))
 
     def solve(self, puzzle: Puzzle, cells: Cells, budget: Budget, literal: bool) -> Answer:
         if puzzle.player.is_solved(cells, puzzle.home):
-            return Answer((), optimal=True)
+            return Answer(())
         answer = self._run(puzzle).solve(cells, budget, literal)
         if literal and not answer.parts:
             return replace(answer, parts=(("shortest way", len(answer.moves)),))
@@ -65,7 +64,7 @@ class VariablesEngine:
         self, puzzle: Puzzle, cells: Cells, query: Query, budget: Budget
     ) -> Iterator[Answer]:
         """From a solved state: no moves, and then the sequences that solve it again."""
-        yield Answer((), optimal=True)
+        yield Answer(())
         longest = min(query.slack, query.slack if query.max_depth is None else query.max_depth)
         trips: list[list[int]] = []
         for move, after in successors(puzzle, cells) if longest else ():
@@ -94,7 +93,7 @@ class _Run:
     """An engine joined to its puzzle. Threads share it: only `table` changes, and all at once."""
 
     def __init__(self, engine: VariablesEngine, puzzle: Puzzle) -> None:
-        self.puzzle, self.space = puzzle, Space(puzzle)
+        self.puzzle, self.space = puzzle, Arrangements(puzzle)
         self.method, self.macros, self.table = engine.method, engine.macros, engine.table
         self.book: MacroBook | None = engine.macros.book(puzzle) if engine.macros else None
         self.compiled_table = engine.table
@@ -102,26 +101,26 @@ class _Run:
     def solve(self, cells: Cells, budget: Budget, literal: bool) -> Answer:
         if not self.space.covers(cells):
             return first_answer(self.search(cells, Query(), budget))
-        bound, table = 0, self.compiled_table
+        bound, table = proofs.NO_BOUND, self.compiled_table
         if self.method == "optimal" or (self.method == "auto" and not literal):
             if moves := table and self._descend(table, cells):
-                return Answer(moves, optimal=True, lower_bound=len(moves))
-            bound = table.radius + 1 if table else 1
+                return Answer(moves, proofs.at_distance(len(moves)))
+            bound = proofs.none_within(table.radius if table else 0)
             try:
                 if self.method == "optimal":
                     return first_answer(self.search(cells, Query(), budget))
                 if self.book and not table:
-                    glance = distances.for_states(self.space, budget, GLANCE_STATES)
-                    for answer in self.search(cells, Query(max_depth=GLANCE_DEPTH), glance):
+                    glance = distances.for_states(self.space, budget, tuning.BRIEF_STATES)
+                    for answer in self.search(cells, Query(max_depth=tuning.BRIEF_DEPTH), glance):
                         return answer
             except Unfinished as stopped:
-                bound = max(bound, stopped.lower_bound)
+                bound = max(bound, proofs.proved_by(stopped))
                 if not self.book:
                     raise
         found = self._by_macros(cells, budget, literal)
         if found is None:
             return first_answer(self.search(cells, Query(), budget))
-        return replace(found, optimal=len(found.moves) == bound, lower_bound=bound)
+        return replace(found, lower_bound=bound)
 
     def search(self, cells: Cells, query: Query, budget: Budget) -> Iterator[Answer]:
         """Solutions of a state that is not solved."""
@@ -136,11 +135,10 @@ class _Run:
             length, self.table = shortest, search.table or self.table
             while length <= min(shortest + query.slack, max_depth, search.longest):
                 for moves in search.solutions(length):
-                    yield Answer(moves, optimal=length == shortest, lower_bound=shortest)
+                    yield Answer(moves, proofs.at_distance(shortest))
                 length += 1
         except OutOfBudget as error:
-            bound = search.lower_bound
-            raise Unfinished(f"{error}; no solution has fewer than {bound} moves", bound) from None
+            raise proofs.unfinished(error, search.lower_bound) from None
 
     def _descend(self, table: DistanceTable, cells: Cells) -> list[int] | None:
         distance = partial(table.distance, self.space)
@@ -154,7 +152,7 @@ class _Run:
             return self.book.plan(cells, budget.memory // BYTES_PER_MOVE)
         except MissingMacro as missing:
             if self.macros.proves(missing):
-                raise Unsolvable(self.macros.reason(self.puzzle, missing.column)) from None
+                raise proofs.exhausted(self.macros.reason(self.puzzle, missing.column)) from None
             return None
 
     def _by_macros(self, cells: Cells, budget: Budget, literal: bool) -> Answer | None:

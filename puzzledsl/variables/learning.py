@@ -8,21 +8,19 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from puzzledsl.engine.budget import Budget
+from puzzledsl import tuning
 from puzzledsl.errors import OutOfBudget
 from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.variables.arrangements import Arrangements
 from puzzledsl.variables.contraction import Contraction, Draft, Words
 from puzzledsl.variables.dependence import Block, Dependence
-from puzzledsl.variables.macros import MacroSet, MacroTable
-from puzzledsl.variables.proofs import Prover
+from puzzledsl.variables.macros import MacroSet, SerialTable
+from puzzledsl.variables.prover import Prover
 from puzzledsl.variables.sifting import Sifter
-from puzzledsl.variables.space import Space
-
-ORDER_SECONDS = 10.0  # for the search of an order, when no time is given
-ORDER_PATIENCE = 20  # changes tried in vain, for each pair of columns
 
 
-def learn(space: Space, order: Sequence[Block], budget: Budget) -> MacroTable:
+def learn(space: Arrangements, order: Sequence[Block], budget: Budget) -> SerialTable:
     puzzle = space.puzzle
     columns, words, closed = _draft(space, order, budget)
     prover = Prover(space, budget)
@@ -47,13 +45,13 @@ def learn(space: Space, order: Sequence[Block], budget: Budget) -> MacroTable:
         for column in columns
     )
     shortest = all(column.exact for column in columns)
-    return MacroTable(sets, joins, undo, shortest, reversible, _has_one_goal(puzzle, order))
+    return SerialTable(sets, joins, undo, shortest, reversible, _has_one_goal(puzzle, order))
 
 
-def search_order(space: Space, dependence: Dependence, budget: Budget) -> list[Block]:
+def search_order(space: Arrangements, dependence: Dependence, budget: Budget) -> list[Block]:
     """Move one column at a time, keeping each change that does not raise the mean length."""
     order, rng = dependence.order(), random.Random(budget.seed)
-    budget = budget.share(0.7, ORDER_SECONDS if math.isinf(budget.deadline) else math.inf)
+    budget = budget.share(0.7, tuning.ORDER_SECONDS if math.isinf(budget.deadline) else math.inf)
     scores: dict[tuple[Block, ...], tuple[int, float]] = {}
 
     def score(blocks: list[Block]) -> tuple[int, float]:
@@ -67,7 +65,7 @@ def search_order(space: Space, dependence: Dependence, budget: Budget) -> list[B
 
     idle = 0
     with suppress(OutOfBudget):
-        while idle < ORDER_PATIENCE * math.comb(len(order), 2) and not budget.spent():
+        while idle < tuning.ORDER_PATIENCE * math.comb(len(order), 2) and not budget.spent():
             other = dependence.varied(order, rng)
             idle = 0 if other != order and score(other) < score(order) else idle + 1
             if other != order and score(other) <= score(order):
@@ -75,7 +73,9 @@ def search_order(space: Space, dependence: Dependence, budget: Budget) -> list[B
     return order
 
 
-def _draft(space: Space, order: Sequence[Block], budget: Budget) -> tuple[list[Draft], Words, bool]:
+def _draft(
+    space: Arrangements, order: Sequence[Block], budget: Budget
+) -> tuple[list[Draft], Words, bool]:
     """The columns, their words, and whether sifting closed them."""
     words = Words(len(space.puzzle.moves))
     columns = list(Contraction(space, order, words, budget).columns())

@@ -8,10 +8,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from puzzledsl.engine.contract import Column, MacroGrid
+from puzzledsl.contract import Column, MacroGrid
 from puzzledsl.model import state_text
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.variables.arrangements import Arrangements
 from puzzledsl.variables.dependence import listed
 from puzzledsl.variables.portable import (
     MacroBook,
@@ -20,7 +21,6 @@ from puzzledsl.variables.portable import (
     Stepper,
     expand_word,
 )
-from puzzledsl.variables.space import Space
 
 SHOWN_MOVES = 64  # of a macro in a grid
 
@@ -38,7 +38,7 @@ class MacroSet:
 
 
 @dataclass(frozen=True)
-class MacroTable:
+class SerialTable:
     columns: tuple[MacroSet, ...]
     joins: tuple[tuple[int, ...], ...]
     undo: tuple[int, ...]
@@ -63,7 +63,7 @@ class MacroTable:
             parts and min(parts) >= 0 and max(parts) < word
             for word, parts in enumerate(self.joins, first)
         )
-        radices = Space(puzzle).radices
+        radices = Arrangements(puzzle).radices
         for column in self.columns:
             sound = (
                 sound
@@ -128,14 +128,14 @@ class MacroTable:
         order = tuple(self.name(puzzle, number) for number in range(len(self.columns)))
         return MacroGrid(order, tuple(columns))
 
-    def count(self, space: Space) -> int | None:
+    def count(self, space: Arrangements) -> int | None:
         """The number of solvable states, if the table shows it."""
         if not self.decisive or space.puzzle.forbidden:
             return None
         choices = math.prod(len(column.values) + 1 for column in self.columns)
         return choices * space.size(self._other_slots(space))
 
-    def random_states(self, space: Space, seed: int, max_moves: int) -> Iterator[Cells]:
+    def random_states(self, space: Arrangements, seed: int, max_moves: int) -> Iterator[Cells]:
         """Uniform if there is a count, for then all solvable prefixes have as many sequels."""
         rng, book, others = random.Random(seed), self.book(space.puzzle), self._other_slots(space)
         values = [space.values(column.slots) for column in self.columns]
@@ -157,7 +157,7 @@ class MacroTable:
                         break
             yield tuple(cells)
 
-    def _other_slots(self, space: Space) -> list[int]:
+    def _other_slots(self, space: Arrangements) -> list[int]:
         """The slots on which the goal does not depend."""
         return sorted(set(space.slots).difference(*(column.slots for column in self.columns)))
 

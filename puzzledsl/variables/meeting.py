@@ -5,51 +5,59 @@ from __future__ import annotations
 import math
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from functools import lru_cache
 
-from puzzledsl.engine.budget import Budget
+import numpy as np
+
+from puzzledsl import proofs, tuning
 from puzzledsl.errors import OutOfBudget
 from puzzledsl.model import bulk
 from puzzledsl.model.parts import Cells
-from puzzledsl.variables.ball import Ball
-from puzzledsl.variables.distances import for_states
-from puzzledsl.variables.space import Space
+from puzzledsl.runtime.arrays import Ints, Longs
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.search.lookup import ABSENT
+from puzzledsl.variables.arrangements import Arrangements
+from puzzledsl.variables.neighbourhood import Neighbourhood
+from puzzledsl.variables.program import step_all
 
-MAX_GOALS = 100_000  # with more solved states than this, the search only goes forward
+FAR = 1 << 30
 
 
 class Meeting:
-    """One ball round the start and one round the goal, grown until they meet."""
+    """One neighbourhood of the start and one of the goal, grown until they meet."""
 
-    def __init__(self, space: Space, start: Cells, budget: Budget) -> None:
+    def __init__(self, space: Arrangements, start: Cells, budget: Budget) -> None:
         self._space = space
         self._budget = budget = replace(budget, memory=budget.memory // 2)
-        self._ahead = Ball.ahead_of(space, start, budget)
-        self._behind: Ball | None = None
+        self._ahead = Neighbourhood.ahead_of(space, start, budget)
+        self._behind: Neighbourhood | None = None
         if space.covers(start):
             with suppress(OutOfBudget):
-                self._behind = Ball.behind_goal(space, for_states(space, budget, MAX_GOALS))
-        self._backwards = self._behind is not None  # whether that ball may still grow
-        self._to_goal: dict[Any, int] = self._behind.depths if self._behind else {}
-        self._between: dict[Any, int] = {}  # distances to the goal from outside its ball
+                self._behind = Neighbourhood.behind_goal(space, budget, tuning.MOST_GOALS)
+        self._backwards = self._behind is not None  # whether that one may still grow
+        self._left = np.full(1, FAR, np.int32)  # to the goal, by node ahead, as far as is known
         self._shortest = math.inf
+        self.distance = lru_cache(maxsize=100_000)(self._distance)
 
     @property
     def reach(self) -> float:
         """No solution of up to this length has been missed."""
-        if self._complete:
+        if self._whole:
             return math.inf
         return self._ahead.radius + (self._behind.radius if self._behind else 0)
 
     @property
-    def lower_bound(self) -> int:
-        bound = min(self._shortest, self.reach + 1)
-        return int(bound) if bound < math.inf else 0
+    def lower_bound(self) -> proofs.Bound:
+        if self._shortest <= self.reach:
+            return (
+                proofs.at_distance(int(self._shortest)) if self._shortest < FAR else proofs.NO_BOUND
+            )
+        return proofs.none_within(int(self.reach))
 
     @property
     def longest(self) -> float:
         """No solution that repeats no state is longer."""
-        return len(self._complete.depths) if self._complete else math.inf
+        return len(self._whole) if self._whole else math.inf
 
     def shortest(self, max_depth: float) -> int | None:
         """The distance from the start, which is not solved; None if it is more than `reach`."""
@@ -62,54 +70,66 @@ class Meeting:
         """Make `distance` right on all solutions this long. Call it for each length in turn."""
         while self.reach < length:
             self._grow()
-        if self._behind and self._behind.complete:
+        self.distance.cache_clear()
+        if self._behind and self._behind.is_whole:
             return
-        space, to_goal, between = self._space, self._to_goal, self._between
+        space, ahead = self._space, self._ahead
         outside = length - (self._behind.radius if self._behind else 0)
-        for depth in reversed(range(min(outside, len(self._ahead.layers)))):
-            for keys, rows in self._ahead.chunks(depth, self._budget):
-                for move in space.puzzle.moves:
-                    self._budget.check("searching")
-                    legal, after = bulk.step_all(space.puzzle, move, rows)
-                    for key, end in zip(
-                        keys[legal].tolist(), space.pack(after).tolist(), strict=True
-                    ):
-                        left = to_goal.get(end, between.get(end, length)) + 1
-                        if depth + left <= length and left < between.get(key, math.inf):
-                            between[key] = left
+        for depth in reversed(range(min(outside, ahead.radius + 1))):
+            for run, rows in ahead.chunks(ahead.layer(depth), self._budget):
+                for move in range(len(space.puzzle.moves)):
+                    legal, after = step_all(space.puzzle, move, rows)
+                    left = self._distances(space.words(space.pack(after))) + 1
+                    useful = depth + left <= length
+                    np.minimum.at(self._left, run.start + legal[useful], left[useful])
 
-    def distance(self, cells: Cells) -> int | None:
-        key = self._space.key(cells)
-        return self._to_goal.get(key, self._between.get(key))
+    def _distance(self, cells: Cells) -> int | None:
+        space = self._space
+        left = int(self._distances(space.words(np.array([space.key(cells)], space.key_type)))[0])
+        return None if left == FAR else left
+
+    def _distances(self, words: Longs) -> Ints:
+        nodes = self._ahead.find(words)
+        left = np.where(nodes == ABSENT, FAR, self._left[nodes])
+        if self._behind:
+            nodes = self._behind.find(words)
+            left = np.where(nodes == ABSENT, left, self._behind.tree.depth[nodes])
+        return left
 
     @property
-    def _complete(self) -> Ball | None:
-        return next((ball for ball in (self._ahead, self._behind) if ball and ball.complete), None)
+    def _whole(self) -> Neighbourhood | None:
+        return next((near for near in (self._ahead, self._behind) if near and near.is_whole), None)
 
     def _grow(self) -> None:
         ahead, behind, budget = self._ahead, self._behind, self._budget
-        budget.report(f"searching beyond {self.reach} moves")
+        budget.report(f"searching: beyond {self.reach} moves")
         # The first step is forward, since a forbidden start is never found from behind.
-        if (
-            behind
-            and self._backwards
-            and ahead.radius
-            and len(behind.layers[-1]) < len(ahead.layers[-1])
-        ):
+        may_go_back = behind and self._backwards and ahead.radius
+        if behind and may_go_back and _queue(behind) < _queue(ahead):
             try:
-                behind.grow(budget)
+                behind.extend(budget, behind.radius + 1)
             except OutOfBudget:
                 self._backwards = False
-            self._meet(behind, ahead.depths)
+            self._meet(behind, ahead)
             return
-        ahead.grow(budget)
-        for keys, rows in ahead.chunks(-1, budget) if behind is None else ():
-            solved = keys[bulk.solved_all(self._space.puzzle, rows)]
-            self._to_goal.update(dict.fromkeys(solved.tolist(), 0))
-        self._meet(ahead, self._to_goal)
+        ahead.extend(budget, ahead.radius + 1)
+        if len(self._left) < len(ahead):
+            self._left = np.pad(self._left, (0, len(ahead)), constant_values=FAR)
+        if behind:
+            self._meet(ahead, behind)
+            return
+        for run, rows in ahead.chunks(ahead.layer(ahead.radius), budget):
+            solved = bulk.solved_all(self._space.puzzle, rows)
+            self._left[run][solved] = 0
+            if solved.any():
+                self._shortest = min(self._shortest, ahead.radius)
 
-    def _meet(self, ball: Ball, other: dict[Any, int]) -> None:
-        layer, size = ball.layers[-1], self._space.chunk(self._budget.memory)
-        for start in range(0, len(layer), size):
-            for key in other.keys() & layer[start : start + size].tolist():
-                self._shortest = min(self._shortest, ball.radius + other[key])
+    def _meet(self, grown: Neighbourhood, other: Neighbourhood) -> None:
+        layer = grown.layer(grown.radius)
+        nodes = other.find(grown.words[layer.start : layer.stop])
+        if len(depths := other.tree.depth[nodes[nodes != ABSENT]]):
+            self._shortest = min(self._shortest, grown.radius + int(depths.min()))
+
+
+def _queue(near: Neighbourhood) -> int:
+    return len(near) - near.expanded

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Container
 
 from puzzledsl.model import turns
+from puzzledsl.model.checking import tests
+from puzzledsl.model.definition import Definition
 from puzzledsl.model.parts import AllOf, Condition, Holds, Move, Rule
 from puzzledsl.model.puzzle import Puzzle
 
@@ -20,14 +23,23 @@ def rules_of(move: Move) -> list[Rule]:
     return [rule for rule in rules if rule.writes or rule.carries]
 
 
-def tests_in(condition: Condition) -> list[Holds]:
-    if isinstance(condition, Holds):
-        return [condition]
-    return [test for part in condition.parts for test in tests_in(part)]
+def ordered_rules(move: Move) -> list[Rule]:
+    """The rules in the order for undoing them: first those of slots that depend on little.
+
+    A turn has its rule even if it does nothing, and carries the slots that it grips.
+    """
+    if turn := move.turn:
+        slots = sorted(turns.touched(turn) | move.grips)
+        return [Rule(ALWAYS, tuple((s, turn.source[s], turn.twist[s]) for s in slots))]
+    reads: dict[int, set[int]] = defaultdict(set)
+    for rule in rules_of(move):
+        for slot in touched_slots(rule):
+            reads[slot] |= read_slots(rule.when)
+    return sorted(rules_of(move), key=lambda r: max((len(reads[s]), s) for s in touched_slots(r)))
 
 
 def read_slots(condition: Condition) -> set[int]:
-    return {test.slot for test in tests_in(condition)}
+    return {test.slot for test in tests(condition)}
 
 
 def touched_slots(rule: Rule) -> set[int]:
@@ -40,7 +52,7 @@ def changed_slots(puzzle: Puzzle, rule: Rule) -> set[int]:
     return written | {slot for slot, origin, twist in rule.carries if slot != origin or twist}
 
 
-def cells_when(puzzle: Puzzle, condition: Condition, slot: int) -> list[int]:
+def cells_when(puzzle: Definition, condition: Condition, slot: int) -> list[int]:
     """Every cell that the slot may hold while the condition is true, and perhaps more."""
     group = puzzle.sets[puzzle.set_of[slot]]
     every = frozenset(range(len(group.labels)))

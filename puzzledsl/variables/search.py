@@ -6,15 +6,16 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
-from puzzledsl.engine.budget import Budget
-from puzzledsl.errors import OutOfBudget, Unsolvable
+from puzzledsl import proofs, tuning
+from puzzledsl.errors import OutOfBudget
 from puzzledsl.model import turns
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.runtime.budget import Budget
 from puzzledsl.variables import distances
+from puzzledsl.variables.arrangements import Arrangements
 from puzzledsl.variables.distances import DistanceTable
 from puzzledsl.variables.meeting import Meeting
-from puzzledsl.variables.space import Space
 
 Distance = Callable[[Cells], int | None]
 
@@ -25,13 +26,13 @@ class Search:
     """The search for one unsolved state, on a complete table if one is given or worth making."""
 
     def __init__(
-        self, space: Space, table: DistanceTable | None, start: Cells, budget: Budget
+        self, space: Arrangements, table: DistanceTable | None, start: Cells, budget: Budget
     ) -> None:
         self._space, self._start, self._budget = space, start, budget
         self._covered = space.covers(start)
         self._meeting: Meeting | None = None
         self.table = table if self._covered and table and table.complete else None
-        self.lower_bound = 1
+        self.lower_bound = proofs.NOT_SOLVED
 
     @property
     def longest(self) -> float:
@@ -44,20 +45,20 @@ class Search:
             states = space.size(space.slots) // 50
             with suppress(OutOfBudget):
                 brief = distances.for_states(space, budget, states)
-                if self._meet(min(max_depth, distances.FEW_LAYERS), brief):
+                if self._meet(min(max_depth, tuning.MEETING_LAYERS), brief):
                     return self._meet(max_depth, budget)
                 if self.lower_bound > max_depth:
                     return None
             self._meeting = None
             with suppress(OutOfBudget):
-                self.table = distances.enumerate_all(space, budget)
+                self.table = distances.build_table(space, budget)
         if not self.table:
             return self._meet(max_depth, budget)
         found = (self._distance(after) for _, after in successors(space.puzzle, self._start))
         nearest = min((distance for distance in found if distance is not None), default=None)
         if nearest is None:
-            raise Unsolvable(NO_WAY)
-        self.lower_bound = nearest + 1
+            raise proofs.exhausted(NO_WAY)
+        self.lower_bound = proofs.at_distance(nearest + 1)
         return nearest + 1
 
     def solutions(self, length: int) -> Iterator[list[int]]:
@@ -78,7 +79,7 @@ class Search:
             self.lower_bound = max(self.lower_bound, meeting.lower_bound)
             raise
         if shortest is None and math.isinf(meeting.reach):
-            raise Unsolvable(NO_WAY)
+            raise proofs.exhausted(NO_WAY)
         self.lower_bound = max(self.lower_bound, meeting.lower_bound)
         return shortest
 

@@ -5,7 +5,7 @@ import signal
 import time
 from pathlib import Path
 
-from puzzledsl.engine.budget import Budget
+from puzzledsl.runtime.budget import Budget
 
 
 class Counted:

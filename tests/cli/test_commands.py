@@ -7,7 +7,7 @@ import pytest
 import puzzledsl
 from puzzledsl.cli.output import digits
 from puzzledsl.cli.tables import grid_lines
-from puzzledsl.engine.contract import Column, MacroGrid
+from puzzledsl.contract import Column, MacroGrid
 
 DASHED = {"central_state": [0, 1, 2], "generators": {"r0": [1, 2, 0], "-r0": [2, 0, 1]}}
 

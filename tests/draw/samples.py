@@ -2,7 +2,7 @@
 
 import math
 
-from puzzledsl.engine.contract import Column, MacroGrid
+from puzzledsl.contract import Column, MacroGrid
 from puzzledsl.model.parts import AllOf, Holds, Look, Move, Patch, Rule, SlotSet, Turn
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.solution import Solution, Step

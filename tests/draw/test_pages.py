@@ -9,8 +9,8 @@ import pytest
 from draw import samples
 
 from puzzledsl import draw
+from puzzledsl.contract import Column, MacroGrid
 from puzzledsl.draw import film, notebook, sheet
-from puzzledsl.engine.contract import Column, MacroGrid
 from puzzledsl.errors import PuzzleError
 from puzzledsl.model.parts import Goal
 from puzzledsl.model.puzzle import State

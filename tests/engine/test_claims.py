@@ -5,10 +5,10 @@ import itertools
 import pytest
 
 import puzzledsl
-from puzzledsl import Solver, storage
-from puzzledsl.engine import arrays
+from puzzledsl import Solver, files
 from puzzledsl.errors import Inconsistent, Unfinished
 from puzzledsl.methods.engine import GroupEngine
+from puzzledsl.runtime import arrays
 
 
 def test_shorten_calls_only_the_shortest_optimal():
@@ -66,7 +66,7 @@ def test_a_stage_says_what_it_achieves():
 @pytest.mark.parametrize("fault", [KeyError, AssertionError, Inconsistent])
 def test_our_own_bugs_are_not_blamed_on_the_file(fault, monkeypatch):
     solver = puzzledsl.compile(puzzledsl.load("rings"))
-    loaded = Solver.from_bytes(storage.dumps(solver._compiled))
+    loaded = Solver.from_bytes(files.dumps(solver._compiled))
 
     def broken(*_):
         raise fault

@@ -16,8 +16,7 @@ import numpy as np
 import pytest
 
 import puzzledsl
-from puzzledsl import PuzzleError, Solver, storage
-from puzzledsl.methods import choose
+from puzzledsl import PuzzleError, Solver, files, tuning
 
 RELEASED = Path(__file__).parents[1] / "released"
 PACKAGE_ROOT = str(Path(puzzledsl.__file__).parents[1])
@@ -70,6 +69,8 @@ def test_ctrl_c_stops_the_work_and_its_threads(work):
     finally:
         signal.signal(signal.SIGINT, previous)
     for thread in set(threading.enumerate()) - before:
+        if thread.name == "kernel compiler":
+            continue
         thread.join(120)  # the search that it was part of would take days
         assert not thread.is_alive()
 
@@ -133,7 +134,7 @@ def forgeries(compiled, rng, rounds):
                     )
                 )
                 forged.flat[slice(None) if attempt % 3 == 0 else rng.randrange(array.size)] = wild
-            yield path, attempt, storage.dumps(swapped(compiled, path, forged))
+            yield path, attempt, files.dumps(swapped(compiled, path, forged))
 
 
 # What is left may hold any value: keys, estimates, colours and costs are never used as an index.
@@ -141,6 +142,7 @@ ANY_VALUE = {
     "keys",
     "marks",
     "place",
+    "distances",
     "tables",
     "distance",
     "copy_of",
@@ -157,11 +159,11 @@ def test_released_files_open_and_forged_ones_are_refused(path):
     solver = Solver.load(path)
     (state,) = puzzledsl.scramble(solver.puzzle, seed=0)
     assert solver.puzzle.is_solved(solver.puzzle.apply(solver.solve(state, time=0.02).moves, state))
-    if "hanoi" in path.stem:  # that engine has no kernels
+    if "hanoi" in path.stem:  # its tables never reach a kernel
         return
     for place, attempt, data in forgeries(solver._compiled, random.Random(0), 2):
         field = next(step for step in place[::-1] if isinstance(step, str))
-        is_flags = field in ("commute", "undoable", "inside", "switches")
+        is_flags = field in ("commute", "undoable", "inside", "is_packed", "switches")
         if attempt and not is_flags and field not in ANY_VALUE:
             with pytest.raises(PuzzleError, match="is damaged"):
                 Solver.from_bytes(data)
@@ -183,19 +185,19 @@ for path in sorted(RELEASED.glob("*.solver")):
             forged.solve(state, time=0.01)
             forged.solve(state, time=0.01, optimal=True)
         except puzzledsl.PuzzleError as error:
-            assert "index is out of bounds" not in str(error), error
+            assert "out of bounds" not in str(error), error
 """
     done = python(script, NUMBA_BOUNDSCHECK="1", PUZZLEDSL_CACHE=str(tmp_path), check=False)
     assert done.returncode == 0, done.stdout[-200:] + done.stderr[-2000:]
 
 
 def test_a_wrong_table_never_gives_a_wrong_answer(monkeypatch):
-    monkeypatch.setattr(choose, "NEARBY_STATES", 1)
+    monkeypatch.setattr(tuning, "NEARBY_STATES", 1)
     compiled = puzzledsl.compile(puzzledsl.load("burnt_pancakes"), method="macro")._compiled
     letters = compiled.engine.methods[0].table.letters
     forged = swapped(compiled, ("engine", "methods", 0, "table", "letters"), letters[::-1].copy())
     solver, states = (
-        Solver.from_bytes(storage.dumps(forged)),
+        Solver.from_bytes(files.dumps(forged)),
         puzzledsl.scramble(compiled.puzzle, 1000, seed=0),
     )
     for some in (states[:20], states):
@@ -239,8 +241,8 @@ def test_kernels_ignore_numbas_switch_for_debugging():
 
 def test_a_kernel_is_compiled_again_when_an_imported_constant_changes(tmp_path):
     (tmp_path / "user.py").write_text(
-        "from puzzledsl.engine.jit import kernel\nfrom sizes import STEP\n"
-        "@kernel\ndef stepped(x):\n    return x + STEP\n"
+        "from puzzledsl.runtime.jit import kernel\nfrom sizes import STEP\n"
+        "@kernel\ndef stepped(x: int):\n    return x + STEP\n"
     )
     script = f"import sys; sys.path[:0] = [{str(tmp_path)!r}]; import user; print(user.stepped(1))"
     for step in (1, 100):

@@ -10,8 +10,7 @@ from engine.oracle import KINDS, every_state, random_puzzle, true_distances
 from renaming import renamed
 
 import puzzledsl
-from puzzledsl import PuzzleError, State, Unsolvable
-from puzzledsl.methods.macro import learn
+from puzzledsl import PuzzleError, State, Unsolvable, tuning
 
 
 def table_of(name, **options):
@@ -102,7 +101,7 @@ def test_variations():
 
 
 def test_cycles_complete_a_table_that_composition_finds_long(monkeypatch):
-    monkeypatch.setattr(learn, "LONG_MACRO", 0)
+    monkeypatch.setattr(tuning, "LONG_MACRO", 0)
     puzzle = puzzledsl.load("topspin")
     solver = puzzledsl.compile(puzzle, method="macro", memory="2M")
     assert solver.table().macros == 190

@@ -7,16 +7,15 @@ import pytest
 from renaming import renamed
 
 import puzzledsl
-from puzzledsl import PuzzleError, Unsolvable
-from puzzledsl.engine.budget import Budget
+from puzzledsl import PuzzleError, Unsolvable, tuning
 from puzzledsl.groups.space import build_space
 from puzzledsl.groups.subgroup import Subgroup
 from puzzledsl.groups.symmetry import find_symmetries
-from puzzledsl.methods import evolve
-from puzzledsl.methods.stages import cross, products
 from puzzledsl.methods.stages.build import Builder
+from puzzledsl.methods.stages.search import first_frontier
 from puzzledsl.methods.stages.stage import Aim
 from puzzledsl.resources import bundled
+from puzzledsl.runtime.budget import Budget
 
 SMALL = {"memory": "48M"}
 
@@ -84,7 +83,7 @@ def test_a_stage_must_keep_the_earlier_ones():
 
 @pytest.mark.parametrize("method", ["thistlethwaite", "macro", "stages", "optimal", "evolve"])
 def test_moves_goals_and_targets_work_with_every_method(method, monkeypatch):
-    monkeypatch.setattr(evolve, "CHILDREN", 2000)
+    monkeypatch.setattr(tuning, "CHILDREN", 2000)
     puzzle = puzzledsl.load("cube3", moves="U,R,F2", goal="cross")
     solver = puzzledsl.compile(puzzle, method=method, **SMALL)
     state, target = puzzledsl.scramble(puzzle, 2, seed=0)
@@ -108,7 +107,7 @@ def test_a_found_chain_can_be_pasted_back():
 
 
 def test_a_folded_table_equals_the_plain_one(monkeypatch):
-    monkeypatch.setattr(products, "EASY", 1)
+    monkeypatch.setattr(tuning, "EASY", 1)
     budget = Budget()
     puzzle = puzzledsl.parse("""
         puzzle two_rings
@@ -125,10 +124,8 @@ def test_a_folded_table_equals_the_plain_one(monkeypatch):
     for size in (10**7, 20_000):
         builder = Builder(space, symmetries, size, budget)
         builder.add(Subgroup(space, elements[:0], budget), Aim())
-        beam = cross.empty_beam(len(elements), space.size, builder.stages[0])
-        beam.element[:] = elements
-        cross.assess(beam, 0, len(elements), builder.stages[0])
-        estimates[builder.stages[0].crossing.fold.rows.size > 0] = beam.least.tolist()
+        (stage,) = builder.stages
+        estimates[stage.tables.fold.rows.size > 0] = first_frontier(stage, elements).least.tolist()
     assert estimates[True] == estimates[False]
 
 
@@ -185,7 +182,7 @@ def test_cycles_agree_with_the_macro_table_on_what_is_solvable(labels):
 
 
 def test_evolution_goes_through_its_chain(monkeypatch):
-    monkeypatch.setattr(evolve, "CHILDREN", 10_000)
+    monkeypatch.setattr(tuning, "CHILDREN", 10_000)
     puzzle = with_text("cube2", "method halves { stage <U R2 F2> }")
     solver = puzzledsl.compile(puzzle, method="evolve")
     (first, state), (last, _) = after_each_step(solver, time=1.5)

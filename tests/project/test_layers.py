@@ -4,8 +4,9 @@ import ast
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[2] / "puzzledsl"
-LAYERS = """errors resources textfile model language formats loading engine solution remote storage
-    draw variables groups methods compiling solver exporting api batch cli __main__ __init__"""
+LAYERS = """errors resources textfile tuning model language formats loading proofs runtime contract
+    solution remote storage draw search variables groups heuristics methods planning compiling files
+    solver exporting api batch cli __main__ __init__"""
 
 
 def imported(path):
@@ -23,3 +24,25 @@ def test_no_module_imports_from_a_later_layer():
         if rank[other] > rank[path.relative_to(PACKAGE).parts[0].removesuffix(".py")]
     ]
     assert backward == []
+
+
+def sources():
+    return {path.relative_to(PACKAGE).as_posix(): path for path in PACKAGE.rglob("*.py")}
+
+
+def calls(path):
+    nodes = ast.walk(ast.parse(path.read_text("utf-8")))
+    return {ast.unparse(node.func).split(".")[-1] for node in nodes if isinstance(node, ast.Call)}
+
+
+def test_claims_are_made_in_one_place():
+    claiming = {name for name, path in sources().items() if calls(path) & {"Unsolvable", "Bound"}}
+    assert claiming == {"proofs.py"}
+
+
+def test_nothing_that_a_compile_runs_reads_the_time():
+    planning = ("search/", "variables/", "groups/", "heuristics/", "methods/", "planning/")
+    clocks = {"perf_counter", "monotonic", "time", "process_time"}
+    for name, path in sources().items():
+        if name.startswith(planning):
+            assert not calls(path) & clocks and "WALL" not in path.read_text("utf-8"), name

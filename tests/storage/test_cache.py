@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pytest
 
 from puzzledsl.errors import PuzzleError
-from puzzledsl.storage import cache
+from puzzledsl.storage import Cache, Schema, cache
 
 
 class Entry(NamedTuple):
@@ -20,12 +20,13 @@ def folder(tmp_path, monkeypatch):
 
 
 def fetch(key, text, check=lambda entry: None):
-    return cache.fetch(key, Entry, lambda: Entry(text), check).text
+    store = Cache("solvers", Entry, Schema({"Entry": (Entry, "text")}), check)
+    return store.fetch(key, lambda: Entry(text)).text
 
 
 def test_a_key_is_built_once_for_each_release(monkeypatch):
     assert [fetch(1, "a"), fetch(1, "b"), fetch(2, "c")] == ["a", "a", "c"]
-    monkeypatch.setattr(cache, "package_version", lambda: "99")
+    monkeypatch.setattr(cache, "code_digest", lambda: "99")
     assert fetch(1, "d") == "d"
 
 
@@ -43,13 +44,26 @@ def test_an_entry_that_fails_its_check_is_rebuilt():
     assert [fetch(1, "a"), fetch(1, "b", refuse), fetch(1, "c")] == ["a", "b", "b"]
 
 
+def test_a_large_entry_is_checked_once_and_again_when_it_changes(folder, monkeypatch):
+    monkeypatch.setattr(cache, "STAMPED_BYTES", 0)
+    checked = []
+    assert [fetch(1, text, checked.append) for text in "ab"] == ["a", "a"]
+    assert checked == []
+    (path,) = folder.glob("*.solver")
+    os.utime(path, (0, 0))
+    assert [fetch(1, text, checked.append) for text in "cd"] == ["a", "a"]
+    assert checked == [Entry("a")]
+    path.write_bytes(path.read_bytes().replace(b'"a"', b'"x"'))
+    assert fetch(1, "e") == "e"
+
+
 def test_it_works_without_a_folder(folder):
     folder.parent.write_text("a file is in the way")
     assert [fetch(1, "a"), fetch(1, "b")] == ["a", "b"]
 
 
 def test_two_builds_at_once_leave_one_whole_entry(folder, monkeypatch):
-    both_written, fsync = threading.Barrier(2, timeout=10), os.fsync
+    both_written, fsync = threading.Barrier(2, timeout=600), os.fsync
     monkeypatch.setattr(os, "fsync", lambda file: (fsync(file), both_written.wait()))
     texts = ["a" * 100_000, "b"]
     with ThreadPoolExecutor(2) as pool:

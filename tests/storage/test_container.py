@@ -4,16 +4,17 @@ import random
 import struct
 import zlib
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal, NamedTuple
 
 import numpy as np
 import pytest
 from numpy.typing import NDArray
 
-from puzzledsl import storage
+from puzzledsl import Puzzle, files, storage
 from puzzledsl.errors import PuzzleError
-from puzzledsl.model.definition import Definition
 from puzzledsl.model.parts import AllOf, AnyOf, Holds, Move, Rule, SlotSet, Turn
+from puzzledsl.runtime.arrays import Rows
 
 
 class Tables(NamedTuple):
@@ -35,9 +36,20 @@ class Plain:
 @dataclass(frozen=True)
 class Root:
     part: Plain | Tables
-    grid: np.ndarray[tuple[int, int], np.dtype[np.uint8]] | None = None
+    grid: Rows[NDArray[np.uint8]] | None = None
 
 
+SCHEMA = storage.Schema(
+    {
+        "Tables": (Tables, "moves seen"),
+        "Plain": (Plain, "count share metric pair row members either"),
+        "Root": (Root, "part grid"),
+    }
+)
+save, load, dumps, loads = (
+    partial(function, schema=SCHEMA)
+    for function in (storage.save, storage.load, storage.dumps, storage.loads)
+)
 SAMPLE = Root(Tables(np.arange(6, dtype=np.int16).reshape(2, 3), np.array([True, False])))
 
 
@@ -79,7 +91,7 @@ def tables(layout, content, **fields):
 )
 def test_values_come_back_equal_and_of_their_type(fields):
     value = replace(Plain(0), **fields)
-    back = storage.loads(storage.dumps(value), Plain)
+    back = loads(dumps(value), Plain)
     assert back == value
     assert type(back.either) is type(value.either)
 
@@ -87,8 +99,21 @@ def test_values_come_back_equal_and_of_their_type(fields):
 def test_a_definition_with_nested_conditions_comes_back():
     when = AllOf((Holds(0, frozenset({1})), AnyOf(())))
     moves = (Move("a", Turn((1, 0), (0, 0))), Move("b", rules=(Rule(when, writes=((0, 1),)),)))
-    value = Definition("p", (SlotSet("s", ("x", "y"), ("1", "2")),), (0, 1), moves)
-    assert storage.loads(storage.dumps(value), Definition) == value
+    value = Puzzle("p", (SlotSet("s", ("x", "y"), ("1", "2")),), (0, 1), moves)
+    assert storage.loads(storage.dumps(value, files.SCHEMA), Puzzle, files.SCHEMA) == value
+
+
+def test_stored_names_are_the_schemas_and_older_versions_are_migrated():
+    def rename(data, arrays):
+        return {"$": "Tally", "total": data["count"]}
+
+    later = storage.Schema({"Tally": (Plain, "total=count")}, [rename])
+    assert storage.loads(dumps(Plain(5)), Plain, later) == Plain(5)
+    data = storage.dumps(Plain(6), later)
+    assert b'{"$":"Tally","total":6}' in data
+    assert storage.loads(data, Plain, later) == Plain(6)
+    with pytest.raises(PuzzleError, match=r"damaged .* not as format 1 has it"):
+        storage.loads(dumps(SAMPLE), Plain, later)
 
 
 @pytest.mark.parametrize(
@@ -102,9 +127,9 @@ def test_a_definition_with_nested_conditions_comes_back():
 )
 def test_arrays_come_back_like_fresh_ones(tmp_path, array):
     path = tmp_path / "a.solver"
-    storage.save(path, Tables(array))
+    save(path, Tables(array))
     data = path.read_bytes()
-    for back in (storage.load(path, Tables).moves, storage.loads(data, Tables).moves):
+    for back in (load(path, Tables).moves, loads(data, Tables).moves):
         assert np.array_equal(back, array)
         assert (type(back), back.dtype) == (np.ndarray, np.int16)
         assert back.flags.writeable and back.flags.c_contiguous
@@ -115,44 +140,44 @@ def test_arrays_come_back_like_fresh_ones(tmp_path, array):
 
 def test_a_shared_table_is_stored_once():
     table = np.zeros(10_000, np.int16)
-    assert len(storage.dumps((table, table))) < 1.1 * table.nbytes
+    assert len(dumps((table, table))) < 1.1 * table.nbytes
 
 
 def test_equal_sets_give_equal_bytes():
-    assert storage.dumps(frozenset([0, 8, (1, 2)])) == storage.dumps(frozenset([(1, 2), 8, 0]))
+    assert dumps(frozenset([0, 8, (1, 2)])) == dumps(frozenset([(1, 2), 8, 0]))
 
 
 def test_a_missing_field_takes_its_default():
-    assert storage.loads(plain(count=3), Root) == Root(Plain(3))
+    assert loads(plain(count=3), Root) == Root(Plain(3))
 
 
 @pytest.mark.parametrize("value", [Tables(np.zeros(2, np.int32)), Plain("1"), Plain(1, row=[1])])
 def test_what_could_not_be_read_is_not_written(tmp_path, value):
     with pytest.raises(TypeError):
-        storage.save(tmp_path / "a.solver", value)
+        save(tmp_path / "a.solver", value)
     assert not list(tmp_path.iterdir())
 
 
 def test_every_cut_is_refused(tmp_path):
-    data, path = storage.dumps(SAMPLE), tmp_path / "a.solver"
+    data, path = dumps(SAMPLE), tmp_path / "a.solver"
     for size in range(len(data)):
         path.write_bytes(data[:size])
         with pytest.raises(PuzzleError, match=r"a\.solver is damaged .*cut short"):
-            storage.load(path, Root)
+            load(path, Root)
 
 
 def test_every_altered_byte_is_refused():
-    data = storage.dumps(SAMPLE)
+    data = dumps(SAMPLE)
     for place in range(len(data)):
         altered = bytearray(data)
         altered[place] ^= 1
         with pytest.raises(PuzzleError):
-            storage.loads(bytes(altered), Root)
+            loads(bytes(altered), Root)
 
 
 REFUSED = [
     (b"puzzle cube3\n", "not a solver file"),
-    (storage.dumps(SAMPLE) + b"\n", "added"),
+    (dumps(SAMPLE) + b"\n", "added"),
     (storage.MAGIC + struct.pack("<I", 2) + bytes(40), "newer puzzledsl .its format is 2"),
     (plain(count=1, later=2), "newer puzzledsl .*'later'"),
     (plain(), "part is not a whole Plain"),
@@ -164,7 +189,7 @@ REFUSED = [
     (plain(count=1, row=[1, "2"]), "not an integer"),
     (plain(count=1, row={"$ints": 0}), "not there"),
     (written({"arrays": [], "value": {"$": "Root", "part": {"$": "Path"}}}), "cannot be a 'Path'"),
-    (storage.dumps(Plain(1)), "is not a Root"),
+    (dumps(Plain(1)), "is not a Root"),
     (written([]), "no header"),
     (written(b"{"), "damaged"),
     (written(b"[" * 100_000), "damaged"),
@@ -185,12 +210,12 @@ REFUSED = [
 @pytest.mark.parametrize(("data", "cause"), REFUSED, ids=[cause for _, cause in REFUSED])
 def test_a_wrong_file_is_refused_with_its_cause(data, cause):
     with pytest.raises(PuzzleError, match=cause):
-        storage.loads(data, Root)
+        loads(data, Root)
 
 
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(PuzzleError, match=r"cannot read .*gone\.solver"):
-        storage.load(tmp_path / "gone.solver", Root)
+        load(tmp_path / "gone.solver", Root)
 
 
 def test_no_header_raises_anything_else():
@@ -203,7 +228,7 @@ def test_no_header_raises_anything_else():
         layout = [rng.choice(["<i2", *scraps]), rng.choice([[1], [10**400, 0], *scraps])]
         for data in (plain(**fields), tables(layout, bytes(2))):
             try:
-                storage.loads(data, Root)
+                loads(data, Root)
             except PuzzleError:
                 refused += 1
     assert refused > 800

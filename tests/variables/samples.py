@@ -4,8 +4,9 @@ import itertools
 import random
 from collections import deque
 
+from puzzledsl import proofs
 from puzzledsl.compiling import Compiled
-from puzzledsl.engine.contract import Recipe
+from puzzledsl.contract import Recipe
 from puzzledsl.errors import Unsolvable
 from puzzledsl.exporting import module_text
 from puzzledsl.model.parts import AllOf, AnyOf, Goal, Holds, Move, Rule, SlotSet, Turn
@@ -220,3 +221,7 @@ def exported(puzzle, engine):
     exec(module_text(Compiled(puzzle, Recipe(), engine)), scope)
     scope["Unsolvable"] = Unsolvable
     return scope["solve_cells"]
+
+
+def is_optimal(answer):
+    return proofs.is_optimal(len(answer.moves), answer.lower_bound)

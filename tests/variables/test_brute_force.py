@@ -10,19 +10,23 @@ from variables.samples import (
     arrangements,
     brute_distances,
     exported,
+    is_optimal,
     random_mixed,
     random_serial,
     solves,
 )
 
-from puzzledsl.engine.budget import Budget
-from puzzledsl.engine.contract import Query, Recipe
+import puzzledsl
+from puzzledsl import tuning
+from puzzledsl.contract import Query, Recipe
 from puzzledsl.errors import Unsolvable
 from puzzledsl.model.parts import Goal
-from puzzledsl.variables import analyse, contraction, distances, meeting
-from puzzledsl.variables.backward import Reverse
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.variables import distances
+from puzzledsl.variables.analysis import VariablesAnalysis
+from puzzledsl.variables.arrangements import Arrangements
+from puzzledsl.variables.neighbourhood import Neighbourhood
 from puzzledsl.variables.search import merge
-from puzzledsl.variables.space import Space
 
 PUZZLES = [make(seed) for make in (random_serial, random_mixed) for seed in range(30)]
 BUDGET = Budget()
@@ -57,11 +61,11 @@ def test_counts_and_distances(enumerating, monkeypatch):
         truth = counted(puzzle, brute_distances(puzzle))
         counts = tuple(np.bincount(list(truth.values())))
         for depth in (None, 1):
-            found = analyse(puzzle, BUDGET).distances(depth)
+            found = VariablesAnalysis(puzzle, BUDGET).distances(depth)
             assert found.counts == counts[: None if depth is None else depth + 1]
             assert found.complete == (found.counts == counts)
             assert {truth[cells] for cells in found.farthest} == {len(found.counts) - 1}
-        assert analyse(puzzle, BUDGET).facts().states == len(truth)
+        assert VariablesAnalysis(puzzle, BUDGET).facts().states == len(truth)
 
 
 def test_random_states_are_uniform():
@@ -69,7 +73,9 @@ def test_random_states_are_uniform():
         truth = counted(puzzle, brute_distances(puzzle))
         if len(truth) <= 30:
             drawn = Counter(
-                itertools.islice(analyse(puzzle, BUDGET).random_states(1), 80 * len(truth))
+                itertools.islice(
+                    VariablesAnalysis(puzzle, BUDGET).random_states(1), 80 * len(truth)
+                )
             )
             assert drawn.keys() == truth.keys()
             assert 40 < min(drawn.values()) <= max(drawn.values()) < 125
@@ -77,23 +83,38 @@ def test_random_states_are_uniform():
 
 def test_moves_played_backwards():
     for puzzle in PUZZLES:
-        space, states = Space(puzzle), arrangements(puzzle)
-        ends = some(states, 5)
-        for move in puzzle.moves:
-            before = [
-                s
-                for s in counted(puzzle, dict.fromkeys(states))
-                if puzzle.player.step(s, move) in ends
-            ]
-            found = Reverse(space, move)(space.rows(ends), BUDGET)
+        space, states = Arrangements(puzzle), arrangements(puzzle)
+        for end, (number, move) in itertools.product(some(states, 5), enumerate(puzzle.moves)):
+            permitted = counted(puzzle, dict.fromkeys(states))
+            before = {s for s in permitted if puzzle.player.step(s, move) == end} - {end}
+            near = Neighbourhood(space, len(states) + 1, backwards=[number])
+            near.add(space.rows([end]))
+            near.extend(BUDGET, 1)
+            found = space.unpack(near.words[1 : len(near)])
             assert sorted(map(tuple, found.tolist())) == sorted(before)
+
+
+def test_a_move_that_forgets_everything_is_played_backwards():
+    puzzle = puzzledsl.parse("""
+        puzzle reset  type Bit = {a b}  var v[1..13]: Bit  goal v = a
+        move clear { for i in 1..13 { v[i] := a } }
+    """)
+    assert puzzledsl.distances(puzzle).counts == (1, 2**13 - 1)
+
+
+def test_states_of_several_words():
+    found = puzzledsl.distances(puzzledsl.load("hanoi", params={"n": 45}), max_depth=8)
+    assert found.counts == tuple(2 ** depth.bit_count() for depth in range(9))
 
 
 @pytest.mark.parametrize(("method", "work"), [("auto", 10**5), ("macro", 10**5), ("macro", 4)])
 def test_solvable_or_not(method, work, monkeypatch):
-    monkeypatch.setattr(contraction, "MAX_WORK", work)  # a little work forces sifting
+    monkeypatch.setattr(tuning, "CONTRACTION_WORK", work)  # a little work forces sifting
     for puzzle in PUZZLES:
-        truth, engine = brute_distances(puzzle), analyse(puzzle, BUDGET).compile(Recipe(method))
+        truth, engine = (
+            brute_distances(puzzle),
+            VariablesAnalysis(puzzle, BUDGET).compile(Recipe(method)),
+        )
         engine.check(puzzle)
         for cells, literal in itertools.product(some(arrangements(puzzle), 40), (False, True)):
             if cells not in truth:
@@ -103,14 +124,14 @@ def test_solvable_or_not(method, work, monkeypatch):
             answer = engine.solve(puzzle, cells, BUDGET, literal)
             assert solves(puzzle, cells, answer.moves)
             assert answer.lower_bound <= truth[cells]
-            assert answer.optimal or method == "macro" or literal
-            assert not answer.optimal or len(answer.moves) == truth[cells]
+            assert is_optimal(answer) or method == "macro" or literal
+            assert not is_optimal(answer) or len(answer.moves) == truth[cells]
             assert not literal or sum(n for _, n in answer.parts) == len(answer.moves)
 
 
 def test_macros_are_the_shortest_and_none_is_missing():
     for puzzle in PUZZLES:
-        macros = analyse(puzzle, BUDGET).compile(Recipe("macro")).macros
+        macros = VariablesAnalysis(puzzle, BUDGET).compile(Recipe("macro")).macros
         book, prefix = macros.book(puzzle), frozenset()
         for slots, goal, entries in book.columns:
             earlier, prefix = prefix, prefix | set(slots)
@@ -126,10 +147,12 @@ def test_macros_are_the_shortest_and_none_is_missing():
 @pytest.mark.parametrize("way", ["table", "both ends", "forward"])
 def test_all_solutions_in_order(way, monkeypatch):
     monkeypatch.setattr(distances, "can_enumerate", lambda *_: way == "table")
-    monkeypatch.setattr(meeting, "MAX_GOALS", 0 if way == "forward" else 1000)
+    monkeypatch.setattr(tuning, "MOST_GOALS", 0 if way == "forward" else 1000)
     for puzzle in PUZZLES:
         truth = brute_distances(puzzle)
-        engine = replace(analyse(puzzle, BUDGET).compile(Recipe("macro")), macros=None, table=None)
+        engine = replace(
+            VariablesAnalysis(puzzle, BUDGET).compile(Recipe("macro")), macros=None, table=None
+        )
         for cells in some(list(truth), 3) + some(arrangements(puzzle), 2):
             answers = engine.search(puzzle, cells, Query(slack=2), BUDGET)
             if cells not in truth:
@@ -138,12 +161,12 @@ def test_all_solutions_in_order(way, monkeypatch):
                 continue
             if not truth[cells]:  # then come the sequences that solve it again
                 empty, *trips = answers
-                assert (empty.moves, empty.optimal) == ((), True)
+                assert (empty.moves, is_optimal(empty)) == ((), True)
                 assert all(len(t.moves) <= 2 and solves(puzzle, cells, t.moves) for t in trips)
                 continue
             lengths = range(truth[cells], truth[cells] + 3)
             expected = [s for n in lengths for s in brute_solutions(puzzle, cells, n, truth)]
-            assert [(tuple(a.moves), a.optimal) for a in answers] == [
+            assert [(tuple(a.moves), is_optimal(a)) for a in answers] == [
                 (moves, len(moves) == truth[cells])
                 for moves in expected
                 if len(moves) == truth[cells]
@@ -155,7 +178,7 @@ def test_all_solutions_in_order(way, monkeypatch):
 def test_exported_solvers():
     for puzzle in PUZZLES:
         truth = brute_distances(puzzle)
-        solve = exported(puzzle, analyse(puzzle, BUDGET).compile(Recipe()))
+        solve = exported(puzzle, VariablesAnalysis(puzzle, BUDGET).compile(Recipe()))
         for cells in some(arrangements(puzzle), 30):
             if cells in truth:
                 assert solves(puzzle, cells, solve(cells))

@@ -7,6 +7,7 @@ from puzzledsl.model import bulk
 from puzzledsl.model.parts import Move, Rule
 from puzzledsl.model.play import is_true
 from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.variables.program import step_all
 
 
 @pytest.mark.parametrize("dtype", [np.uint8, np.int16, np.uint64])
@@ -15,8 +16,8 @@ def test_bulk_agrees_with_the_player(dtype):
         puzzle = random_mixed(seed)
         states = arrangements(puzzle)[:: 1 + seed % 3]
         cells = np.array(states, dtype)
-        for move in (*puzzle.moves, *puzzle.rotations):
-            rows, after = bulk.step_all(puzzle, move, cells)
+        for number, move in enumerate(puzzle.moves):
+            rows, after = step_all(puzzle, number, cells)
             found = dict(zip(rows.tolist(), map(tuple, after.tolist()), strict=True))
             assert after.dtype == dtype
             assert [found.get(n) for n in range(len(states))] == [
@@ -33,6 +34,6 @@ def test_bulk_agrees_with_the_player(dtype):
 def test_two_effects_on_one_slot_are_an_error():
     move = Move("both", rules=(Rule(among(0, 0), (), ((1, 1),)), Rule(among(1, 0), (), ((1, 0),))))
     puzzle = Puzzle("clash", (variables(2, "ab"),), (0, 0), (move,))
-    assert bulk.step_all(puzzle, move, np.array([[0, 1], [1, 1]]))[0].tolist() == [0]
+    assert step_all(puzzle, 0, np.array([[0, 1], [1, 1]]))[0].tolist() == [0]
     with pytest.raises(PuzzleError, match=r"two effects on v\[2\]"):
-        bulk.step_all(puzzle, move, np.array([[0, 0]]))
+        step_all(puzzle, 0, np.array([[0, 0]]))

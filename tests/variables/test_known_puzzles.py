@@ -8,29 +8,31 @@ from dataclasses import replace
 
 import pytest
 from variables import samples
-from variables.samples import among, brute_distances, exported, hanoi, solves
+from variables.samples import among, brute_distances, exported, hanoi, is_optimal, solves
 
-from puzzledsl.engine.budget import Budget
-from puzzledsl.engine.contract import Query, Recipe, Summary
+from puzzledsl import tuning
+from puzzledsl.contract import Query, Recipe, Summary
 from puzzledsl.errors import OutOfBudget, PuzzleError, Unfinished, Unsolvable
+from puzzledsl.files import SCHEMA
 from puzzledsl.model.parts import AllOf, Move, Rule
 from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.runtime.budget import Budget
 from puzzledsl.storage import container
-from puzzledsl.variables import analyse, contraction
+from puzzledsl.variables.analysis import VariablesAnalysis
+from puzzledsl.variables.arrangements import Arrangements
 from puzzledsl.variables.engine import VariablesEngine
-from puzzledsl.variables.proofs import Prover
-from puzzledsl.variables.space import Space
+from puzzledsl.variables.prover import Prover
 
 BUDGET = Budget()
 
 
 def compiled(puzzle, method="macro", order="korf"):
-    return analyse(puzzle, BUDGET).compile(Recipe(method, order))
+    return VariablesAnalysis(puzzle, BUDGET).compile(Recipe(method, order))
 
 
 def test_hanoi_with_twenty_disks():
     puzzle = hanoi(20)
-    analysis = analyse(puzzle, BUDGET)
+    analysis = VariablesAnalysis(puzzle, BUDGET)
     engine = analysis.compile(Recipe())
     assert analysis.facts().states == 3**20
     assert [c.lengths for c in engine.grid(puzzle).columns] == [
@@ -39,7 +41,7 @@ def test_hanoi_with_twenty_disks():
     assert len(engine.macros.joins) < 400
     assert 2**20 - 1 <= len(engine.solve(puzzle, (0,) * 20, BUDGET, False).moves) < 2**21
     near = engine.solve(puzzle, (0,) * 4 + (2,) * 16, BUDGET, False)
-    assert (len(near.moves), near.optimal) == (15, True)
+    assert (len(near.moves), is_optimal(near)) == (15, True)
     assert analysis.distances(3).counts == (1, 2, 2, 4)
     with pytest.raises(OutOfBudget, match=r"at least 2,097,1\d\d moves"):
         engine.solve(puzzle, (0,) * 20, Budget(memory=1 << 20), False)
@@ -52,7 +54,7 @@ def test_hanoi_with_twenty_disks():
 def test_hanoi_with_twelve_disks_takes_4095_moves(method):
     puzzle = hanoi(12)
     [answer] = compiled(puzzle, method).search(puzzle, (0,) * 12, Query(), BUDGET)
-    assert (len(answer.moves), answer.optimal) == (4095, True)
+    assert (len(answer.moves), is_optimal(answer)) == (4095, True)
     assert solves(puzzle, (0,) * 12, answer.moves)
 
 
@@ -69,11 +71,11 @@ def test_think_a_dot():
 
 
 def test_sifting_completes_a_table_and_proves_it(monkeypatch):
-    monkeypatch.setattr(contraction, "MAX_WORK", 40)
+    monkeypatch.setattr(tuning, "CONTRACTION_WORK", 40)
     puzzle = samples.wide_toy(4, 3)
     macros = compiled(puzzle).macros
     assert not macros.shortest
-    assert macros.count(Space(puzzle)) == len(brute_distances(puzzle))
+    assert macros.count(Arrangements(puzzle)) == len(brute_distances(puzzle))
 
 
 @pytest.mark.parametrize(
@@ -86,9 +88,9 @@ def test_sifting_completes_a_table_and_proves_it(monkeypatch):
     ],
 )
 def test_macros_alone_solve_random_states(puzzle, states):
-    analysis = analyse(puzzle, BUDGET)
+    analysis = VariablesAnalysis(puzzle, BUDGET)
     engine = analysis.compile(Recipe("macro"))
-    assert (engine.macros.count(Space(puzzle)), engine.table) == (states, None)
+    assert (engine.macros.count(Arrangements(puzzle)), engine.table) == (states, None)
     for cells in itertools.islice(analysis.random_states(0), 3):
         assert solves(puzzle, cells, engine.solve(puzzle, cells, BUDGET, False).moves)
 
@@ -109,7 +111,7 @@ def test_tidied_answers_repeat_no_state():
 def test_proofs_about_moves_are_true():
     proved = 0
     for puzzle in map(samples.random_serial, range(150)):
-        prover, states = Prover(Space(puzzle), BUDGET), samples.arrangements(puzzle)
+        prover, states = Prover(Arrangements(puzzle), BUDGET), samples.arrangements(puzzle)
         maps = [{s: puzzle.player.step(s, move) or s for s in states} for move in puzzle.moves]
         commute = all(f[g[s]] == g[f[s]] for f in maps for g in maps for s in states)
         assert prover.moves_commute() == commute
@@ -201,10 +203,10 @@ def test_exported_names_stay_text():
 @pytest.mark.parametrize("puzzle", [hanoi(4), samples.solitaire(70, 1)])
 def test_an_engine_survives_the_solver_file(puzzle, tmp_path):
     engine = compiled(puzzle, "auto")
-    container.save(tmp_path / "saved", engine)
-    loaded = container.load(tmp_path / "saved", VariablesEngine)
+    container.save(tmp_path / "saved", engine, SCHEMA)
+    loaded = container.load(tmp_path / "saved", VariablesEngine, SCHEMA)
     loaded.check(puzzle)
-    [cells] = analyse(puzzle, BUDGET).distances(2).farthest[:1]
+    [cells] = VariablesAnalysis(puzzle, BUDGET).distances(2).farthest[:1]
     assert len(loaded.solve(puzzle, cells, Budget.of(0), False).moves) == 2
     assert loaded.grid(puzzle) == engine.grid(puzzle)
 
@@ -225,4 +227,4 @@ def test_a_search_keeps_to_its_memory():
 @pytest.mark.parametrize("method", ["auto", "macro"])
 def test_a_compile_without_time_gives_no_useless_solver(method):
     with pytest.raises(OutOfBudget, match="the time ran out"):
-        analyse(hanoi(20), Budget.of(0)).compile(Recipe(method))
+        VariablesAnalysis(hanoi(20), Budget.of(0)).compile(Recipe(method))

@@ -7,13 +7,12 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from puzzledsl.engine.budget import Budget
-from puzzledsl.engine.parallel import for_each
+from puzzledsl import tuning
 from puzzledsl.groups.alphabet import Word
 from puzzledsl.groups.chain import Chain
 from puzzledsl.groups.space import Space
 from puzzledsl.groups.symmetry import Symmetries
-from puzzledsl.methods.cycles.discover import SEEDS, discover, has_all_cycles
+from puzzledsl.methods.cycles.discover import discover, has_all_cycles
 from puzzledsl.methods.cycles.method import CycleMethod
 from puzzledsl.methods.cycles.skeleton import build_skeleton
 from puzzledsl.methods.cycles.table import (
@@ -21,16 +20,14 @@ from puzzledsl.methods.cycles.table import (
     WORD_ROOM,
     CycleTable,
     build_table,
-    seat_of,
-    seats_for,
+    cycle_count,
+    cycle_number,
     write_word,
 )
 from puzzledsl.methods.macro.method import MacroMethod
 from puzzledsl.methods.stages.method import StageMethod
-
-SMALL_ORBITS = 1e22  # arrangements that stages solve in far fewer moves than cycles would
-ENTRIES = 12_000_000  # in all tables together, where there is a choice
-SHORT_CYCLE = 8  # moves in a commutator of a move and a conjugate
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.runtime.parallel import for_each
 
 Seeds = dict[int, list[Word]]
 SkeletonSolver = Callable[[Space, Budget], tuple[MacroMethod | StageMethod, ...]]
@@ -42,7 +39,9 @@ def cyclable(space: Space) -> list[int]:
     if space.conditional:
         return []
     numbers = [
-        n for n, o in enumerate(orbits) if seats_for(o) <= MOST_CYCLES and has_all_cycles(space, o)
+        n
+        for n, o in enumerate(orbits)
+        if cycle_count(o) <= MOST_CYCLES and has_all_cycles(space, o)
     ]
     return sorted(numbers, key=lambda number: _arrangements(space, number))
 
@@ -56,7 +55,7 @@ def compile_cycles(
     for number in smallest[:-1]:
         if (
             orbits[number].places > 12
-            or (rest := rest * _arrangements(space, number)) > SMALL_ORBITS
+            or (rest := rest * _arrangements(space, number)) > tuning.SMALL_ORBITS
         ):
             break
         numbers.remove(number)
@@ -87,7 +86,7 @@ def _early_seeds(space: Space, numbers: list[int], pure: Seeds, budget: Budget) 
 
     queue, early = sorted(numbers, key=lambda number: -cost(pure, number)), Seeds()
     for place, number in enumerate(queue[:-1]):
-        if cost(pure, number) <= SHORT_CYCLE:
+        if cost(pure, number) <= tuning.SHORT_CYCLE:
             break
         later = [other for other in queue if other != number and other not in early]
         found = discover(space, [number], budget.share(2 / (len(queue) - place), 5), later)
@@ -101,8 +100,8 @@ def _early_seeds(space: Space, numbers: list[int], pure: Seeds, budget: Budget) 
 
 def _tables(space: Space, seeds: Seeds, budget: Budget) -> dict[int, CycleTable]:
     orbits = space.pieces.orbits
-    budget.reserve(24 * sum(seats_for(orbits[n]) for n in seeds), "the tables of 3-cycles")
-    entries = min(ENTRIES, budget.memory / 40) / max(len(seeds), 1)
+    budget.reserve(24 * sum(cycle_count(orbits[n]) for n in seeds), "the tables of 3-cycles")
+    entries = min(tuning.CYCLE_ENTRIES, budget.memory / 40) / max(len(seeds), 1)
     tables: dict[int, CycleTable | None] = {}
 
     def build(number: int) -> None:
@@ -112,7 +111,10 @@ def _tables(space: Space, seeds: Seeds, budget: Budget) -> dict[int, CycleTable]
         )
 
     for_each(seeds, build, budget.threads)
-    return {number: table for number in seeds if (table := tables[number])}
+    built = {number: table for number in seeds if (table := tables[number])}
+    conjugates = sum(len(table.parent) for table in built.values()) * len(space.alphabet.perms)
+    budget.spend(3 * conjugates, tuning.POINT_PACE)
+    return built
 
 
 def cycle_macros(
@@ -130,9 +132,11 @@ def cycle_macros(
                 triples = (
                     (point, home, third) for third in points if piece_of[third] != piece_of[point]
                 )
-                seats = [seat_of(table, *(x - orbit.start for x in triple)) for triple in triples]
-                if seats:
-                    entry = min(seats, key=table.cost.__getitem__) * table.variants
+                cycles = [
+                    cycle_number(table, *(x - orbit.start for x in triple)) for triple in triples
+                ]
+                if cycles:
+                    entry = min(cycles, key=table.cost.__getitem__) * table.variants
                     size = write_word(table, space.alphabet.grammar, entry, word[0], 0, word[1])
                     yield word[0, :size].tolist()
 
@@ -154,4 +158,4 @@ def _share_seeds(space: Space, seeds: Seeds, wanted: list[int], symmetries: Symm
             if image in wanted:
                 seeds.setdefault(image, []).extend(letters[word].tolist() for word in words)
     for number, words in seeds.items():
-        seeds[number] = sorted(words, key=length)[: 2 * SEEDS]
+        seeds[number] = sorted(words, key=length)[: 2 * tuning.CYCLE_SEEDS]

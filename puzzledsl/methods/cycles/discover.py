@@ -8,23 +8,24 @@ products and powers of them until the number is down to three.
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from puzzledsl.engine import arrays
-from puzzledsl.engine.arrays import Ints, Keys, Letters, Longs, Points, random_below
-from puzzledsl.engine.budget import Budget
-from puzzledsl.engine.jit import kernel, wide
-from puzzledsl.engine.parallel import run_together, spans
+from puzzledsl import tuning
 from puzzledsl.groups.alphabet import Grammar, Word, push
-from puzzledsl.groups.ball import Ball
 from puzzledsl.groups.cancel import APART
+from puzzledsl.groups.neighbourhood import Neighbourhood
 from puzzledsl.groups.pieces import Orbit, parities, twist_sums
 from puzzledsl.groups.space import Space
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Ints, Keys, Letters, Longs, Points, Rows, random_below
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.runtime.jit import kernel, subroutine
+from puzzledsl.runtime.parallel import for_each, spans
 
 LONGEST = 500  # letters in an archived word
-SEEDS = 160  # kept for each orbit
 SIZES, SLOTS = 48, 4  # the archive's cells for each orbit and purity; words in a cell
 EMPTY = 1 << 30
 
@@ -78,28 +79,32 @@ def discover(
     for word in _commutators(space, watched, orbit_of, budget):
         offer(word)
 
-    def breed(seed: int) -> Iterator[None]:
-        archive, seen, record = _archive(space, anchors, orbit_of, seed), set(), shortest()
-        started = improved = budget.left()
-        while not budget.spent():
-            _breed(
-                archive, space.alphabet.grammar, space.alphabet.perms, 1 + 1_000_000 // space.size
-            )
-            for slot in (slot for number in wanted for slot in _slots(2 * number * SIZES)):
-                word = tuple(archive.word[slot, : archive.size[slot]].tolist())
-                if word and word not in seen:
-                    seen.add(word)
-                    offer(list(word))
-            if shortest() < record:
-                record, improved = shortest(), budget.left()
-            if record < EMPTY and improved - budget.left() > max(0.4, 2 * (started - improved)):
-                return
-            yield
+    def breed(archive: _Archive) -> None:
+        _breed(archive, space.alphabet.grammar, space.alphabet.perms, trials)
 
     budget.report("looking for 3-cycles")
-    run_together(breed(budget.seed + thread) for thread in range(budget.threads))
+    seeds = range(budget.seed, budget.seed + tuning.BREEDING_LANES)
+    archives = [_archive(space, anchors, orbit_of, seed) for seed in seeds]
+    trials, seen, record = 1 + 2_000_000 // space.size, set(), shortest()
+    started = improved = budget.now()
+    while not budget.spent():
+        for_each(archives, breed, budget.threads)
+        budget.spend(24 * trials * (space.size + 60), tuning.POINT_PACE)
+        for archive, number in product(archives, wanted):
+            for slot in _slots(2 * number * SIZES):
+                word = archive.word[slot, : archive.size[slot]].tolist()
+                if word and tuple(word) not in seen:
+                    seen.add(tuple(word))
+                    offer(word)
+        if shortest() < record:
+            record, improved = shortest(), budget.now()
+        patience = max(tuning.BREEDING_PATIENCE, 2 * (improved - started))
+        if record < EMPTY and budget.now() - improved > patience:
+            break
     ranked = {
-        n: sorted(words, key=words.__getitem__)[:SEEDS] for n, words in found.items() if words
+        n: sorted(words, key=words.__getitem__)[: tuning.CYCLE_SEEDS]
+        for n, words in found.items()
+        if words
     }
     return {number: [list(word) for word in words] for number, words in ranked.items()}
 
@@ -116,15 +121,15 @@ def _commutators(
     letters = np.argsort(alphabet.cost, kind="stable")[:400]
     support = (alphabet.perms[letters][:, pieces.anchors] != pieces.anchors).astype(np.float32)
     count = int(min(3000, max(len(letters), 2e10 / len(letters) ** 2 / len(orbit_of) / 4)))
-    ball = Ball(space, space.piece_keys, space.graph.forward, count + 1)
-    ball.add_root(0, arrays.identity(space.size))
-    ball.fill(budget)
+    near = Neighbourhood(space, space.piece_keys, space.graph.forward, count + 1)
+    near.add_root(0, arrays.identity(space.size))
+    near.fill(budget)
     hits = [np.zeros((0, 5), np.int64)]
     for start, end in spans(
-        len(ball), 4_000_000 // (len(letters) * max(len(orbit_of), len(letters)))
+        len(near), 4_000_000 // (len(letters) * max(len(orbit_of), len(letters)))
     ):
         conjugates = support[
-            :, pieces.piece_of[ball.nodes.where[start:end, watched]]
+            :, pieces.piece_of[near.problem.where[start:end, watched]]
         ]  # [b, c, piece]
         shared = (conjugates.reshape(-1, len(orbit_of)) @ support[:, watched].T).reshape(
             len(letters), end - start, -1
@@ -134,16 +139,17 @@ def _commutators(
         a, b, c = a[keep], b[keep], c[keep]
         orbit = orbit_of[(conjugates[b, c] * support[:, watched][a]).argmax(axis=1)]
         cost = (
-            alphabet.cost[letters[a]] + alphabet.cost[letters[b]] + 2 * ball.nodes.depth[c + start]
+            alphabet.cost[letters[a]] + alphabet.cost[letters[b]] + 2 * near.tree.depth[c + start]
         )
         hits.append(np.column_stack([orbit, cost, letters[a], letters[b], c + start]))
+        budget.spend(2 * (conjugates.size + shared.size), tuning.NUMPY_PACE)
         if budget.spent():
             break
     table = np.random.default_rng(budget.seed).permutation(np.concatenate(hits))
     table = table[np.lexsort((table[:, 1], table[:, 0]))]
     rank = np.arange(len(table)) - np.searchsorted(table[:, 0], table[:, 0])
-    for _, _, first, second, node in table[rank < SEEDS].tolist():
-        setup = ball.word(node)
+    for _, _, first, second, node in table[rank < tuning.CYCLE_SEEDS].tolist():
+        setup = near.path(node)
         other = [*setup, second, *alphabet.undo(setup)]
         yield [first, *other, *alphabet.undo([*other, first])]
 
@@ -152,16 +158,18 @@ class _Archive(NamedTuple):
     anchors: Points
     piece_of: Points
     orbit_of: Longs
-    perm: Points  # this and the next three: a row for each slot
-    word: Letters
+    perm: Rows[Points]  # this and the next three: a row for each slot
+    word: Rows[Letters]
     size: Ints
     cost: Ints
     filled: Ints  # the number of slots in use, then those slots
     source: Keys
-    parts: Points  # scratch: three permutations,
-    part_words: Letters  # their words,
+    parts: Rows[Points]  # scratch: three permutations,
+    part_words: Rows[Letters]  # their words,
     lengths: Ints  # each point's cycle length,
-    census: Ints  # and for each length that occurs: it, its pieces, their first and last orbit
+    census: Rows[
+        Ints
+    ]  # and for each length that occurs: it, its pieces, their first and last orbit
 
 
 def _archive(space: Space, anchors: Points, orbit_of: Longs, seed: int) -> _Archive:
@@ -183,19 +191,19 @@ def _archive(space: Space, anchors: Points, orbit_of: Longs, seed: int) -> _Arch
     )
 
 
-@kernel
+@subroutine
 def _pick(archive: _Archive, grammar: Grammar, perms: Points, part: int, letters: int) -> int:
     """Make a part: an archived word that is small and short, or else so many random letters."""
     perm, word, source, size = (
         archive.parts[part],
         archive.part_words[part],
         archive.source,
-        wide(0),
+        0,
     )
     if letters == 0 and archive.filled[0]:
         best, least = 0, 1 << 60
         for _ in range(1 + random_below(source, 4)):
-            slot = archive.filled[1 + random_below(source, wide(archive.filled[0]))]
+            slot = archive.filled[1 + random_below(source, archive.filled[0])]
             weight = archive.cost[slot] * (4 + slot // SLOTS % SIZES)
             if weight < least:
                 best, least = slot, weight
@@ -217,7 +225,7 @@ def _pick(archive: _Archive, grammar: Grammar, perms: Points, part: int, letters
     return size
 
 
-@kernel
+@subroutine
 def _extend(
     archive: _Archive, grammar: Grammar, size: int, part: int, count: int, undo: bool
 ) -> int:
@@ -236,40 +244,34 @@ def _extend(
 
 
 @kernel
-def _breed(archive: _Archive, grammar: Grammar, perms: Points, trials: int) -> None:
-    source, none = archive.source, wide(0)
-    one, two = none + 1, none + 2
+def _breed(archive: _Archive, grammar: Grammar, perms: Rows[Points], trials: int) -> None:
+    """Make words in part 0, from a word a in part 1 and a short word c in part 2, and file them."""
+    source = archive.source
     for trial in range(trials):
         kind = trial % 6
-        size = _pick(
-            archive,
-            grammar,
-            perms,
-            none,
-            1 + random_below(source, none + 14) if kind == 0 else none,
-        )
+        size = _pick(archive, grammar, perms, 0, 1 + random_below(source, 14) if kind == 0 else 0)
         if kind:
             a = size
             for x in range(perms.shape[1]):
                 archive.parts[1, x] = archive.parts[0, x]
             for i in range(a):
                 archive.part_words[1, i] = archive.part_words[0, i]
-            c = _pick(archive, grammar, perms, two, 1 + random_below(source, none + 4))
-            size = _extend(archive, grammar, size, two, c, kind < 0)
+            c = _pick(archive, grammar, perms, 2, 1 + random_below(source, 4))
+            size = _extend(archive, grammar, size, 2, c, False)
             if kind > 3:
-                a = _pick(archive, grammar, perms, one, none)
+                a = _pick(archive, grammar, perms, 1, 0)
             if kind > 1:  # with a conjugate: of its inverse, of itself, or of another
-                size = _extend(archive, grammar, size, one, a, kind % 3 != 0)
-                size = _extend(archive, grammar, size, two, c, kind > 0)
-            if kind == 2 and trial % 12 == 2:  # the commutator of a word and its own conjugate
-                size = _extend(archive, grammar, size, one, a, kind > 0)
-                size = _extend(archive, grammar, size, two, c, kind < 0)
-                size = _extend(archive, grammar, size, one, a, kind < 0)
-                size = _extend(archive, grammar, size, two, c, kind > 0)
+                size = _extend(archive, grammar, size, 1, a, kind % 3 != 0)
+                size = _extend(archive, grammar, size, 2, c, True)
+            if trial % 12 == 2:  # the commutator of a word and its own conjugate
+                size = _extend(archive, grammar, size, 1, a, True)
+                size = _extend(archive, grammar, size, 2, c, False)
+                size = _extend(archive, grammar, size, 1, a, False)
+                size = _extend(archive, grammar, size, 2, c, True)
         _file_powers(archive, grammar, perms, size)
 
 
-@kernel
+@subroutine
 def _take_census(archive: _Archive) -> int:
     perm, lengths, census, kinds = archive.parts[0], archive.lengths, archive.census, 0
     for x in range(len(perm)):
@@ -298,7 +300,7 @@ def _take_census(archive: _Archive) -> int:
     return kinds
 
 
-@kernel
+@subroutine
 def _file_powers(archive: _Archive, grammar: Grammar, perms: Points, size: int) -> None:
     """Archive those powers of part 0 that are shorter than what their cells hold."""
     word, census, kinds, start = archive.part_words[0], archive.census, _take_census(archive), 0
@@ -325,7 +327,7 @@ def _file_powers(archive: _Archive, grammar: Grammar, perms: Points, size: int) 
         if moved == 3 and order == 0 and first == last and _leaves_its_place(archive, exponent):
             bucket = 0
         cell = ((2 * first + (first != last)) * SIZES + bucket) * SLOTS
-        slot = cell + random_below(archive.source, wide(SLOTS))
+        slot = cell + random_below(archive.source, SLOTS)
         if cost * exponent <= archive.cost[slot]:
             perm, length = archive.perm[slot], (size - start) * exponent
             for x in range(len(perm)):
@@ -340,7 +342,7 @@ def _file_powers(archive: _Archive, grammar: Grammar, perms: Points, size: int) 
             archive.size[slot], archive.cost[slot] = length, cost * exponent
 
 
-@kernel
+@subroutine
 def _leaves_its_place(archive: _Archive, exponent: int) -> bool:
     """Does this power of part 0 move a piece, and not only twist some?"""
     for anchor in archive.anchors:

@@ -10,18 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from puzzledsl.engine import arrays
-from puzzledsl.engine.arrays import Ints, Keys, Letters, Longs, Points, random_below
-from puzzledsl.engine.jit import kernel, wide
 from puzzledsl.groups.alphabet import Grammar, push
 from puzzledsl.methods.cycles.table import (
     UNUSED,
     WORD_ROOM,
     CycleTable,
+    cycle_number,
     saving,
-    seat_of,
     write_word,
 )
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Ints, Keys, Letters, Longs, Points, Rows, random_below
+from puzzledsl.runtime.jit import kernel, subroutine
 
 HOME, TWISTED = 3, -2  # what a piece is worth; one twisted in its place must leave it first
 MOST_CANDIDATES = 2000
@@ -30,12 +30,21 @@ GRAIN = 16  # scores are in sixteenths of a move
 
 
 class Workspace(NamedTuple):
-    candidates: Longs  # rows of p, q, r, gain
-    position: Points
-    worth: Longs
-    words: Letters
+    candidates: Rows[Longs]  # rows of p, q, r, gain
+    position: Rows[Points]
+    merit: Longs
+    words: Rows[Letters]
     source: Keys
-    tally: Longs  # the last insertion's gain, and what it added to the score
+    gain: Longs  # this and the next: one number, about the last insertion
+    added: Longs  # to the score
+
+
+class Insertion(NamedTuple):
+    word: Letters
+    colours: Ints  # of one orbit, after the word
+    goal: Ints
+    price: int  # of one unit of gain, in the score
+    work: int  # cycles to try
 
 
 def workspace(points: int, seed: int) -> Workspace:
@@ -45,12 +54,12 @@ def workspace(points: int, seed: int) -> Workspace:
         np.empty(points, np.int64),
         np.empty((2, WORD_ROOM + 2 * CONTEXT), np.int16),
         arrays.random_source(seed),
-        np.zeros(2, np.int64),
+        *np.zeros((2, 1), np.int64),
     )
 
 
-@kernel
-def _worth(colours: Ints, goal: Ints, twists: int, origin: int, to: int) -> int:
+@subroutine
+def _merit(colours: Ints, goal: Ints, twists: int, origin: int, to: int) -> int:
     """Of the piece on `origin`, once that sticker lies on `to`."""
     if colours[origin] == goal[to]:
         return HOME
@@ -66,30 +75,30 @@ def _worth(colours: Ints, goal: Ints, twists: int, origin: int, to: int) -> int:
 def shortfall(colours: Ints, goal: Ints, twists: int) -> int:
     total = 0
     for point in range(0, len(goal), twists):
-        total += HOME - _worth(colours, goal, twists, point, point)
+        total += HOME - _merit(colours, goal, twists, point, point)
     return total
 
 
-@kernel
+@subroutine
 def _list_candidates(colours: Ints, goal: Ints, twists: int, space: Workspace, most: int) -> int:
     """A sample of the cycles that gain the most, or one piece less."""
-    size, worth, rows = len(goal), space.worth, space.candidates
+    size, merit, rows = len(goal), space.merit, space.candidates
     for point in range(size):
-        worth[point] = _worth(colours, goal, twists, point, point)
+        merit[point] = _merit(colours, goal, twists, point, point)
     count = seen = best = 0
     for desperate in range(2):
         for q in range(0, size, twists):
-            for p in range(size if worth[q] < HOME else 0):
+            for p in range(size if merit[q] < HOME else 0):
                 if q <= p < q + twists or not (
-                    desperate or (colours[p] == goal[q] and worth[p] < HOME)
+                    desperate or (colours[p] == goal[q] and merit[p] < HOME)
                 ):
                     continue
-                first = _worth(colours, goal, twists, p, q) - worth[p] - worth[q]
+                first = _merit(colours, goal, twists, p, q) - merit[p] - merit[q]
                 for r in range(size):
-                    gain = first - worth[r] + _worth(colours, goal, twists, q, r)
+                    gain = first - merit[r] + _merit(colours, goal, twists, q, r)
                     if gain + HOME < best - HOME or r // twists in (p // twists, q // twists):
                         continue
-                    gain += _worth(colours, goal, twists, r, p)
+                    gain += _merit(colours, goal, twists, r, p)
                     if gain > best:  # drop those that are now too poor
                         best, listed, count = gain, count, 0
                         for i in range(listed):
@@ -112,7 +121,7 @@ def _list_candidates(colours: Ints, goal: Ints, twists: int, space: Workspace, m
     return count
 
 
-@kernel
+@subroutine
 def _added(
     table: CycleTable, grammar: Grammar, word: Letters, at: int, entry: int, space: Workspace
 ) -> int:
@@ -132,51 +141,39 @@ def _added(
 
 @kernel
 def insert_cycle(
-    table: CycleTable,
-    grammar: Grammar,
-    word: Letters,
-    colours: Ints,
-    goal: Ints,
-    price: int,
-    work: int,
-    space: Workspace,
-    result: Letters,
+    table: CycleTable, grammar: Grammar, request: Insertion, space: Workspace, result: Letters
 ) -> int:
-    """Write the longer word to `result` and update the colours; its size, or -1 if none helps.
-
-    `price` is what one unit of gain is worth in the score, and `work` bounds the cycles tried.
-    """
+    """Write the longer word to `result` and update the colours; its size, or -1 if none helps."""
+    word, colours, goal, price, work = request
     most = min(MOST_CANDIDATES, max(12, work // (len(word) + 1)))
     count, rows = _list_candidates(colours, goal, table.twists, space, most), space.candidates
     stride = 1 + count * (len(word) + 1) // max(work, 1)
-    position, zero = space.position[0], wide(0)
+    position = space.position[0]
     for point in range(len(goal)):
         position[point] = point
     best, best_at, best_entry, best_row = 1 << 40, 0, -1, 0
-    wait = random_below(space.source, min(stride, len(word) + 1)) if work else zero
+    wait = random_below(space.source, min(stride, len(word) + 1)) if work else 0
     for at in range(len(word), -1, -1):
         for row in range(count if wait == 0 else 0):
             p, q, r = position[rows[row, 0]], position[rows[row, 1]], position[rows[row, 2]]
-            seat = seat_of(table, wide(p), wide(q), wide(r))
-            plain = GRAIN * table.cost[seat] - price * rows[row, 3]
+            cycle = cycle_number(table, p, q, r)
+            plain = GRAIN * table.cost[cycle] - price * rows[row, 3]
             if plain - 6 * GRAIN >= best:
                 continue
-            for entry in range(seat * table.variants, (seat + 1) * table.variants):
+            for entry in range(cycle * table.variants, (cycle + 1) * table.variants):
                 if table.ends[entry, 0] == UNUSED:
                     break
-                left = saving(grammar, word, at - 1, zero - 1, zero - 1, wide(table.ends[entry, 0]))
-                right = saving(
-                    grammar, word, at, zero + 1, len(word), wide(max(table.ends[entry, 1], 0))
-                )
+                left = saving(grammar, word, at - 1, -1, -1, table.ends[entry, 0])
+                right = saving(grammar, word, at, 1, len(word), max(table.ends[entry, 1], 0))
                 score = plain
                 if left + right:
                     if plain - GRAIN * (left + right + 2 * (left > 1) + 2 * (right > 1)) >= best:
                         continue
                     score += GRAIN * (
-                        _added(table, grammar, word, at, entry, space) - table.cost[seat]
+                        _added(table, grammar, word, at, entry, space) - table.cost[cycle]
                     )
                 if score < best:
-                    score += random_below(space.source, zero + GRAIN)
+                    score += random_below(space.source, GRAIN)
                 if score < best:
                     best, best_at, best_entry, best_row = score, at, entry, row
         if at == 0 or work == 0:
@@ -187,8 +184,8 @@ def insert_cycle(
             position[point] = undo[position[point]]
     if best_entry < 0:
         return -1
-    space.tally[0] = rows[best_row, 3]
-    space.tally[1] = GRAIN * _added(table, grammar, word, best_at, best_entry, space)
+    space.gain[0] = rows[best_row, 3]
+    space.added[0] = GRAIN * _added(table, grammar, word, best_at, best_entry, space)
     p0, q0, r0, k = rows[best_row, 0], rows[best_row, 1], rows[best_row, 2], table.twists
     for t in range(k):
         a, b, c = p0 - p0 % k + (p0 + t) % k, q0 - q0 % k + (q0 + t) % k, r0 - r0 % k + (r0 + t) % k

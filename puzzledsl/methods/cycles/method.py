@@ -10,25 +10,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from puzzledsl.engine import arrays, clock
-from puzzledsl.engine.arrays import Ints, Letters, Points
-from puzzledsl.engine.budget import Budget
-from puzzledsl.engine.parallel import run_together
+from puzzledsl import tuning
 from puzzledsl.groups.alphabet import Word
 from puzzledsl.groups.pieces import Orbit
 from puzzledsl.groups.space import Space
 from puzzledsl.methods.base import UNBEATEN, Found, Task
-from puzzledsl.methods.cycles.insert import GRAIN, HOME, insert_cycle, shortfall, workspace
+from puzzledsl.methods.cycles.insert import (
+    GRAIN,
+    HOME,
+    Insertion,
+    insert_cycle,
+    shortfall,
+    workspace,
+)
 from puzzledsl.methods.cycles.prelude import prelude
 from puzzledsl.methods.cycles.skeleton import Skeleton, has_twins
 from puzzledsl.methods.cycles.table import UNKNOWN, WORD_ROOM, CycleTable, check_table
 from puzzledsl.methods.macro.method import MacroMethod
 from puzzledsl.methods.stages.method import StageMethod
-
-SKELETON_SHARE = 0.15  # of the time
-SMALL_SKELETON = 1000  # states
-MOST_WORK = 400_000  # cycles tried for one insertion
-MOST_WIDTH = 400
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Ints, Letters, Points
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.runtime.parallel import run_together
 
 
 @dataclass(frozen=True)
@@ -45,13 +48,15 @@ class CycleMethod:
             return None
         words: list[Word] = []
         hurried, opening = task.literal or budget.spent(), list[int]()
-        if not hurried and self.skeleton.space.states <= SMALL_SKELETON:  # else it would undo it
+        if (
+            not hurried and self.skeleton.space.states <= tuning.SMALL_SKELETON
+        ):  # else it would undo it
             price = max(self.prices) * HOME / GRAIN
             share = budget.share(min(0.8, price / 25))
             opening = prelude(space, element, price, share)
         after = space.alphabet.perm(opening)[element]
         opening = space.alphabet.reduce(
-            opening + self._opening(space, after, budget.share(SKELETON_SHARE))
+            opening + self._opening(space, after, budget.share(tuning.SKELETON_SHARE))
         )
         if hurried:
             run_together([_Inserter(self, space, budget.seed).append(element, opening, words)])
@@ -124,31 +129,32 @@ class _Inserter:
         start = self._start(element, opening)
         width = 1
         while True:
-            began = clock.now()
+            began = budget.now()
             yield from self._beam(start, width, budget, words)
-            fitting = width * 0.9 * budget.left() / max(clock.now() - began, 1e-6)
+            fitting = width * 0.9 * budget.left() / max(budget.now() - began, 1e-6)
             if fitting < 1 or not any(start.shortfalls):
                 return
-            width = int(min(MOST_WIDTH, max(1, fitting / (2.2 if width == 1 else 1))))
+            width = int(min(tuning.INSERTION_WIDTH, max(1, fitting / (2.2 if width == 1 else 1))))
 
     def _beam(self, start: _Draft, width: int, budget: Budget, words: list[Word]) -> Iterator[None]:
         drafts, work = [start], 2000.0
         while drafts and any(drafts[0].shortfalls):
             steps = 1 + sum(drafts[0].shortfalls) / (2.2 * HOME)
             count = min(2 * width, 8 * len(drafts)) if width > 1 else 1
-            allowed, began = 0.95 * budget.left() / steps, clock.now()
+            allowed, began = 0.95 * budget.left() / steps, budget.now()
             children = {}
             for number in range(count):
                 child = self._child(drafts[number % len(drafts)], int(work))
+                budget.spend(4000 + work, tuning.INSERTION_PACE)
                 if child is not None:
-                    children[child.score, hash(child.colours.tobytes())] = child
+                    children[child.score, child.colours.tobytes()] = child
                     if not any(child.shortfalls):
                         words.append(child.word.tolist())
-                if clock.now() - began > 2 * allowed:
+                if budget.now() - began > 2 * allowed:
                     break
                 yield
-            ratio = allowed / max(clock.now() - began, 1e-6)
-            work = min(MOST_WORK, max(50.0, work * min(2.0, max(0.5, ratio))))
+            ratio = allowed / max(budget.now() - began, 1e-6)
+            work = min(tuning.INSERTION_WORK, max(50.0, work * min(2.0, max(0.5, ratio))))
             unfinished = (child for child in children.values() if any(child.shortfalls))
             drafts = sorted(unfinished, key=lambda draft: draft.score)[:width]
             if budget.left() < -0.02:
@@ -172,22 +178,13 @@ class _Inserter:
         run, colours, shortfalls = self._runs[number], draft.colours.copy(), list(draft.shortfalls)
         word = np.empty(len(draft.word) + WORD_ROOM, np.int16)
         table, price = method.tables[number], method.prices[number]
-        size = insert_cycle(
-            table,
-            alphabet.grammar,
-            draft.word,
-            colours[run],
-            self._goal[run],
-            price,
-            work,
-            self._workspace,
-            word,
-        )
+        request = Insertion(draft.word, colours[run], self._goal[run], price, work)
+        size = insert_cycle(table, alphabet.grammar, request, self._workspace, word)
         if size < 0:
             return None
-        gain = int(self._workspace.tally[0])
+        gain = int(self._workspace.gain[0])
         shortfalls[number] = max(0, shortfalls[number] - gain)
-        score = draft.score + int(self._workspace.tally[1]) - price * gain
+        score = draft.score + int(self._workspace.added[0]) - price * gain
         if early and not shortfalls[number]:
             fresh = self._start(draft.start, word[:size].tolist())
             changes = zip(method.prices, fresh.shortfalls, shortfalls, strict=True)

@@ -9,14 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from puzzledsl.engine import arrays
-from puzzledsl.engine.arrays import Flags, Ints, Letters, Points
-from puzzledsl.engine.budget import Budget
 from puzzledsl.errors import Inconsistent
 from puzzledsl.groups.alphabet import Word
 from puzzledsl.groups.chain import build_chain
 from puzzledsl.groups.pieces import Orbit, parities, twist_sums
 from puzzledsl.groups.space import Space, space_of_perms
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Flags, Ints, Letters, Points
+from puzzledsl.runtime.budget import Budget
 
 
 def has_twins(space: Space, orbit: Orbit) -> bool:

@@ -10,19 +10,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from puzzledsl.engine import arrays
-from puzzledsl.engine.arrays import Flags, Ints, Letters, Longs, Points
-from puzzledsl.engine.budget import Budget
-from puzzledsl.engine.jit import kernel, wide
-from puzzledsl.engine.parallel import spans
+from puzzledsl import tuning
 from puzzledsl.groups.alphabet import Grammar, Word, push
 from puzzledsl.groups.cancel import APART, VANISH
 from puzzledsl.groups.pieces import Orbit
 from puzzledsl.groups.space import Space
 from puzzledsl.methods.cycles.discover import LONGEST
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Flags, Ints, Letters, Longs, Points, Rows
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.runtime.jit import kernel, subroutine, wide
+from puzzledsl.runtime.parallel import spans
 
-MOST_VARIANTS = 8
-MOST_CYCLES = 70_000_000  # seats in one table
+MOST_CYCLES = 70_000_000  # cycles in one table
 SETUP = 200  # conjugating letters in a word, at most
 WORD_ROOM = LONGEST + 2 * SETUP + 2
 UNKNOWN = 30_000
@@ -30,20 +30,28 @@ UNUSED = -1
 
 
 class CycleTable(NamedTuple):
-    """Points are numbered from 0 within the orbit. Entry = seat * variants + variant."""
+    """Points are numbered from 0 within the orbit. Entry = cycle * variants + variant."""
 
-    perms: Points  # of the letters
+    perms: Rows[Points]  # of the letters
     twists: int
     variants: int
-    cost: Letters  # by seat
+    cost: Letters  # by cycle
     parent: Ints  # by entry; -1 - n for seed n
     letter: Letters
-    ends: Letters  # [entry]: its first and last letter, or UNUSED
+    ends: Rows[Letters]  # [entry]: its first and last letter, or UNUSED
     seed_start: Longs
     seeds: Letters
 
 
-def seats_for(orbit: Orbit) -> int:
+class _Variant(NamedTuple):
+    cost: int
+    parent: int
+    letter: int
+    first: int
+    last: int
+
+
+def cycle_count(orbit: Orbit) -> int:
     return orbit.places * (orbit.end - orbit.start) ** 2
 
 
@@ -51,28 +59,28 @@ def build_table(
     space: Space, orbit: Orbit, seeds: list[Word], entries: float, budget: Budget
 ) -> CycleTable | None:
     """With about so many entries. None if the conjugates do not reach every cycle."""
-    alphabet, seats = space.alphabet, seats_for(orbit)
-    variants = int(max(1, min(MOST_VARIANTS, entries // seats)))
+    alphabet, cycles = space.alphabet, cycle_count(orbit)
+    variants = int(max(1, min(tuning.CYCLE_VARIANTS, entries // cycles)))
     seeds = seeds + [alphabet.undo(word) for word in seeds]
     table = CycleTable(
         np.ascontiguousarray(alphabet.perms[:, orbit.start : orbit.end] - np.uint16(orbit.start)),
         orbit.twists,
         variants,
-        np.full(seats, UNKNOWN, np.int16),
-        np.full(seats * variants, -1, np.int32),
-        np.zeros(seats * variants, np.int16),
-        np.full((seats * variants, 2), UNUSED, np.int16),
+        np.full(cycles, UNKNOWN, np.int16),
+        np.full(cycles * variants, -1, np.int32),
+        np.zeros(cycles * variants, np.int16),
+        np.full((cycles * variants, 2), UNUSED, np.int16),
         arrays.offsets([len(word) for word in seeds]),
         np.array([letter for word in seeds for letter in word], np.int16),
     )
-    done, words = np.zeros(seats * variants, np.bool_), np.empty((3, WORD_ROOM), np.int16)
+    done, words = np.zeros(cycles * variants, np.bool_), np.empty((3, WORD_ROOM), np.int16)
     for number, word in enumerate(seeds):
         perm = alphabet.perm(word)[orbit.start : orbit.end].astype(np.int64) - orbit.start
         p = int(np.flatnonzero(perm != np.arange(len(perm)))[0])
-        at = seat_of(table, p, int(perm[p]), int(perm[perm[p]]))
-        _offer(table, done, at, alphabet.length(word), -1 - number, 0, word[0], word[-1])
+        at = cycle_number(table, p, int(perm[p]), int(perm[perm[p]]))
+        _offer(table, done, at, _Variant(alphabet.length(word), -1 - number, 0, word[0], word[-1]))
     level = int(table.cost.min())
-    runs = spans(seats, 1 + 5_000_000 // (variants * len(alphabet.perms)))
+    runs = spans(cycles, 1 + 5_000_000 // (variants * len(alphabet.perms)))
     while level < UNKNOWN:
         budget.check("conjugating 3-cycles")
         if not sum(_spread(table, alphabet.grammar, done, words, level, *run) for run in runs):
@@ -85,12 +93,12 @@ def build_table(
 
 
 def check_table(table: CycleTable, orbit: Orbit, letters: int) -> None:
-    seats, entries = seats_for(orbit), seats_for(orbit) * table.variants
+    cycles, entries = cycle_count(orbit), cycle_count(orbit) * table.variants
     arrays.require(
         table.twists == orbit.twists and table.variants > 0, "a cycle table does not fit"
     )
     arrays.expect_perms(table.perms, letters, orbit.end - orbit.start)
-    arrays.expect(table.cost, (seats,))
+    arrays.expect(table.cost, (cycles,))
     arrays.expect_runs(table.seed_start, len(table.seeds), 1)
     arrays.require(0 < np.diff(table.seed_start).max(initial=0) <= LONGEST, "a seed is too long")
     arrays.expect(table.seeds, (len(table.seeds),), letters)
@@ -100,8 +108,8 @@ def check_table(table: CycleTable, orbit: Orbit, letters: int) -> None:
 
 
 @kernel
-def seat_of(table: CycleTable, p: int, q: int, r: int) -> int:
-    """The seat of p -> q -> r -> p, written from its least piece's sticker 0."""
+def cycle_number(table: CycleTable, p: int, q: int, r: int) -> int:
+    """The cycle of p -> q -> r -> p, written from its least piece's sticker 0."""
     if q < p and q < r:
         p, q, r = q, r, p
     elif r < p and r < q:
@@ -137,7 +145,7 @@ def write_word(
     return size
 
 
-@kernel
+@subroutine
 def saving(grammar: Grammar, word: Letters, at: int, step: int, end: int, letter: int) -> int:
     """What a letter saves by merging into a word, which it enters at `at` going by `step`."""
     while at != end:
@@ -152,22 +160,15 @@ def saving(grammar: Grammar, word: Letters, at: int, step: int, end: int, letter
 
 
 @kernel
-def _offer(
-    table: CycleTable,
-    done: Flags,
-    seat: int,
-    cost: int,
-    parent: int,
-    letter: int,
-    first: int,
-    last: int,
-) -> None:
-    start = seat * table.variants
-    if cost < table.cost[seat] and not done[start]:
-        table.cost[seat] = cost
+def _offer(table: CycleTable, done: Flags, cycle: int, variant: _Variant) -> None:
+    """Keep a word if it is the cycle's shortest, or as short with other ends."""
+    cost, parent, letter, first, last = variant
+    start = cycle * table.variants
+    if cost < table.cost[cycle] and not done[start]:
+        table.cost[cycle] = cost
         for entry in range(start, start + table.variants):
             table.ends[entry, 0] = UNUSED
-    for entry in range(start, start + table.variants * (cost == table.cost[seat])):
+    for entry in range(start, start + table.variants * (cost == table.cost[cycle])):
         if table.ends[entry, 0] == UNUSED:
             table.parent[entry], table.letter[entry] = parent, letter
             table.ends[entry, 0], table.ends[entry, 1] = first, last
@@ -180,47 +181,38 @@ def _spread(
     table: CycleTable,
     grammar: Grammar,
     done: Flags,
-    words: Letters,
+    words: Rows[Letters],
     level: int,
     start: int,
     end: int,
 ) -> int:
     """Conjugate the entries of this cost by every letter; returns how many there were."""
     size, expanded, word, child = table.perms.shape[1], 0, words[0], words[1]
-    zero = wide(0)
-    for seat in range(start, end):
-        if table.cost[seat] != level:
+    for cycle in range(start, end):
+        if table.cost[cycle] != level:
             continue
-        p, q, r = seat // (size * size) * table.twists, seat // size % size, seat % size
-        for entry in range(seat * table.variants, (seat + 1) * table.variants):
+        p, q, r = cycle // (size * size) * table.twists, cycle // size % size, cycle % size
+        for entry in range(cycle * table.variants, (cycle + 1) * table.variants):
             if done[entry] or table.ends[entry, 0] == UNUSED:
                 continue
             done[entry], expanded = True, expanded + 1
-            length = write_word(table, grammar, entry, word, zero, words[2])
+            length = write_word(table, grammar, entry, word, 0, words[2])
             for letter in range(len(table.perms) if length < WORD_ROOM - 2 else 0):
                 perm, undo = table.perms[letter], grammar.inverse[letter]
                 cost = level + grammar.cost[letter] + grammar.cost[undo]
-                saved = saving(grammar, word, zero, zero + 1, length, wide(undo))
-                saved += saving(grammar, word, length - 1, zero - 1, zero - 1, letter)
+                saved = saving(grammar, word, 0, 1, length, undo)
+                saved += saving(grammar, word, length - 1, -1, -1, letter)
                 if saved == 0 and perm[p] == p and perm[q] == q and perm[r] == r:
                     continue
-                to = seat_of(table, wide(perm[p]), wide(perm[q]), wide(perm[r]))
+                to = cycle_number(table, perm[p], perm[q], perm[r])
                 cost = max(cost - saved, level)
                 full = table.ends[(to + 1) * table.variants - 1, 0] != UNUSED
                 if cost > table.cost[to] or (cost == table.cost[to] and full):
                     continue
-                child[0], count = undo, zero + 1
+                child[0], count = undo, 1
                 for i in range(length):
                     count = push(child, count, word[i], grammar.merge, grammar.commute)
                 count = push(child, count, letter, grammar.merge, grammar.commute)
-                _offer(
-                    table,
-                    done,
-                    to,
-                    cost,
-                    entry,
-                    letter,
-                    wide(child[0]),
-                    wide(child[count - 1]),
-                )
+                ends = wide(child[0]), wide(child[count - 1])
+                _offer(table, done, to, _Variant(cost, entry, letter, ends[0], ends[1]))
     return expanded

@@ -1,174 +1,193 @@
-"""The macro solver for many states at once, where pieces are distinct and moves unconditional."""
+"""The macro solver for many states at once, where all pieces are distinct."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from puzzledsl.engine.arrays import Flags, Ints, Letters, Longs, Points
-from puzzledsl.engine.budget import Budget
-from puzzledsl.engine.jit import kernel, wide
-from puzzledsl.engine.parallel import for_each, spans
-from puzzledsl.groups import points
-from puzzledsl.groups.alphabet import push
+from puzzledsl.groups.alphabet import Grammar, push
 from puzzledsl.groups.locate import Locator
+from puzzledsl.groups.neighbourhood import SHAPE_KEY
+from puzzledsl.groups.shapes import Edges
 from puzzledsl.groups.space import Space
+from puzzledsl.methods.macro.method import MacroMethod
 from puzzledsl.methods.macro.table import MacroTable
+from puzzledsl.model.puzzle import State
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Ints, Keys, Letters, Longs, Points, Rows
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.runtime.jit import kernel, subroutine, wide
+from puzzledsl.runtime.parallel import for_each, spans
+from puzzledsl.variables.program import ILLEGAL, Sequences, play_all, program_of, scratch_for
 
-FAILED = -1
+FAILED = ILLEGAL
 MOST_MOVES = 5000  # in the worst case; each answer has a row that wide
+_MOVES_AT_ONCE = 1 << 17
 
 
-class _Table(NamedTuple):
+class _Columns(NamedTuple):
     slot: Longs  # for each of the engine's places, a slot of the file that shows what is there
-    column: Ints  # [place, cell]: the column of that piece, or one past the last
-    position: Points  # [place, cell]: where that column's point then is
-    row: Ints  # [column, point]
-    back: Points
+    column: Rows[Ints]  # [place, cell]: the column of that piece, or one past the last
+    position: Rows[Points]  # [place, cell]: where that column's point then is
+    row: Rows[Ints]  # [column, point]
+    back: Rows[Points]
     word_start: Longs
     letters: Letters
-    merge: Letters
-    commute: Flags
+
+
+class _Moves(NamedTuple):
+    perms: Rows[Points]
+    grammar: Grammar
     spelling_start: Longs
-    spelled_moves: Letters
+    spelling: Letters
+    edges: Edges
+    move: Ints
+    toward: Ints
 
 
-class _Replay(NamedTuple):
-    """Built from the puzzle alone, so that it checks the engine."""
-
-    images: Points
-    start: Points  # [slot, cell]: where the piece's sticker 0 lies
-    home: Points  # [slot, cell]: where it must end
-
-
-def suits(space: Space, locator: Locator, table: MacroTable) -> bool:
-    puzzle = locator.puzzle
-    plain = puzzle.aim is None and all(move.turn for move in puzzle.moves) and not space.conditional
-    labels = [
-        (n, c // k) for n, c, k in zip(puzzle.set_of, puzzle.home, puzzle.orientations, strict=True)
-    ]
-    distinct = len(set(labels)) == len(labels) and not any(
-        s.periods or s.variable for s in puzzle.sets
-    )
-    return plain and distinct and 0 < _worst(space, table) <= MOST_MOVES
+class _Rows(NamedTuple):
+    states: Rows[Points]
+    shapes: Ints
+    moves: Rows[Ints]
+    lengths: Ints
 
 
-def solve_all(
-    space: Space, locator: Locator, table: MacroTable, states: Points, budget: Budget
-) -> tuple[Letters, Ints]:
-    """A row of moves for each state, and its length; FAILED where the answer did not replay."""
-    tables, replay = _table(space, locator, table), _replay(locator)
-    moves = np.empty((len(states), _worst(space, table)), np.int16)
-    lengths = np.empty(len(states), np.int32)
-
-    def solve(run: tuple[int, int]) -> None:
-        rows, word = slice(*run), np.empty(moves.shape[1], np.int16)
-        scratch = np.zeros(max(len(tables.row) + 1, states.shape[1]), np.uint16)
-        _solve(tables, states[rows], moves[rows], lengths[rows], word, scratch)
-        _verify(replay, states[rows], moves[rows], lengths[rows], scratch)
-
-    for_each(
-        spans(len(states), 8_000_000 // moves[0].size // states.shape[1]), solve, budget.threads
-    )
-    return moves, lengths
+def bulk_solver(method: object, space: Space, locator: Locator) -> BulkSolver | None:
+    if not isinstance(method, MacroMethod) or method.split or locator.puzzle.aim:
+        return None
+    puzzle, table = locator.puzzle, method.table
+    cells = zip(puzzle.set_of, puzzle.home, puzzle.orientations, strict=True)
+    is_distinct = len({(number, cell // k) for number, cell, k in cells}) == len(puzzle.home)
+    if not is_distinct or any(group.periods or group.variable for group in puzzle.sets):
+        return None
+    columns = np.split(table.lengths, table.chain.first[1:-1])
+    letters = sum(int(run.max(initial=0)) for run in columns) + int(space.graph.depth.max())
+    worst = letters * int(space.alphabet.cost.max(initial=1))
+    return BulkSolver(space, locator, table, worst) if 0 < worst <= MOST_MOVES else None
 
 
-def _worst(space: Space, table: MacroTable) -> int:
-    longest = sum(
-        int(run.max(initial=0)) for run in np.split(table.lengths, table.chain.first[1:-1])
-    )
-    return longest * int(space.alphabet.cost.max(initial=1))
+class BulkSolver:
+    def __init__(self, space: Space, locator: Locator, table: MacroTable, worst: int) -> None:
+        self._locator, self._worst = locator, worst
+        self._columns, self._key_terms = _read_columns(space, locator, table)
+        alphabet, graph = space.alphabet, space.graph
+        self._moves = _Moves(
+            alphabet.perms,
+            alphabet.grammar,
+            alphabet.spelling_start,
+            alphabet.spelling,
+            graph.edges,
+            graph.move,
+            graph.toward,
+        )
+
+    def solve_states(self, states: Sequence[State], budget: Budget) -> tuple[Letters, Ints] | None:
+        """None if some state has to be looked at by itself."""
+        cells = np.frombuffer(bytearray().join([state.packed for state in states]), np.uint16)
+        moves, lengths = self.solve(cells.reshape(len(states), -1), budget)
+        return None if (lengths == FAILED).any() else (moves, lengths)
+
+    def solve(self, states: Points, budget: Budget) -> tuple[Letters, Ints]:
+        """A row of moves for each state, and its length; FAILED where no answer replayed."""
+        puzzle = self._locator.puzzle
+        program = program_of(puzzle)
+        moves = np.empty((len(states), self._worst), np.min_scalar_type(-len(puzzle.moves) - 2))
+        lengths = np.full(len(states), FAILED, np.int32)
+        if (states >= np.diff(program.cell_start)).any():
+            return moves, lengths
+
+        def solve(run: tuple[int, int]) -> None:
+            cells = states[slice(*run)].copy()
+            found = np.empty((len(cells), self._worst), np.int32)
+            rows = _Rows(cells, self._locator.shapes(cells), found, lengths[slice(*run)])
+            word, at = np.empty(self._worst, np.int16), np.empty(len(self._columns.row) + 1, "u2")
+            _solve(self._columns, self._moves, rows, word, at)
+            answers = Sequences(found.ravel(), np.arange(len(cells)) * self._worst, rows.lengths)
+            play_all(program, cells, answers, scratch_for(puzzle))
+            rows.lengths[(cells != np.array(puzzle.home)).any(axis=1)] = FAILED
+            moves[slice(*run)] = found
+
+        for_each(spans(len(states), _MOVES_AT_ONCE // self._worst), solve, budget.threads)
+        return moves, lengths
+
+    def keys(self, states: Points) -> Keys:
+        """As the table of nearby states has them."""
+        places = np.arange(len(self._key_terms))
+        pieces = self._key_terms[places, states[:, self._columns.slot]].sum(axis=1)
+        return np.asarray(pieces + (self._locator.shapes(states) + 1).astype(np.uint64) * SHAPE_KEY)
 
 
-def _table(space: Space, locator: Locator, table: MacroTable) -> _Table:
+def _read_columns(space: Space, locator: Locator, table: MacroTable) -> tuple[_Columns, Keys]:
+    """How to read cells for the table, and what each [place, cell] adds to a state's key."""
     reader, pieces, chain, puzzle = locator.readers[0], space.pieces, table.chain, locator.puzzle
     home_of = {reader.wanted[members[0]]: x for x, members in enumerate(pieces.stickers)}
     column_of = {point: column for column, point in enumerate(chain.base.tolist())}
     width = max(len(group.labels) * group.orientations for group in puzzle.sets)
     column = np.full((len(pieces.anchors), width), len(column_of), np.int32)
-    position = np.zeros(column.shape, np.uint16)
+    position, terms = np.zeros(column.shape, np.uint16), np.zeros(column.shape, np.uint64)
+    products = np.outer(space.place_keys, arrays.colour_keys(space.goal))
     slots = [locator.slot_of(anchor) for anchor in pieces.anchors.tolist()]
     for place, (slot, sticker) in enumerate(slots):
         group = puzzle.sets[puzzle.set_of[slot]]
         for cell in range(len(group.labels) * group.orientations):
             home = home_of.get(reader.paint(puzzle.set_of[slot], cell, reader.roles[slot])[sticker])
-            here = pieces.anchors[place]
+            here, key = pieces.anchors[place], 0
             while home is not None:
+                key += int(products[here, home])
                 if home in column_of:
                     column[place, cell], position[place, cell] = column_of[home], here
                 home, here = int(pieces.next_sticker[home]), pieces.next_sticker[here]
                 home = None if here == pieces.anchors[place] else home
+            terms[place, cell] = key % (1 << 64)
     row = np.tile(chain.first[:-1, None], space.size).astype(np.int32)
-    row[np.repeat(np.arange(len(row)), np.diff(chain.first)), chain.point] = np.arange(
-        len(chain.point)
-    )
-    alphabet = space.alphabet
-    return _Table(
-        np.array([slot for slot, _ in slots], np.int64),
-        column,
-        position,
-        row,
-        chain.back,
-        table.word_start,
-        table.letters,
-        alphabet.merge,
-        alphabet.commute,
-        alphabet.spelling_start,
-        space.graph.move[alphabet.spelling].astype(np.int16),
-    )
-
-
-def _replay(locator: Locator) -> _Replay:
-    puzzle, first = locator.puzzle, np.array(points.first_points(locator.puzzle)[:-1])
-    k = np.array(puzzle.orientations)
-    cells = np.arange(max(len(group.labels) * group.orientations for group in puzzle.sets))
-    home = np.full((len(puzzle.sets), len(cells)), 0xFFFF, np.uint16)
-    for slot, cell in enumerate(puzzle.home):
-        label, twist = divmod(cell, puzzle.orientations[slot])
-        home[puzzle.set_of[slot], cells // k[slot] == label] = first[slot] + twist
-    images = [points.turn_image(puzzle, move.turn) for move in puzzle.moves if move.turn]
-    start = first[:, None] + cells % k[:, None]
-    return _Replay(np.array(images, np.uint16), start.astype(np.uint16), home[list(puzzle.set_of)])
+    levels = np.repeat(np.arange(len(row)), np.diff(chain.first))
+    row[levels, chain.point] = np.arange(len(chain.point))
+    shown = np.array([slot for slot, _ in slots], np.int64)
+    words = table.word_start, table.letters
+    return _Columns(shown, column, position, row, chain.back, *words), terms
 
 
 @kernel
-def _solve(
-    table: _Table, states: Points, moves: Letters, lengths: Ints, word: Letters, at: Points
-) -> None:
-    columns, last_cell = len(table.row), table.column.shape[1] - 1
-    for state in range(len(states)):
+def _solve(table: _Columns, moves: _Moves, rows: _Rows, word: Letters, at: Points) -> None:
+    """Bring the shape home, and then each column's piece. `at` is where those pieces are."""
+    columns, merge, commute = len(table.row), moves.grammar.merge, moves.grammar.commute
+    for state in range(len(rows.states)):
         for column in range(columns):
             at[column] = 0
         for place in range(len(table.slot)):
-            cell = min(wide(states[state, table.slot[place]]), last_cell)
+            cell = rows.states[state, table.slot[place]]
             at[table.column[place, cell]] = table.position[place, cell]
-        size = wide(0)
+        size, shape = 0, wide(rows.shapes[state])
+        while shape > 0:
+            letter = moves.edges.letter[moves.toward[shape]]
+            size = push(word, size, letter, merge, commute)
+            for column in range(columns):
+                at[column] = moves.perms[letter, at[column]]
+            shape = wide(moves.edges.target[moves.toward[shape]])
         for column in range(columns):
             row = table.row[column, at[column]]
             for later in range(column + 1, columns):
                 at[later] = table.back[row, at[later]]
             for i in range(table.word_start[row], table.word_start[row + 1]):
-                size = push(word, size, table.letters[i], table.merge, table.commute)
-        length = 0
-        for i in range(size):
-            for j in range(table.spelling_start[word[i]], table.spelling_start[word[i] + 1]):
-                moves[state, length] = table.spelled_moves[j]
-                length += 1
-        lengths[state] = length
+                size = push(word, size, table.letters[i], merge, commute)
+        if shape == 0:
+            rows.lengths[state] = _spell(moves, word[:size], rows.shapes[state], rows.moves[state])
 
 
-@kernel
-def _verify(replay: _Replay, states: Points, moves: Letters, lengths: Ints, at: Points) -> None:
-    slots, last_cell = states.shape[1], replay.home.shape[1] - 1
-    for state in range(len(states)):
-        for slot in range(slots):
-            at[slot] = replay.start[slot, min(wide(states[state, slot]), last_cell)]
-        for i in range(lengths[state]):
-            image = replay.images[moves[state, i]]
-            for slot in range(slots):
-                at[slot] = image[at[slot]]
-        for slot in range(slots):
-            cell = wide(states[state, slot])
-            if cell > last_cell or at[slot] != replay.home[slot, cell]:
-                lengths[state] = FAILED
+@subroutine
+def _spell(moves: _Moves, word: Letters, shape: int, result: Ints) -> int:
+    """Write the word's moves; how many they are, or FAILED where no move makes a letter."""
+    edges, length = moves.edges, 0
+    for letter in word:
+        for i in range(moves.spelling_start[letter], moves.spelling_start[letter + 1]):
+            real, end = moves.spelling[i], edges.start[shape + 1]
+            edge = wide(real) if len(moves.toward) == 1 else edges.start[shape]
+            while edge < end and edges.letter[edge] != real:
+                edge += 1
+            if edge >= end or moves.move[edge] < 0:
+                return FAILED
+            result[length] = moves.move[edge]
+            shape, length = wide(edges.target[edge]), length + 1
+    return length

@@ -11,14 +11,18 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from puzzledsl.engine import arrays
-from puzzledsl.engine.arrays import Ints, Keys, Letters, Longs, Points, random_below
-from puzzledsl.engine.budget import Budget
-from puzzledsl.engine.jit import kernel, wide
+from puzzledsl import tuning
 from puzzledsl.groups.alphabet import Alphabet, Grammar, Word, push
 from puzzledsl.groups.chain import Chain
 from puzzledsl.methods.macro.matching import UNKNOWN
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Ints, Keys, Letters, Longs, Points, Rows, random_below
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.runtime.jit import kernel, subroutine
+
+RANDOM, OFFERED = -1, -2  # in place of a row to aim at
 
 
 class _Table(NamedTuple):
@@ -26,8 +30,8 @@ class _Table(NamedTuple):
 
     first: Longs
     point: Points
-    perm: Points
-    word: Letters
+    perm: Rows[Points]
+    word: Rows[Letters]
     size: Ints
     cost: Ints
     level: Longs
@@ -84,7 +88,7 @@ class Composer:
             cost = self._alphabet.length(word)
             self._widen(cost)
             self._scratch.perm[:], self._scratch.word[: len(word)] = self._alphabet.perm(word), word
-            _sift(self._table, self._letters, self._scratch, len(word), cost)
+            self._compose([OFFERED - len(word)], cost)
 
     def fill(self, budget: Budget, longest: float = np.inf) -> None:
         """Go on until the table is complete, or its macros would be longer than `longest`.
@@ -114,16 +118,20 @@ class Composer:
     def _bridge(self, limit: int) -> None:
         """Aim at the missing entries, which random products hit ever more rarely."""
         for row in np.flatnonzero(self.costs == UNKNOWN)[::-1].tolist():
-            _bridge(self._table, self._letters, self._scratch, row, limit)
+            self._compose([row], limit)
 
     def _round(self, limit: int, budget: Budget, effort: float = 1) -> None:
         self._widen(limit)
         trials = int(min(40 * self._rows + self._rows**2, 100_000 * effort))
         step = 1 + 2_000_000 // (len(self._scratch.perm) + limit) // len(self._table.first)
         for _ in range(0, trials, step):
-            _compose(self._table, self._letters, self._scratch, min(step, trials), limit)
+            self._compose(np.full(min(step, trials), RANDOM), limit)
+            budget.spend(min(step, trials) / step * 2_000_000, tuning.POINT_PACE)
             if budget.spent():
                 return
+
+    def _compose(self, aims: ArrayLike, limit: int) -> None:
+        _compose(self._table, self._letters, self._scratch, np.array(aims, np.int32), limit)
 
     def _widen(self, length: int) -> None:
         width = self._table.word.shape[1]
@@ -133,7 +141,7 @@ class Composer:
             self._scratch = self._scratch._replace(word=np.zeros(3 * wider.shape[1], np.int16))
 
 
-@kernel
+@subroutine
 def _append(table: _Table, letters: Grammar, scratch: _Scratch, size: int, row: int) -> int:
     """Multiply the scratch element by a row's."""
     for x in range(len(scratch.perm)):
@@ -143,8 +151,9 @@ def _append(table: _Table, letters: Grammar, scratch: _Scratch, size: int, row: 
     return size
 
 
-@kernel
+@subroutine
 def _sift(table: _Table, letters: Grammar, scratch: _Scratch, size: int, limit: int) -> None:
+    """Take the scratch element down the columns. It or its inverse replaces any longer macro."""
     perm, word = scratch.perm, scratch.word
     for level in range(len(table.first) - 1):
         first, last = table.first[level], table.first[level + 1]
@@ -177,12 +186,12 @@ def _sift(table: _Table, letters: Grammar, scratch: _Scratch, size: int, limit: 
         size = _append(table, letters, scratch, size, onward)
 
 
-@kernel
-def _bridge(table: _Table, letters: Grammar, scratch: _Scratch, row: int, limit: int) -> None:
-    """Take the row's piece, by any macro that keeps the earlier ones, to where a macro is known."""
+@subroutine
+def _bridge(table: _Table, row_at: Points, row: int, limit: int) -> tuple[int, int]:
+    """A macro that takes the row's piece to where another is known, and that other."""
     level = table.level[row]
     first, last = table.first[level], table.first[level + 1]
-    row_at, best, b, c = scratch.perm, 2 * limit, wide(0), wide(0)
+    best, b, c = 2 * limit, 0, 0
     for known in range(first, last):
         row_at[table.point[known]] = known - first
     for step in range(first, len(table.point)):
@@ -190,13 +199,10 @@ def _bridge(table: _Table, letters: Grammar, scratch: _Scratch, row: int, limit:
             onward = first + row_at[table.perm[step, table.point[row]]]
             if table.cost[step] + table.cost[onward] < best:
                 best, b, c = table.cost[step] + table.cost[onward], step, onward
-    for x in range(len(scratch.perm)):
-        scratch.perm[x] = x
-    size = _append(table, letters, scratch, wide(0), b)
-    _sift(table, letters, scratch, _append(table, letters, scratch, size, c), limit)
+    return b, c
 
 
-@kernel
+@subroutine
 def _known_row(table: _Table, source: Keys, start: int, end: int) -> int:
     for _ in range(8):
         row = start + random_below(source, end - start)
@@ -205,28 +211,41 @@ def _known_row(table: _Table, source: Keys, start: int, end: int) -> int:
     return 0
 
 
+@subroutine
+def _random_pair(table: _Table, source: Keys, trial: int) -> tuple[int, int]:
+    """Every fourth is for a conjugate, by a generator or by a macro of an earlier column."""
+    rows = len(table.point)
+    b = _known_row(table, source, 0, rows)
+    level = table.level[b]
+    if trial % 4 == 0:
+        lower, upper = (rows, len(table.cost)) if trial % 8 else (0, table.first[level + 1])
+    else:
+        reach = table.first[min(level + 1 + trial % 3, len(table.first) - 1)]
+        lower = table.first[level]
+        upper = reach if trial % 4 == 1 else len(table.cost) if trial % 4 == 2 else rows
+    c = _known_row(table, source, lower, upper)
+    return (c, b) if trial % 8 > 4 else (b, c)
+
+
 @kernel
-def _compose(table: _Table, letters: Grammar, scratch: _Scratch, trials: int, limit: int) -> None:
-    rows, source = len(table.point), scratch.source
-    for trial in range(trials):
-        a = _known_row(table, source, 0, rows)
-        level = table.level[a]
-        if trial % 4 == 0:  # a conjugate, by a generator or by a macro of an earlier column
-            lower, upper = (rows, len(table.cost)) if trial % 8 else (0, table.first[level + 1])
-            a, b, c = 0, a, _known_row(table, source, lower, upper)
+def _compose(table: _Table, letters: Grammar, scratch: _Scratch, aims: Ints, limit: int) -> None:
+    """For each aim, sift a product of two macros: one that bridges to that row, or a RANDOM one.
+
+    An aim of OFFERED - n sifts the word of n letters that is in the scratch.
+    """
+    for trial in range(len(aims)):
+        size = max(0, OFFERED - aims[trial])
+        if aims[trial] > OFFERED:
+            if aims[trial] == RANDOM:
+                b, c = _random_pair(table, scratch.source, trial)
+            else:
+                b, c = _bridge(table, scratch.perm, aims[trial], limit)
+            undone = c if aims[trial] == RANDOM and trial % 4 == 0 else 0  # row 0 does nothing
+            size = table.size[undone]
             for x in range(len(scratch.perm)):
-                scratch.perm[table.perm[c, x]] = x
-            size = wide(table.size[c])
+                scratch.perm[table.perm[undone, x]] = x
             for i in range(size):
-                scratch.word[i] = letters.inverse[table.word[c, size - 1 - i]]
-        else:
-            reach = table.first[min(level + 1 + trial % 3, len(table.first) - 1)]
-            upper = reach if trial % 4 == 1 else len(table.cost) if trial % 4 == 2 else rows
-            b, c = a, _known_row(table, source, table.first[level], upper)
-            if trial % 8 > 4:
-                b, c = c, b
-            size = wide(0)
-            for x in range(len(scratch.perm)):
-                scratch.perm[x] = x
-        size = _append(table, letters, scratch, size, b)
-        _sift(table, letters, scratch, _append(table, letters, scratch, size, c), limit)
+                scratch.word[i] = letters.inverse[table.word[undone, size - 1 - i]]
+            for row in (b, c):
+                size = _append(table, letters, scratch, size, row)
+        _sift(table, letters, scratch, size, limit)

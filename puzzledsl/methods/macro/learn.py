@@ -6,22 +6,18 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from puzzledsl.engine import arrays
-from puzzledsl.engine.budget import Budget
+from puzzledsl import tuning
 from puzzledsl.groups.alphabet import Word
-from puzzledsl.groups.ball import Ball
 from puzzledsl.groups.chain import Chain, build_chain
 from puzzledsl.groups.colours import Stabiliser, zones
+from puzzledsl.groups.neighbourhood import Neighbourhood
 from puzzledsl.groups.space import Space
 from puzzledsl.methods.macro.compose import Composer
 from puzzledsl.methods.macro.matching import UNKNOWN, Matches
 from puzzledsl.methods.macro.order import ColumnMeans, korf_order, search_order
 from puzzledsl.methods.macro.table import MacroTable
-
-THOROUGH = 9_000_000  # states searched when the table is the method
-QUICK = 300_000  # when it only backs up another method, or is one of many being compared
-TIE_TRIALS = 40
-LONG_MACRO = 400  # composition that goes beyond this many moves asks for help
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.budget import Budget
 
 Helper = Callable[[Chain], Iterable[Word]]  # further macros for a table with this chain
 
@@ -35,7 +31,7 @@ def learn(
     composer.offer(_shortest_macros(space, chain, budget.share(0.7), states))
     if composer.missing:
         if helper:
-            composer.fill(budget, LONG_MACRO)
+            composer.fill(budget, tuning.LONG_MACRO)
             if composer.missing:
                 composer.offer(helper(chain))
         composer.fill(budget)
@@ -61,7 +57,7 @@ def heuristic_order(space: Space, budget: Budget) -> list[int]:
         return order
     means, is_exact = _estimator(space, order, budget)
     rng, best = np.random.default_rng(budget.seed), sum(means(order).values())
-    for _ in range(TIE_TRIALS * is_exact):
+    for _ in range(tuning.TIE_TRIALS * is_exact):
         other = korf_order(space, rng)
         if (mean := sum(means(other).values())) < best - 1e-9:
             order, best = other, mean
@@ -77,17 +73,21 @@ def improved_order(space: Space, start: Sequence[int], budget: Budget) -> list[i
 
 def _estimator(space: Space, order: Sequence[int], budget: Budget) -> tuple[ColumnMeans, bool]:
     """Column means from a small search, and whether it finds every macro of this order."""
-    ball, chain, is_exact = _ball(space, budget, 2 * QUICK), _chain_for(space, order, budget), False
-    while not is_exact and ball.grow(budget):
-        is_exact = Matches(space, chain, ball, budget).lengths.max(initial=0) < UNKNOWN
-        if ball.is_whole:
+    near, chain, is_exact = (
+        _near(space, budget, 2 * tuning.QUICK_STATES),
+        _chain_for(space, order, budget),
+        False,
+    )
+    while not is_exact and near.grow(budget):
+        is_exact = Matches(space, chain, near, budget).lengths.max(initial=0) < UNKNOWN
+        if near.is_whole:
             break
-    ball.grow(budget)  # other orders may need longer macros
-    reach = 2 * int(ball.nodes.depth[len(ball) - 1])
+    near.grow(budget)  # other orders may need longer macros
+    reach = 2 * int(near.tree.depth[len(near) - 1])
 
     def means(order: list[int]) -> dict[int, float]:
         chain = _chain_for(space, order, budget)
-        lengths = np.minimum(Matches(space, chain, ball, budget.untimed()).lengths, reach + 2)
+        lengths = np.minimum(Matches(space, chain, near, budget.untimed()).lengths, reach + 2)
         columns = np.split(lengths, chain.first[1:-1])
         return {p: float(c.mean()) for p, c in zip(chain.base.tolist(), columns, strict=False)}
 
@@ -98,26 +98,28 @@ def _chain_for(space: Space, order: Sequence[int], budget: Budget) -> Chain:
     return build_chain(space.chain.generators, budget.untimed(), order, order=space.chain.order)
 
 
-def _ball(space: Space, budget: Budget, states: int) -> Ball:
-    room = min(Ball.room(space, budget.memory * 0.6), states * 30 // max(30, space.size // 2))
+def _near(space: Space, budget: Budget, states: int) -> Neighbourhood:
+    room = min(
+        Neighbourhood.room(space, budget.memory * 0.6), states * 30 // max(30, space.size // 2)
+    )
     capacity = max(2, min(room, space.graph.size * space.chain.order + 1))
-    ball = Ball(space, space.piece_keys, space.graph.backward, capacity)
-    ball.add_root(0, arrays.identity(space.size))
-    return ball
+    near = Neighbourhood(space, space.piece_keys, space.graph.backward, capacity)
+    near.add_root(0, arrays.identity(space.size))
+    return near
 
 
 def _shortest_macros(space: Space, chain: Chain, budget: Budget, states: int) -> list[Word]:
-    ball, matched, words = _ball(space, budget, states), 100, list[Word]()
+    near, matched, words = _near(space, budget, states), 100, list[Word]()
     one_way = not space.two_way  # then only plain search gives shortest macros
     while True:
-        before = len(ball)
-        finished = not ball.grow(budget.share(0.6)) or ball.is_whole
-        growth = len(ball) / before
-        finished |= growth > 4 and len(ball) * 1.5 > len(ball.nodes.shape)
-        depth = ball.nodes.depth[len(ball) - 1]
-        budget.report(f"searching for macros: depth {depth}", len(ball) / len(ball.nodes.shape))
-        if finished or (len(ball) >= 3 * matched and not one_way):
-            matches, matched = Matches(space, chain, ball, budget), len(ball)
+        before = len(near)
+        finished = not near.grow(budget.share(0.6)) or near.is_whole
+        growth = len(near) / before
+        finished |= growth > 4 and len(near) * 1.5 > near.capacity
+        depth = near.tree.depth[len(near) - 1]
+        budget.report(f"searching for macros: depth {depth}", len(near) / near.capacity)
+        if finished or (len(near) >= 3 * matched and not one_way):
+            matches, matched = Matches(space, chain, near, budget), len(near)
             words += matches.words()
             if finished or matches.lengths.max(initial=0) < UNKNOWN:
                 return words

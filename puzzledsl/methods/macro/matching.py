@@ -14,34 +14,42 @@ from typing import NamedTuple
 
 import numpy as np
 
-from puzzledsl.engine import arrays
-from puzzledsl.engine.arrays import Ints, Letters, Longs, Points
-from puzzledsl.engine.budget import Budget
-from puzzledsl.engine.jit import kernel, wide
-from puzzledsl.engine.parallel import run_together
+from puzzledsl import tuning
 from puzzledsl.groups.alphabet import Word
-from puzzledsl.groups.ball import Ball, Nodes
 from puzzledsl.groups.chain import Chain
+from puzzledsl.groups.neighbourhood import Neighbourhood
 from puzzledsl.groups.space import Space
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Ints, Letters, Longs, Points, Rows
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.runtime.jit import kernel, subroutine, wide
+from puzzledsl.runtime.parallel import for_each
 
 UNKNOWN = 1 << 30
+
+
+class _Nodes(NamedTuple):
+    where: Rows[Points]
+    parent: Ints
+    letter: Ints
+    depth: Ints
 
 
 class _Columns(NamedTuple):
     first: Longs
     point: Points
     piece: Points  # of each column
-    place: Points  # [column, where its piece's anchor is]: where the column's own point is
-    perms: Points
+    place: Rows[Points]  # [column, where its piece's anchor is]: where the column's own point is
+    perms: Rows[Points]
     inverse: Letters
-    cost: Ints  # of going forward along a letter of the ball
+    cost: Ints  # of going forward along a letter of the near
 
 
 class _Search(NamedTuple):
     order: Ints  # nodes, grouped
     spare: Ints
-    groups: Longs  # a stack of start, end, column
-    best: Ints  # [row]: length, node to go out to, node to come back from
+    groups: Rows[Longs]  # a stack of start, end, column
+    best: Rows[Ints]  # [row]: length, node to go out to, node to come back from
     worst: Ints  # [column]
     tally: Ints
     seen: Ints
@@ -50,8 +58,8 @@ class _Search(NamedTuple):
 class Matches:
     """The shortest macro found for each row of a chain."""
 
-    def __init__(self, space: Space, chain: Chain, ball: Ball, budget: Budget) -> None:
-        self._space, self._ball = space, ball
+    def __init__(self, space: Space, chain: Chain, near: Neighbourhood, budget: Budget) -> None:
+        self._space, self._near = space, near
         pieces, alphabet = space.pieces, space.alphabet
         place = np.tile(arrays.identity(space.size), (len(chain.base), 1))
         for row, point in zip(place, chain.base, strict=True):
@@ -62,12 +70,14 @@ class Matches:
             cost[space.graph.edges.letter[space.graph.move < 0]] = 50
         tables = place, alphabet.perms, alphabet.inverse, cost
         columns = _Columns(chain.first, chain.point, pieces.piece_of[chain.base], *tables)
-        shapes = ball.nodes.shape[: len(ball)]
+        shapes = near.problem.shape[: len(near)]
         order = np.argsort(shapes, kind="stable").astype(np.int32)
         edges = np.flatnonzero(np.diff(shapes[order], prepend=-1, append=-1))
         groups = np.column_stack([edges[:-1], edges[1:], np.zeros(len(edges) - 1, np.int64)])
         groups = groups[np.diff(edges) > 1] if len(chain.base) else groups[:0]
         spare = np.empty_like(order)
+        nodes = _Nodes(near.problem.where, near.tree.parent, near.tree.label, near.tree.depth)
+        shared = budget.for_threads()
 
         def search(share: Longs) -> _Search:
             stack = np.empty((len(share) + len(chain.point) + space.size, 3), np.int64)
@@ -77,20 +87,21 @@ class Matches:
             worst = np.full(len(chain.base), UNKNOWN, np.int32)
             return _Search(order, spare, stack, best, worst, *np.zeros((2, space.size), np.int32))
 
-        def work(state: _Search, height: int) -> Iterator[None]:
-            while height and not budget.spent():
-                height = _refine(ball.nodes, columns, state, height, 200_000)
-                yield
+        def work(lane: int) -> None:
+            height = len(shares[lane])
+            while height and not shared.spent():
+                height = _refine(nodes, columns, searches[1 + lane], height, 200_000)
 
         searches = [search(groups)]
         height = len(groups)
         if height == 1:  # split it once, to have something to share out
-            height = _refine(ball.nodes, columns, searches[0], 1, 1)
+            height = _refine(nodes, columns, searches[0], 1, 1)
             groups = searches[0].groups[:height].copy()
         groups = groups[np.argsort(groups[:, 0] - groups[:, 1], kind="stable")]
-        shares = _balanced(groups, budget.threads if len(ball) > 50_000 else 1)
+        shares = _balanced(groups, tuning.MATCHING_LANES if len(near) > 50_000 else 1)
         searches += [search(share) for share in shares]
-        run_together(work(s, len(share)) for s, share in zip(searches[1:], shares, strict=True))
+        for_each(range(len(shares)), work, budget.threads)
+        budget.spend(2000 + len(near), tuning.MATCHING_PACE)
         found = np.array([state.best for state in searches])
         self._best = found[found[:, :, 0].argmin(axis=0), np.arange(len(chain.point))]
         self.lengths: Ints = self._best[:, 0]
@@ -98,7 +109,7 @@ class Matches:
     def words(self) -> Iterator[Word]:
         for length, out, back in self._best.tolist():
             if 0 < length < UNKNOWN:
-                yield self._ball.word(out) + self._space.alphabet.undo(self._ball.word(back))
+                yield self._near.path(out) + self._space.alphabet.undo(self._near.path(back))
 
 
 def _balanced(groups: Longs, count: int) -> list[Longs]:
@@ -108,7 +119,7 @@ def _balanced(groups: Longs, count: int) -> list[Longs]:
 
 
 @kernel
-def _refine(nodes: Nodes, columns: _Columns, search: _Search, height: int, work: int) -> int:
+def _refine(nodes: _Nodes, columns: _Columns, search: _Search, height: int, work: int) -> int:
     """Split groups by the place of their next piece, and pair nodes with each part's nearest."""
     order, spare, tally, seen = search.order, search.spare, search.tally, search.seen
     while height > 0 and work > 0:
@@ -144,21 +155,21 @@ def _refine(nodes: Nodes, columns: _Columns, search: _Search, height: int, work:
             seen[part] = order[at]
             at = following
         for i in range(start, end if parts > 1 else start):
-            out = wide(spare[i])
+            out = spare[i]
             if 2 * nodes.depth[out] >= search.worst[column]:  # a macro can be cut in the middle
                 break
             for part in range(parts):
                 if nodes.depth[out] + nodes.depth[seen[part]] >= search.worst[column]:
                     break
                 if nodes.where[out, piece] != nodes.where[seen[part], piece]:
-                    _pair(nodes, columns, search, column, out, wide(seen[part]))
+                    _pair(nodes, columns, search, column, out, seen[part])
                     work -= 4
     return height
 
 
-@kernel
+@subroutine
 def _pair(
-    nodes: Nodes, columns: _Columns, search: _Search, column: int, out: int, back: int
+    nodes: _Nodes, columns: _Columns, search: _Search, column: int, out: int, back: int
 ) -> None:
     point = columns.place[column, nodes.where[back, columns.piece[column]]]
     length, node = wide(nodes.depth[back]), wide(out)

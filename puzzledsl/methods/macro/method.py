@@ -7,20 +7,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from puzzledsl.engine.arrays import Ints
-from puzzledsl.engine.budget import Budget
-from puzzledsl.engine.contract import Column, MacroGrid
+from puzzledsl import tuning
+from puzzledsl.contract import Column, MacroGrid
 from puzzledsl.groups.alphabet import Word
-from puzzledsl.groups.ball import Ball
 from puzzledsl.groups.locate import Locator
+from puzzledsl.groups.neighbourhood import Neighbourhood
 from puzzledsl.groups.space import Position, Space
 from puzzledsl.groups.symmetry import Symmetries
 from puzzledsl.methods.base import Found, Part, Task
 from puzzledsl.methods.macro.table import MacroTable
 from puzzledsl.methods.macro.variations import place_colours, place_pieces
+from puzzledsl.runtime.arrays import Ints
+from puzzledsl.runtime.budget import Budget
 
 SHAPE = -1  # in a Part: the column that brings the shape home
-OPENINGS = 20_000
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,9 @@ class MacroMethod:
         if not task.literal and not budget.spent():
             for word in self._alternatives(task, budget):
                 best = min(best, task.found([(SHAPE, word)]), key=lambda found: len(found.word))
+                budget.spend(
+                    10_000 + 10 * self.table.chain.back[0].size * len(parts), tuning.NUMPY_PACE
+                )
                 if budget.spent():
                     break
         return best
@@ -107,22 +110,22 @@ class MacroMethod:
     def _alternatives(self, task: Task, budget: Budget) -> Iterator[Word]:
         """Each symmetry gives another solution order, and each short opening another state."""
         space, element = task.space, task.solvable
-        ball = Ball(
+        near = Neighbourhood(
             space,
             space.colour_keys,
             space.graph.forward,
-            min(OPENINGS, Ball.room(space, budget.memory / 4)),
+            min(tuning.OPENINGS, Neighbourhood.room(space, budget.memory / 4)),
         )
-        ball.add_root(task.position.shape, element)
+        near.add_root(task.position.shape, element)
         node = 0
-        while node < len(ball):
-            opening, shape = ball.word(node), int(ball.nodes.shape[node])
-            for view in self.symmetries.views(space, ball.element(node)):
+        while node < len(near):
+            opening, shape = near.path(node), int(near.problem.shape[node])
+            for view in self.symmetries.views(space, near.element(node)):
                 parts = self._parts(
                     Task(space, Position(shape, space.coloured(view.element)), task.budget)
                 )
                 if parts is not None:
                     yield opening + view.restore(space, [x for _, word in parts for x in word])
             node += 1
-            if node == len(ball):
-                ball.grow(budget)
+            if node == len(near):
+                near.grow(budget)

@@ -8,9 +8,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from puzzledsl.engine import arrays
-from puzzledsl.engine.budget import Budget
+from puzzledsl import tuning
+from puzzledsl.errors import PuzzleError
+from puzzledsl.groups.locate import Locator
 from puzzledsl.groups.space import Space
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.budget import Budget
 
 ColumnMeans = Callable[[list[int]], dict[int, float]]  # by point; a forced piece has no column
 
@@ -40,6 +43,26 @@ def korf_order(space: Space, rng: np.random.Generator | None = None) -> list[int
         free, recency = free * (1 - rows[at]), recency / 2 + rows[at]
         left = np.delete(left, at)
     return order
+
+
+def given_order(space: Space, locator: Locator, names: list[str]) -> list[int]:
+    """The named pieces, then any others in the heuristic's order."""
+    piece_of, rest = space.pieces.piece_of, korf_order(space)
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise PuzzleError(f"the order names {repeated[0]} twice")
+    groups = [
+        locator.points_named(name) for name in names if name != "shape" or not space.conditional
+    ]
+    watched = locator.watched_points()
+    if len(watched) == 1 and watched in groups[1:]:
+        label = locator.label_text(watched[0])
+        raise PuzzleError(
+            f"{label} must come first in the order: its place decides which moves are legal"
+        )
+    order: dict[int, int] = {}
+    for point in (*(point for group in groups for point in group), *rest):
+        order.setdefault(int(piece_of[point]), point)
+    return list(order.values())
 
 
 def _first_depths(space: Space) -> arrays.Longs:
@@ -74,6 +97,7 @@ def search_order(start: Sequence[int], measure: ColumnMeans, budget: Budget) -> 
         trial.insert(max(0, at + round(rng.gauss(0, len(trial) / 4))), trial.pop(at))
         heat = lowest * 0.01 * stale / patience
         score = total(trial)
+        budget.spend(40 * len(trial) ** 2, tuning.NUMPY_PACE)
         if score <= value - heat * math.log(1 - rng.random()):
             current, value = trial, score
         stale += 1

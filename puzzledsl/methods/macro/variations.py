@@ -7,18 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from puzzledsl.engine import arrays
-from puzzledsl.engine.arrays import Ints, Points
-from puzzledsl.engine.budget import Budget
+from puzzledsl import tuning
 from puzzledsl.groups.alphabet import Word
 from puzzledsl.groups.chain import Chain
 from puzzledsl.groups.pieces import Orbit
 from puzzledsl.groups.space import Space
 from puzzledsl.methods.macro.table import MacroTable
 from puzzledsl.methods.shorten import Shortener
-
-STATES_PER_MACRO = 40_000
-TARGET_STEPS = 4  # in a random target; farther ones lie beyond the reach of the search
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Ints, Points
+from puzzledsl.runtime.budget import Budget
 
 
 def place_pieces(space: Space) -> Points:
@@ -72,7 +70,7 @@ class Retargeter:
 
     def at_random(self) -> MacroTable:
         for column in range(1, self._count):
-            self._targets[column] = self._step([], TARGET_STEPS)
+            self._targets[column] = self._step([], tuning.TARGET_STEPS)
         self._words = [self._column(c, self._targets) for c in range(self._count)]
         return self._result()
 
@@ -120,7 +118,7 @@ class Retargeter:
                 space.alphabet.undo(targets[column]) + self._table.word(row) + targets[column + 1]
             )
             shortener = Shortener(space, keys, 0, before[arrays.invert(chain.back[row])])
-            words.append(shortener.shorten(space.tidy(word), self._budget, STATES_PER_MACRO))
+            words.append(shortener.shorten(space.tidy(word), self._budget, tuning.RETARGET_STATES))
         return words
 
     def _result(self) -> MacroTable:

@@ -11,22 +11,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from puzzledsl.engine import arrays
-from puzzledsl.engine.arrays import Bytes, Longs, Points, Unsigned
-from puzzledsl.engine.budget import Budget, write_size
-from puzzledsl.engine.jit import atomic_or, kernel
-from puzzledsl.engine.parallel import for_each, spans
+from puzzledsl import tuning
 from puzzledsl.errors import OutOfBudget
 from puzzledsl.groups.alphabet import Word
-from puzzledsl.groups.ball import Ball
 from puzzledsl.groups.coordinates import enumerate_values
 from puzzledsl.groups.features import Atom, Features
+from puzzledsl.groups.neighbourhood import Neighbourhood
 from puzzledsl.groups.space import Space
 from puzzledsl.groups.subgroup import Subgroup
-from puzzledsl.methods.stages.tables import Grid, both_ways
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Points
+from puzzledsl.runtime.budget import Budget, write_count, write_size
+from puzzledsl.search import dense
 
 SHOWN = 5  # farthest states
-LISTED_ANYWAY = 200_000
 
 Census = tuple[list[int], list[tuple[int, Points]]]  # counts; the farthest, as shape and element
 
@@ -36,7 +34,7 @@ def take_census(space: Space, goals: list[Points], max_depth: float, budget: Bud
     widest = int(np.diff(space.graph.backward.start).max())
     within_depth = len(goals) * sum(float(widest) ** d for d in range(int(min(max_depth, 40)) + 1))
     reachable = int(min(space.states, within_depth if max_depth <= 40 else math.inf))
-    if reachable > max(LISTED_ANYWAY, space.states // 200) and not space.conditional:
+    if reachable > max(tuning.LISTED_STATES, space.states // 200) and not space.conditional:
         atoms = _index_atoms(space, budget)
         size = math.prod(atom.size for atom in atoms)
         if (
@@ -50,28 +48,28 @@ def take_census(space: Space, goals: list[Points], max_depth: float, budget: Bud
 def _listed(
     space: Space, goals: list[Points], reachable: int, max_depth: float, budget: Budget
 ) -> Census:
-    room = Ball.room(space, budget.memory)
+    room = Neighbourhood.room(space, budget.memory)
     if reachable > room and max_depth == math.inf:
         raise OutOfBudget(
-            f"{space.states:,} states do not fit in {write_size(budget.memory)}; "
+            f"{write_count(space.states)} states do not fit in {write_size(budget.memory)}; "
             "give a maximum depth"
         )
-    ball = Ball(
+    near = Neighbourhood(
         space, space.colour_keys, space.graph.backward, max(len(goals), min(room, reachable))
     )
     for goal in goals:
-        ball.add_root(0, goal)
-    counts = [len(ball)]
-    while len(counts) <= max_depth and len(ball) < space.states:
-        budget.report(f"counting distance {len(counts)}", len(ball) / reachable)
-        if not ball.grow(budget):
-            lacking = "memory" if ball.is_full else "time"
+        near.add_root(0, goal)
+    counts = [len(near)]
+    while len(counts) <= max_depth and len(near) < space.states:
+        budget.report(f"counting distance {len(counts)}", len(near) / reachable)
+        if not near.grow(budget):
+            lacking = "memory" if near.is_full else "time"
             raise OutOfBudget(
                 f"the {lacking} ran out at distance {len(counts)}, after the counts {counts}"
             )
-        counts.append(len(ball) - sum(counts))
-    last = range(len(ball) - counts[-1], len(ball))[:SHOWN]
-    return counts, [(int(ball.nodes.shape[node]), ball.element(node)) for node in last]
+        counts.append(len(near) - sum(counts))
+    last = range(len(near) - counts[-1], len(near))[:SHOWN]
+    return counts, [(int(near.problem.shape[node]), near.element(node)) for node in last]
 
 
 def _index_atoms(space: Space, budget: Budget) -> list[Atom]:
@@ -91,50 +89,33 @@ class _Indexed:
         self._space, self._budget = space, budget
         moves = space.alphabet.perms[: space.alphabet.real]
         numbered = [enumerate_values(atom.feature, atom.size, moves, budget) for atom in atoms]
-        self._coordinates, self._sizes = [c for c, _ in numbered], [atom.size for atom in atoms]
-        self._forward, self._backward = both_ways([table for _, table in numbered])
+        self._coordinates = [coordinate for coordinate, _ in numbered]
+        self._sizes = [atom.size for atom in atoms]
+        graph = dense.graph_of([table for _, table in numbered], np.ones(len(moves), np.int32))
+        self._graph, self._forward = graph, graph.toward
         self._bits = np.zeros((len(self._forward.outer), (self._sizes[-1] + 3) // 4), np.uint8)
 
     def count(self, goals: list[Points], max_depth: float) -> Census:
         values = np.empty((len(self._sizes), len(goals)), np.int32)
         for coordinate, row in zip(self._coordinates, values, strict=True):
             coordinate.locate(np.array(goals), row)
-        entries = np.atleast_1d(np.ravel_multi_index(tuple(values), self._sizes)).tolist()
-        self._goals = {
-            divmod(entry, self._sizes[-1]): goal for entry, goal in zip(entries, goals, strict=True)
-        }
+        latest = np.atleast_1d(np.ravel_multi_index(tuple(values), self._sizes)).tolist()
+        width, total = self._sizes[-1], self._space.states
+        self._goals = {divmod(at, width): goal for at, goal in zip(latest, goals, strict=True)}
         for row, column in self._goals:
             self._bits[row, column >> 2] |= 1 << (column & 3) * 2
-        counts, latest, backward = (
-            [len(self._goals)],
-            list(self._goals),
-            self._backward,
-        )
-        while len(counts) <= max_depth and (left := self._space.states - sum(counts)):
-            self._budget.report(f"counting distance {len(counts)}", 1 - left / self._space.states)
-            pull = counts[-1] * 4 > math.prod(self._sizes) - sum(counts)
-            latest = self._layer(self._forward if pull else backward, len(counts), pull)
-            counts.append(
-                int(sum(_reached(self._bits[slice(*run)]) for run in self._runs())) - sum(counts)
-            )
-            if not counts[-1]:
+        entries, counts = dense.Remainders(self._bits, width, np.full(64, -1)), list[int]()
+        for count in dense.layers(entries, self._graph, self._budget):
+            if not count:
                 raise ArithmeticError("the coordinates do not tell all states apart")
-        return counts, [(0, self._element(entry, len(counts) - 1)) for entry in latest[:SHOWN]]
-
-    def _runs(self) -> list[tuple[int, int]]:
-        return spans(len(self._bits), min(len(self._bits) // 16, 500_000 // self._bits.shape[1]))
-
-    def _layer(self, grid: Grid, depth: int, pull: bool) -> list[tuple[int, int]]:
-        samples: set[tuple[int, int]] = set()
-
-        def sweep(run: tuple[int, int]) -> None:
-            self._budget.check(f"counting distance {depth}")
-            columns, sample = np.empty(grid.inner.shape[1] + 4, np.uint32), np.full((SHOWN, 2), -1)
-            _sweep(self._bits, grid, depth, pull, columns, sample, *run)
-            samples.update((row, column) for row, column in sample.tolist() if row >= 0)
-
-        for_each(self._runs(), sweep, self._budget.threads)
-        return sorted(samples)
+            counts.append(count)
+            latest = np.unique(entries.sample[entries.sample >= 0]).tolist() or latest
+            entries.sample[:] = -1
+            if len(counts) > max_depth or sum(counts) == total:
+                break
+            self._budget.report(f"counting distance {len(counts)}", sum(counts) / total)
+        farthest = (self._element(divmod(at, width), len(counts) - 1) for at in latest[:SHOWN])
+        return counts, [(0, element) for element in farthest]
 
     def _element(self, entry: tuple[int, int], depth: int) -> Points:
         word, goal = next(self._ways(*entry, depth))
@@ -157,67 +138,3 @@ class _Indexed:
                 if nearer and (r, c, len(word)) not in tried:
                     tried.add((r, c, len(word)))
                     stack.append((r, c, [*word, letter]))
-
-
-@kernel
-def _reached(bits: Bytes) -> int:
-    total = 0
-    for row in range(len(bits)):
-        here = bits[row]
-        for i in range(len(here)):
-            used = (here[i] | here[i] >> 1) & 0x55
-            used = (used + (used >> 2)) & 0x33
-            total += (used + (used >> 4)) & 0x0F
-    return total
-
-
-@kernel
-def _sweep(
-    bits: Bytes,
-    grid: Grid,
-    depth: int,
-    pull: bool,
-    columns: Unsigned,
-    sample: Longs,
-    start: int,
-    end: int,
-) -> None:
-    """Mark the states at this depth: from the last layer, or by looking for it from the rest."""
-    last, mark, width, sampled = (depth - 1) % 3 + 1, depth % 3 + 1, grid.inner.shape[1], 0
-    wanted = 0 if pull else last
-    for row in range(start, end):
-        here, count = bits[row], 0
-        for i in range(len(here)):
-            differs = here[i] ^ wanted * 0x55
-            if (differs | differs >> 1) & 0x55 != 0x55:
-                for part in range(4):
-                    columns[count] = 4 * i + part
-                    count += differs >> 2 * part & 3 == 0 and 4 * i + part < width
-        for i in range(len(here) if pull and count else 0):  # mark them all, and unmark the misses
-            here[i] |= (~(here[i] | here[i] >> 1) & 0x55) * mark
-        for g in range(grid.outer.shape[1] if count else 0):
-            other = grid.outer[row, g]
-            there, step, listed = bits[other], grid.inner[g], count
-            if pull:
-                count = 0
-                for i in range(listed):
-                    column = columns[i]
-                    to = np.uint32(step[column])
-                    hit = there[np.uint32(to >> 2)] >> (to & 3) * 2 & 3 == last
-                    columns[count] = column
-                    count += not hit
-                    if sampled < len(sample) and hit:
-                        sample[sampled, 0], sample[sampled, 1] = row, column
-                        sampled += 1
-            else:
-                for i in range(listed):
-                    to = np.uint32(step[columns[i]])
-                    if there[np.uint32(to >> 2)] >> (to & 3) * 2 & 3 == 0:
-                        atomic_or(there, to >> 2, mark << (to & 3) * 2)
-                        if sampled < len(sample):
-                            sample[sampled, 0], sample[sampled, 1] = other, to
-                            sampled += 1
-        for i in range(count if pull else 0):
-            here[columns[i] >> 2] &= ~(3 << (columns[i] & 3) * 2)
-        if pull and width & 3:  # the padding at the end of the row
-            here[-1] &= (1 << (width & 3) * 2) - 1

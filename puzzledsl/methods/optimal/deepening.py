@@ -12,38 +12,37 @@ from typing import Any
 
 import numpy as np
 
-from puzzledsl.engine.budget import Budget
-from puzzledsl.engine.parallel import run_together
+from puzzledsl import tuning
 from puzzledsl.groups.alphabet import Word
+from puzzledsl.groups.branches import Branch, MoveTree, Wanted, branches, move_tree
 from puzzledsl.groups.space import Space
+from puzzledsl.heuristics.additive import Patterns
+from puzzledsl.heuristics.additive_search import AdditiveDatabase
+from puzzledsl.heuristics.hashed import HashedDatabase
 from puzzledsl.methods.base import Task
-from puzzledsl.methods.optimal.additive import Patterns
-from puzzledsl.methods.optimal.additive_search import PatternSearch
-from puzzledsl.methods.optimal.branches import Branch, Tree, Wanted, branches, tree_of
-from puzzledsl.methods.optimal.filters import FilterSearch
 from puzzledsl.methods.optimal.nearby import Nearby
 from puzzledsl.remote.spread import spread
-
-BRANCH_WORK = 3_000_000  # states, roughly, in a branch that one worker takes
-ROUND_SECONDS = 0.25  # how long found solutions may wait before they are passed on
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.runtime.parallel import run_together
+from puzzledsl.search.depth_first import DepthFirst
 
 Job = tuple[list[Branch], Wanted, int, float]  # the last two are its memory and seconds
 
 
-class Deepener:
+class Deepening:
     def __init__(self, space: Space, nearby: Nearby | None, patterns: Patterns | None) -> None:
         self._space, self._nearby, self._patterns = space, nearby, patterns
         self._lock = threading.Lock()
-        self._filters: tuple[int, FilterSearch] | None = None
-        self._trees: dict[bool, Tree] = {}
+        self._filters: tuple[int, HashedDatabase] | None = None
+        self._trees: dict[bool, MoveTree] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Deepener, (replace(self._space), None, self._patterns)  # workers build the rest
+        return Deepening, (replace(self._space), None, self._patterns)  # workers build the rest
 
     def first_length(self, task: Task, budget: Budget) -> int:
         if self._nearby and self._nearby.is_whole:
             return self._nearby.distance_of(task.position)
-        return self._search(budget).first_length(self._root(task))
+        return self._database(budget).first_length(self._root(task))
 
     def solutions(self, task: Task, wanted: Wanted, budget: Budget) -> Iterator[Word]:
         """Those of exactly the wanted length, which is at least 1."""
@@ -55,11 +54,11 @@ class Deepener:
             follow = tree.follow if every else None
             yield from self._nearby.paths(space, task.position, length, follow, budget)
             return
-        search = self._search(budget)
+        database = self._database(budget)
         if budget.executor is None:
-            search.prepare(length, budget)
+            database.prepare(length, budget)
         split = 0
-        while split < min(length - 1, 40) and search.work(length - split) > self._grain(split):
+        while split < min(length - 1, 40) and database.work(length - split) > self._grain(split):
             split += 1
         roots = branches(space, tree, self._root(task), split)
         if budget.executor is None or split == 0:
@@ -73,7 +72,8 @@ class Deepener:
 
     def _explore(self, roots: Iterator[Branch], wanted: Wanted, budget: Budget) -> Iterator[Word]:
         length, _, every = wanted
-        search, tree, lock = self._search(budget), self._tree(every), threading.Lock()
+        database, tree, lock = self._database(budget), self._tree(every), threading.Lock()
+        fanout = int(np.diff(tree.edges.start).max())
         found: list[Word] = []
 
         def work() -> Iterator[bool]:
@@ -82,11 +82,13 @@ class Deepener:
                     branch = next(roots, None)
                 if branch is None:
                     return
-                for endings in search.explore(tree, branch, wanted):
-                    found.extend(branch.word + ending for ending in endings)
+                problem, left = database.problem(tree, branch, wanted), length - len(branch.word)
+                search = DepthFirst(problem, 1, (left, fanout), tuning.FOUND_ROOM)
+                for paths in search.batches(left, budget):
+                    found.extend(branch.word + tree.edges.letter[path].tolist() for path in paths)
                     yield True
 
-        def stint(worker: Iterator[bool], until: Budget) -> Iterator[None]:
+        def take_turn(worker: Iterator[bool], until: Budget) -> Iterator[None]:
             while not (found and (not every or until.spent() or len(found) > 10_000)):
                 budget.check(f"searching for solutions of {length} moves")
                 if not next(worker, False):
@@ -96,9 +98,9 @@ class Deepener:
 
         workers = [work() for _ in range(budget.threads)]
         while workers:
-            until = budget.share(1, ROUND_SECONDS)
+            until = budget.share(1, tuning.ROUND_SECONDS)
             try:
-                run_together([stint(worker, until) for worker in workers])
+                run_together([take_turn(worker, until) for worker in workers])
             finally:  # what was found counts, even if the time then ran out
                 ready, found[:] = found[:], []
                 yield from ready
@@ -106,7 +108,7 @@ class Deepener:
     @staticmethod
     def _grain(split: int) -> float:
         """Even a modest search is cut once or twice, so that every core has work."""
-        return BRANCH_WORK if split > 1 else BRANCH_WORK / 30
+        return tuning.BRANCH_STATES if split > 1 else tuning.BRANCH_STATES / 30
 
     @cached_property
     def _is_bipartite(self) -> bool:
@@ -117,24 +119,24 @@ class Deepener:
     def _root(self, task: Task) -> Branch:
         return Branch([], task.position.shape, 0, task.solvable)
 
-    def _tree(self, every: bool) -> Tree:
+    def _tree(self, every: bool) -> MoveTree:
         if every not in self._trees:
-            self._trees[every] = tree_of(self._space, self._space.graph.forward, every)
+            self._trees[every] = move_tree(self._space, self._space.graph.forward, every)
         return self._trees[every]
 
-    def _search(self, budget: Budget) -> FilterSearch | PatternSearch:
+    def _database(self, budget: Budget) -> HashedDatabase | AdditiveDatabase:
         if self._patterns:
-            return PatternSearch(self._space, self._patterns)
+            return AdditiveDatabase(self._space, self._patterns)
         with self._lock:
             if self._filters is None or self._filters[0] != budget.memory:
                 self._filters = None  # free the old levels first
-                self._filters = budget.memory, FilterSearch(self._space, budget)
+                self._filters = budget.memory, HashedDatabase(self._space, budget)
             return self._filters[1]
 
 
-def _work(deepener: Deepener, job: Job) -> list[Word]:
+def _work(deepening: Deepening, job: Job) -> list[Word]:
     roots, wanted, memory, seconds = job
     budget = Budget.of(max(seconds, 0), memory, threads=1)
-    deepener._search(budget).prepare(wanted.length - len(roots[0].word), budget)
-    found = deepener._explore(iter(roots), wanted, budget)
+    deepening._database(budget).prepare(wanted.length - len(roots[0].word), budget)
+    found = deepening._explore(iter(roots), wanted, budget)
     return list(found if wanted.every else islice(found, 1))

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from puzzledsl.engine import arrays
-from puzzledsl.engine.arrays import Ints, Keys, Points
-from puzzledsl.engine.budget import Budget
+from puzzledsl import proofs, tuning
 from puzzledsl.groups.alphabet import Word
-from puzzledsl.groups.ball import SHAPE_KEY, Ball
+from puzzledsl.groups.neighbourhood import SHAPE_KEY, Neighbourhood
 from puzzledsl.groups.space import Position, Space
 from puzzledsl.methods.base import Task
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Ints, Keys, Points
+from puzzledsl.runtime.budget import Budget
 
 FAR = 1 << 20
 
@@ -43,6 +44,7 @@ class Nearby:
         word: Word = []
         while stack:
             budget.check("listing solutions")
+            budget.spend(5000, tuning.NUMPY_PACE)
             shape, colours, state, depth, letter = stack.pop()
             if depth:
                 word[depth - 1 :] = [letter]
@@ -60,23 +62,25 @@ class Nearby:
                     moved[perms[edge]] = colours
                     stack.append((int(targets[edge]), moved, after, depth + 1, int(letters[edge])))
 
-    def shortest(self, task: Task, states: int, budget: Budget) -> tuple[Word | None, int]:
+    def shortest(self, task: Task, states: int, budget: Budget) -> tuple[Word | None, proofs.Bound]:
         """Search so many states outward. Returns a solution if one is met, and a lower bound."""
         space, position = task.space, task.position
         word: Word = []
-        total, bound = self.distance_of(position), FAR if self.is_whole else self.radius + 1
-        if states and total > bound and task.element is not None:
-            ball = Ball(space, space.colour_keys, space.graph.forward, states)
-            ball.add_root(position.shape, task.element)
-            bound = ball.fill(budget) + self.radius + 1
-            keys, nodes = ball.listed()
-            totals = self.distances(keys) + ball.nodes.depth[nodes]
-            word, total = ball.word(int(nodes[totals.argmin()])), int(totals.min())
+        total, reach = self.distance_of(position), FAR if self.is_whole else self.radius
+        if states and total > reach + 1 and task.element is not None:
+            near = Neighbourhood(space, space.colour_keys, space.graph.forward, states)
+            near.add_root(position.shape, task.element)
+            near.fill(budget)
+            reach = near.radius + self.radius
+            keys, nodes = near.listed()
+            totals = self.distances(keys) + near.tree.depth[nodes]
+            word, total = near.path(int(nodes[totals.argmin()])), int(totals.min())
         if total >= FAR:
-            return None, bound
+            return None, proofs.none_within(reach)
         endings = self.paths(space, space.after(position, word), total - len(word), None, budget)
         ending = next(endings, None)
-        return (None if ending is None else word + ending), min(total, bound)
+        bound = proofs.at_distance(total) if total <= reach else proofs.none_within(reach)
+        return (None if ending is None else word + ending), bound
 
     def check(self, space: Space) -> None:
         arrays.expect(self.keys, (max(1, len(self.distance)),))
@@ -84,11 +88,11 @@ class Nearby:
 
 
 def build_nearby(space: Space, states: int, budget: Budget) -> Nearby:
-    capacity = max(1, min(states, space.states, Ball.room(space, budget.memory / 2)))
-    ball = Ball(space, space.colour_keys, space.graph.backward, capacity)
-    ball.add_root(0, arrays.identity(space.size))
-    radius = ball.fill(budget, 60_000)
-    keys, nodes = ball.listed()
+    capacity = max(1, min(states, space.states, Neighbourhood.room(space, budget.memory / 2)))
+    near = Neighbourhood(space, space.colour_keys, space.graph.backward, capacity)
+    near.add_root(0, arrays.identity(space.size))
+    near.fill(budget, 60_000)  # distances have 16 bits
+    keys, nodes = near.listed()
     order = np.argsort(keys)
-    distance = ball.nodes.depth[nodes[order]].astype(np.uint16)
-    return Nearby(keys[order], distance, radius, ball.is_whole)
+    distance = near.tree.depth[nodes[order]].astype(np.uint16)
+    return Nearby(keys[order], distance, near.radius, near.is_whole)

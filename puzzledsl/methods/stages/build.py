@@ -7,22 +7,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from puzzledsl.engine import arrays, clock
-from puzzledsl.engine.arrays import Points
-from puzzledsl.engine.budget import Budget
+from puzzledsl import tuning
 from puzzledsl.groups.alphabet import Word
 from puzzledsl.groups.automaton import alphabet_automaton
 from puzzledsl.groups.chain import build_chain
-from puzzledsl.groups.coordinates import Coordinate
 from puzzledsl.groups.space import Space
 from puzzledsl.groups.subgroup import Subgroup
-from puzzledsl.methods.stages.cross import Crosser, assess, empty_beam
-from puzzledsl.methods.stages.stage import NO_FOLD, TERMS, UNREACHED, Aim, CompiledStage, Crossing
+from puzzledsl.heuristics.coset import NO_FOLD, TERMS, CosetTables
+from puzzledsl.methods.stages.search import StageSearch, first_frontier
+from puzzledsl.methods.stages.stage import Aim, CompiledStage
 from puzzledsl.methods.stages.tabulate import Tabulator, TooHard
-
-MOST_MACROS = 300  # generators of one stage
-POOL = 6000  # macros kept for later stages to choose from
-SLOWEST = 0.03  # seconds for one end
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Letters, Longs, Points
+from puzzledsl.runtime.budget import Budget, write_count
+from puzzledsl.search.dense import UNREACHED
 
 
 class Builder:
@@ -35,17 +33,17 @@ class Builder:
             [x] for x in range(len(space.alphabet.perms)) if not space.conditional
         ]
         self.has_macros = False
+        self.is_thorough = False  # fill every table to the end, so that depths are known
         self._rng = np.random.default_rng(budget.seed)
         if space.conditional:
             self._add_shape_stage()
 
-    def add(self, inner: Subgroup, aim: Aim, slowest: float = SLOWEST) -> None:
+    def add(self, inner: Subgroup, aim: Aim, slowest: float = tuning.END_SECONDS) -> None:
         """Append the stage from the current subgroup into `inner`, or raise TooHard."""
         index = -(-self.current.states // inner.states)  # with like pieces it need not be whole
         if index > 1:
-            self._budget.report(
-                f"stage {len(self.stages) + 1}: building tables for {index:,} cosets"
-            )
+            number = len(self.stages) + 1
+            self._budget.report(f"building stage {number}: {write_count(index)} cosets")
             stage = self._tried(self._stage(inner, aim, index), inner, slowest)
             self.stages.append(stage)
         self._enter(inner, self.stages[-1] if index > 1 else None)
@@ -53,58 +51,52 @@ class Builder:
     @property
     def table_limit(self) -> float:
         """Filling a table takes time for every generator."""
-        return self.table_size * min(1.0, 25 / min(len(self.words), MOST_MACROS))
+        return self.table_size * min(1.0, 25 / min(len(self.words), tuning.STAGE_MACROS))
 
     def _stage(self, inner: Subgroup, aim: Aim, index: int) -> CompiledStage:
-        held = sum(s.crossing.tables.nbytes + s.crossing.moves.nbytes for s in self.stages)
-        budget, words = (
-            replace(self._budget, memory=self._budget.memory - held),
-            self._chosen_words(inner),
-        )
-        tabulator = Tabulator(self.current, inner, words, self.table_limit, budget)
-        coordinates, crossing, depth = tabulator.build(self._symmetries)
-        return _assembled(aim, index, depth, words, coordinates, crossing)
+        held = sum(each.tables.distances.nbytes + each.tables.moves.nbytes for each in self.stages)
+        budget = replace(self._budget, memory=self._budget.memory - held)
+        words, limit = self._chosen_words(inner), self.table_limit
+        if self.stages and inner.states == 1:
+            limit = min(limit, max(tuning.LAST_TABLE_ENTRIES, index / tuning.LAST_HARDNESS))
+        tabulator = Tabulator(self.current, inner, words, limit, budget)
+        coordinates, tables, depth = tabulator.build(self._symmetries, self.is_thorough)
+        return CompiledStage(aim, index, depth, *_joined(words), coordinates, tables)
 
     def _chosen_words(self, inner: Subgroup) -> list[Word]:
         """The cheapest generators, with any dearer ones that are needed to reach every state."""
-        if len(self.words) <= MOST_MACROS or not self.has_macros:
+        if len(self.words) <= tuning.STAGE_MACROS or not self.has_macros:
             return sorted(self.words, key=self.space.alphabet.length)
         perms = np.array([self.space.alphabet.perm(word) for word in self.words])
         inside = inner.chain.contains(perms)
         chosen = [
-            *np.flatnonzero(~inside)[:MOST_MACROS],
-            *np.flatnonzero(inside)[: MOST_MACROS // 10],
+            *np.flatnonzero(~inside)[: tuning.STAGE_MACROS],
+            *np.flatnonzero(inside)[: tuning.STAGE_MACROS // 10],
         ]
         while (chain := build_chain(perms[chosen], self._budget)).order < self.current.chain.order:
             chosen.append(np.flatnonzero(~chain.contains(perms))[0])
         return [self.words[number] for number in sorted(chosen)]
 
     def _tried(self, stage: CompiledStage, inner: Subgroup, slowest: float) -> CompiledStage:
-        """Cross it from random states, to see that it is quick and whether it needs its gate."""
-        gated = replace(stage, gate=inner.gate)
+        """Search it from random states, to see that it is quick and whether ends need a test."""
+        tested = replace(stage, membership=inner.membership)
         trials, found, good = 8, 0, 0
-        deadline = clock.now() + trials * slowest
+        allowed = self._budget.untimed().share(1, trials * slowest)
         for _ in range(trials):
             starts = np.array([self.current.chain.random(self._rng) for _ in range(4)])
-            crosser = self._crosser(gated, starts, 20_000)
-            while not crosser.good:
-                if clock.now() > deadline or crosser.is_full:
+            search = self._search(tested, starts, 20_000)
+            while not search.good:
+                if allowed.spent() or search.is_full:
                     raise TooHard
-                crosser.advance(5000)
-            crosser.advance(5000)
-            found, good = found + crosser.found, good + crosser.good
-        return (
-            gated
-            if good < found or (stage.depth is None and good < 100 and inner.states > 1)
-            else stage
-        )
+                search.advance(5000, allowed)
+            search.advance(5000, allowed)
+            found, good = found + search.found, good + search.good
+        is_unsure = stage.depth is None and good < 100 and inner.states > 1
+        return tested if good < found or is_unsure else stage
 
-    def _crosser(self, stage: CompiledStage, elements: Points, room: int) -> Crosser:
-        beam = empty_beam(len(elements), self.space.size, stage)
-        beam.element[:], beam.values[:] = elements, 0
-        assess(beam, 0, len(elements), stage)
+    def _search(self, stage: CompiledStage, elements: Points, room: int) -> StageSearch:
         marks = arrays.colour_keys(np.arange(self.space.size))
-        return Crosser(self.space, stage, None, beam, len(elements), room, marks)
+        return StageSearch((stage,), first_frontier(stage, elements), room, marks)
 
     def _enter(self, inner: Subgroup, stage: CompiledStage | None) -> None:
         """Find generators for `inner`: the ends of its stage, searched from the goal, lie in it."""
@@ -120,13 +112,11 @@ class Builder:
             self.current = outer
             return
         self.has_macros = True
-        crosser, until = (
-            self._crosser(stage, arrays.identity(self.space.size)[None], POOL),
-            self._budget.share(0.1, 1),
-        )
-        while not crosser.is_full and not until.spent() and crosser.bound < 400:
-            crosser.advance(30_000)
-        pool.extend([crosser.word(end) for end in crosser.good_ends()])
+        search = self._search(stage, arrays.identity(self.space.size)[None], tuning.MACRO_POOL)
+        until = self._budget.share(0.1, 1)
+        while not search.is_full and not until.spent() and search.bound < 400:
+            search.advance(30_000, until)
+        pool.extend([search.word(end) for end in search.good_ends()])
         steps = 2
         while not pool.generates():  # a short opening is often just undone, so they lengthen
             self._budget.check("looking for macros")
@@ -142,11 +132,11 @@ class Builder:
             return space.tidy(space.graph.loop_word(edge, space.alphabet))
         picks = self._rng.integers(len(self.words), size=steps)
         opening = [letter for pick in picks for letter in self.words[pick]]
-        crosser = self._crosser(stage, space.alphabet.perm(opening)[None], 200)
-        while not crosser.good and not crosser.is_full:
+        search = self._search(stage, space.alphabet.perm(opening)[None], 200)
+        while not search.good and not search.is_full:
             self._budget.check("looking for macros")
-            crosser.advance(5000)
-        return opening + crosser.word(next(crosser.good_ends())) if crosser.good else []
+            search.advance(5000, self._budget)
+        return opening + search.word(next(search.good_ends())) if search.good else []
 
     def _add_shape_stage(self) -> None:
         space, graph, edges = self.space, self.space.graph, self.space.graph.forward
@@ -157,7 +147,7 @@ class Builder:
         moves[np.repeat(np.arange(graph.size), np.diff(edges.start)), edges.letter] = edges.target
         stride = np.zeros((1, TERMS), np.int64)
         stride[0, 0] = 1
-        crossing = Crossing(
+        tables = CosetTables(
             space.alphabet.perms[:count],
             np.ones(count, np.int32),
             np.zeros(count, np.bool_),
@@ -167,11 +157,13 @@ class Builder:
             np.zeros_like(stride),
             stride,
             arrays.offsets([len(moves)]),
+            np.zeros(1, np.bool_),
             np.append(graph.depth, UNREACHED).astype(np.uint8),
             NO_FOLD,
         )
         words = [[letter] for letter in range(count)]
-        stage = _assembled(Aim("shape"), graph.size, int(graph.depth.max()), words, (), crossing)
+        depth = int(graph.depth.max())
+        stage = CompiledStage(Aim("shape"), graph.size, depth, *_joined(words), (), tables)
         self.stages.append(stage)
         self.has_macros = True
         self._enter(self.current, stage)
@@ -186,6 +178,7 @@ class _Pool:
 
     def extend(self, words: list[Word]) -> None:
         alphabet = self._space.alphabet
+        self._budget.spend(sum(2000 + 100 * len(word) for word in words), tuning.NUMPY_PACE)
         still = arrays.identity(self._space.size).tobytes()
         for word in map(alphabet.reduce, words):
             perm, cost = alphabet.perm(word), alphabet.length(word)
@@ -203,14 +196,6 @@ class _Pool:
         return [word for _, word, _ in sorted(self._best.values(), key=lambda item: item[0])]
 
 
-def _assembled(
-    aim: Aim,
-    index: int,
-    depth: int | None,
-    words: list[Word],
-    coordinates: tuple[Coordinate, ...],
-    crossing: Crossing,
-) -> CompiledStage:
+def _joined(words: list[Word]) -> tuple[Longs, Letters]:
     letters = np.array([letter for word in words for letter in word], np.int16)
-    starts = arrays.offsets([len(word) for word in words])
-    return CompiledStage(aim, index, depth, starts, letters, coordinates, crossing)
+    return arrays.offsets([len(word) for word in words]), letters

@@ -7,8 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from puzzledsl.engine.arrays import Ints, Points
-from puzzledsl.engine.budget import Budget
+from puzzledsl import tuning
 from puzzledsl.errors import OutOfBudget, PuzzleError
 from puzzledsl.groups import points
 from puzzledsl.groups.space import Space
@@ -16,15 +15,15 @@ from puzzledsl.groups.subgroup import Subgroup
 from puzzledsl.groups.symmetry import Symmetries, no_symmetries
 from puzzledsl.methods.stages.build import Builder
 from puzzledsl.methods.stages.method import Route, StageMethod
-from puzzledsl.methods.stages.plan import distinct_views, place_pieces, table_size
+from puzzledsl.methods.stages.route import distinct_views, place_pieces, table_size
 from puzzledsl.methods.stages.stage import Aim
 from puzzledsl.methods.stages.tabulate import TooHard
 from puzzledsl.model.parts import Goal, Method, Stage
 from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.runtime.arrays import Ints, Points
+from puzzledsl.runtime.budget import Budget
 
 MAX_ROUTES = 32
-GRACE = 0.5  # seconds
-SLOWEST = 1.0  # seconds for one end; the user asked for these stages
 
 
 def compile_method(
@@ -41,6 +40,7 @@ def compile_method(
         builder = Builder(
             space, symmetries.points, table_size(space, budget) / len(choices), budget
         )
+        builder.is_thorough = True
         try:
             for stage, goal in zip(method.stages, goals, strict=True):
                 _add(builder, puzzle, stage, goal, budget)
@@ -55,7 +55,7 @@ def compile_method(
         views = distinct_views(
             space, builder.stages, symmetries if turned else no_symmetries(space)
         )
-        routes.append(Route(tuple(builder.stages), views, free, GRACE))
+        routes.append(Route(tuple(builder.stages), views, free, tuning.DECLARED_GRACE))
     return StageMethod(tuple(routes))
 
 
@@ -92,7 +92,7 @@ def _add(builder: Builder, puzzle: Puzzle, stage: Stage, goal: Goal | None, budg
         return
     inner = Subgroup(space, stage_generators(space, puzzle, stage, builder.current), budget)
     letters = np.flatnonzero(inner.chain.contains(space.alphabet.perms))
-    builder.add(inner, Aim(stage.name, tuple(letters.tolist())), SLOWEST)
+    builder.add(inner, Aim(stage.name, tuple(letters.tolist())), tuning.DECLARED_END_SECONDS)
 
 
 def _finish(builder: Builder, budget: Budget) -> None:

@@ -1,21 +1,28 @@
-"""Shrink a table of two coordinates by the stage's symmetries.
+"""Shrink a table by the stage's symmetries.
 
-Symmetric states are equally far from the goal. So the table has a row for only one value of each
-class of the first coordinate, and the second is turned by the symmetry that leads to it.
+Symmetric states are equally far from the goal. So the table has a row for only one of each class
+of the outer coordinates' values, and the last coordinate is turned by the symmetry that leads
+there. The outer coordinates are one or two; two may be symmetric only when taken together.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
-from puzzledsl.engine import arrays
-from puzzledsl.engine.arrays import Bytes, Ints, Longs, Points
-from puzzledsl.methods.stages.stage import TURNS, Fold
-from puzzledsl.methods.stages.tables import Grid
+from puzzledsl.heuristics.coset import TURNS, Fold
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Bytes, Ints, Longs, Points
+from puzzledsl.search.dense import Grid
 
 
 def generator_maps(symmetries: Points, perms: Points, inside: arrays.Flags) -> Longs:
-    """For each symmetry that keeps the generators and those inside, what each one becomes."""
+    """For each symmetry that keeps the generators and those inside, what each one becomes.
+
+    The identity comes first, and no two are equal.
+    """
     number = {key: g for g, key in enumerate(arrays.perm_keys(perms).tolist())}
     found = []
     for points in symmetries[:TURNS]:
@@ -24,51 +31,98 @@ def generator_maps(symmetries: Points, perms: Points, inside: arrays.Flags) -> L
         images = [number.get(key, -1) for key in arrays.perm_keys(conjugates).tolist()]
         if min(images) >= 0 and (inside[images] == inside).all():
             found.append(images)
-    return np.array(found, np.int64)
+    return np.array(list(dict.fromkeys(map(tuple, found))), np.int64)
 
 
-def value_maps(moves: Ints, maps: Longs) -> Ints | None:
-    """[symmetry, value]: the symmetric value. None if the coordinate is not symmetric."""
-    size, count = moves.shape
-    parent = np.empty(size, np.int64)  # values are numbered breadth first, so parents come earlier
-    parent[moves.ravel()[::-1]] = np.arange(moves.size)[::-1]
-    source, step = np.divmod(parent, count)
-    images, start = np.zeros((len(maps), size), np.int32), 1
-    while start < size:
-        waiting = source[start:] >= start
-        end = start + int(waiting.argmax()) if waiting.any() else size
-        if end == start:
+def value_maps(moves: Sequence[Ints], maps: Longs) -> Ints | None:
+    """[symmetry, value]: the symmetric value of a product. None if it is not symmetric.
+
+    Only a few symmetries are followed through the moves; the others are their products.
+    """
+    number = {row.tobytes(): n for n, row in enumerate(maps)}
+    leaders: list[int] = []
+    factors: dict[int, tuple[int, int]] = {}  # an earlier symmetry, and the leader that follows it
+    known = [0]
+    for candidate in range(len(maps)):
+        if candidate not in known:
+            leaders.append(candidate)
+            for earlier in known:
+                for place, leader in enumerate(leaders):
+                    product = number.get(maps[leader][maps[earlier]].tobytes(), 0)
+                    if product not in known:
+                        known.append(product)
+                        factors[product] = earlier, place
+    if (followed := _followed(moves, maps[leaders])) is None:
+        return None
+    images, followed = np.empty((len(maps), len(followed)), np.int32), followed.T.copy()
+    images[:] = np.arange(images.shape[1], dtype=np.int32)
+    for product, (earlier, place) in factors.items():
+        followed[place].take(images[earlier], out=images[product], mode="clip")
+    return images
+
+
+def _followed(moves: Sequence[Ints], maps: Longs) -> Ints | None:
+    """[value, symmetry]. The goal is its own image, and a move's image is the symmetric move."""
+    size, count = len(moves[0]) * (len(moves[1]) if moves[1:] else 1), moves[0].shape[1]
+    images, is_known = np.zeros((size, len(maps)), np.int32), np.zeros(size, np.bool_)
+    layer, is_known[0] = np.zeros(1, np.int32), True
+    while not is_known.all():
+        if not len(layer):
             return None
-        images[:, start:end] = moves[images[:, source[start:end]], maps[:, step[start:end]]]
-        start = end
-    sample = np.random.default_rng(0).integers(size, size=5000)
-    for image, generators in zip(images, maps, strict=True):
-        if (image[moves[sample]] != moves[image[sample]][:, generators]).any():
+        parts, rows = [], _parts(moves, layer)
+        for g in range(count):
+            reached = _after(moves, rows, g)
+            new = np.flatnonzero(~is_known.take(reached))
+            parts.append(reached[new])
+            sources = _parts(moves, images.take(layer[new], axis=0))
+            images[parts[-1]] = _after(moves, sources, maps[:, g])
+            is_known[parts[-1]] = True
+        layer = np.sort(np.concatenate(parts))
+    sample = np.random.default_rng(0).integers(size, size=2000)
+    rows, image_rows = _parts(moves, sample), _parts(moves, images[sample])
+    for g in range(count):
+        if (images[_after(moves, rows, g)] != _after(moves, image_rows, maps[:, g])).any():
             return None
     return images
 
 
-class Folder:
+def _parts(moves: Sequence[Ints], values: Any) -> list[Ints]:
+    """Each coordinate's row for a product's values, as an offset into its flattened moves."""
+    if len(moves) == 1:
+        return [values * moves[0].shape[1]]
+    first = values // len(moves[1])
+    return [first * moves[0].shape[1], (values - first * len(moves[1])) * moves[0].shape[1]]
+
+
+def _after(moves: Sequence[Ints], rows: list[Ints], generators: Any) -> Ints:
+    first, *second = (table.take(row + generators) for table, row in zip(moves, rows, strict=True))
+    return np.asarray(first * len(moves[1]) + second[0] if second else first)
+
+
+class SymmetryReduction:
     def __init__(self, outer: Ints, inner: Ints) -> None:
-        """Given the value maps of the two coordinates."""
-        least, turn = outer.min(axis=0), outer.argmin(axis=0)
-        self._leaders, row = np.unique(least, return_inverse=True)
-        self.fold = Fold((row * TURNS + turn).astype(np.int32), inner)
+        """Given the value maps of the outer coordinates and of the last."""
+        least = outer[0].astype(np.int64) * TURNS
+        for turn in range(1, len(outer)):
+            np.minimum(least, outer[turn].astype(np.int64) * TURNS + turn, out=least)
+        is_leader = least == np.arange(len(least)) * TURNS
+        self._leaders = np.flatnonzero(is_leader)
+        row = np.cumsum(is_leader)[least // TURNS] - 1
+        self.fold = Fold((row * TURNS + least % TURNS).astype(np.int32), inner)
         self.rows = len(self._leaders)
         self._fixed = [np.flatnonzero(image[self._leaders] == self._leaders) for image in outer]
 
-    def grid(self, outer_moves: Ints, inner_moves: Ints) -> Grid:
-        row, turn = np.divmod(self.fold.rows[outer_moves[self._leaders]], TURNS)
-        count, turned = inner_moves.shape[1], self.fold.columns[:, inner_moves.T]
-        maps = (turn * count + np.arange(count)).astype(np.int32)
-        return Grid(
-            np.ascontiguousarray(row),
-            np.ascontiguousarray(turned.reshape(-1, len(inner_moves))),
-            np.ascontiguousarray(maps),
-        )
+    def grid(self, moves: Sequence[Ints]) -> Grid:
+        *outer, inner = moves
+        generators = np.arange(inner.shape[1])
+        reached = _after(outer, _parts(outer, self._leaders[:, None]), generators)
+        row, turn = np.divmod(self.fold.rows[reached], TURNS)
+        turned = self.fold.columns[:, inner.T].reshape(-1, len(inner))
+        maps = (turn * len(generators) + generators).astype(np.int32)
+        return Grid(*map(np.ascontiguousarray, (row, turned, maps)))
 
     def settle(self, table: Bytes) -> None:
         """A row that a symmetry fixes holds some states twice, and a push reaches only one."""
         for rows, image in zip(self._fixed[1:], self.fold.columns[1:], strict=True):
             block = table[rows]
-            table[rows] = np.minimum(block, block[:, image])
+            table[rows] = np.minimum(block, block.take(image, axis=1))

@@ -14,17 +14,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from puzzledsl.engine.arrays import Flags, Keys, Letters, Longs
-from puzzledsl.engine.budget import Budget
+from puzzledsl import tuning
 from puzzledsl.groups.alphabet import Alphabet, perm_order
 from puzzledsl.groups.chain import orbit_labels
 from puzzledsl.groups.space import Space
 from puzzledsl.groups.subgroup import Subgroup
-
-STAGE_PENALTY = 1.0  # moves lost at each boundary, after the beam has won some back
-HARDNESS_PENALTY = 0.35  # for each tenfold by which a step outgrows its tables
-MACRO_WASTE = 2.0  # how much longer macros are than free moves, for the same index
-MAX_NODES = 1500
+from puzzledsl.runtime.arrays import Flags, Keys, Letters, Longs
+from puzzledsl.runtime.budget import Budget
 
 Choice = tuple[int, ...]  # generating letters
 
@@ -40,7 +36,8 @@ class Node:
 class Lattice:
     def __init__(self, space: Space, symmetries: Letters, budget: Budget) -> None:
         self._space, self._symmetries = space, symmetries
-        self._budget_of_all, self._budget = budget, budget.share(0.1, 5)  # the second, for sampling
+        self._budget_of_all = budget
+        self._budget = budget.share(0.1, tuning.LATTICE_SECONDS)  # for sampling
         self._by_choice: dict[bytes, Node] = {}
         self._by_members: dict[bytes, Node] = {}
         self._banned: set[tuple[Node, Node]] = set()
@@ -54,7 +51,7 @@ class Lattice:
         leaders = tuple(np.unique(alphabet.family).tolist())
         self._node(())
         rng, stale = random.Random(budget.seed), 0
-        while stale < 25 and len(self._by_members) < MAX_NODES:
+        while stale < 25 and len(self._by_members) < tuning.LATTICE_SIZE:
             known = len(self._by_members)
             self._descend(leaders, rng)
             stale = stale + 1 if len(self._by_members) == known else 0
@@ -84,6 +81,7 @@ class Lattice:
             if node.states == 1:
                 continue
             self._budget_of_all.check("looking for a chain of subgroups")
+            self._budget_of_all.spend(5000, tuning.NUMPY_PACE)
             rows = self._within(
                 start if node is last else node.members, number, table_size * hardest
             )
@@ -93,11 +91,12 @@ class Lattice:
             totals = (
                 costs[owners]
                 + gaps * self._pace[number]
-                + STAGE_PENALTY
-                + HARDNESS_PENALTY * excess
+                + tuning.STAGE_PENALTY
+                + tuning.HARDNESS_PENALTY * excess
             )
             costs[number] = (
-                MACRO_WASTE * self._sizes[number] * self._pace[number] + 3 * STAGE_PENALTY
+                tuning.MACRO_WASTE * self._sizes[number] * self._pace[number]
+                + 3 * tuning.STAGE_PENALTY
             )
             ranked = (i for i in np.argsort(totals, kind="stable") if totals[i] < costs[number])
             step = next(
@@ -146,6 +145,7 @@ class Lattice:
 
     def _node(self, choice: Choice) -> Node:
         key = self._key(self._cyclic[list(choice)].sum(axis=0) > 0)
+        self._budget.spend(3000 + self._symmetries.size, tuning.NUMPY_PACE)
         if key not in self._by_choice:
             perms = self._space.alphabet.perms
             group = Subgroup(self._space, perms[list(choice)], self._budget, quiet=24)

@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from puzzledsl.engine import arrays, clock
-from puzzledsl.engine.budget import Budget
-from puzzledsl.engine.parallel import run_together
+from puzzledsl import tuning
 from puzzledsl.groups.space import Space
 from puzzledsl.groups.symmetry import Symmetries, View
+from puzzledsl.heuristics.coset import HOPELESS
 from puzzledsl.methods.base import Found, Part, Task
-from puzzledsl.methods.stages.cross import HOPELESS, Crosser, assess, empty_beam
+from puzzledsl.methods.stages.search import StageSearch, first_frontier
 from puzzledsl.methods.stages.stage import CompiledStage
-
-STEPS_PER_SECOND = 3e6  # of the search kernel, roughly; it only sizes the calls and the beams
-MOST_ENDS = 1_000_000
-FIRST_SHARE = 0.12  # of the time, for the first pass
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.runtime.parallel import run_together
 
 
 @dataclass(frozen=True)
@@ -74,64 +72,67 @@ class _Passes:
 
     def _repeat(self, views: list[View], seed: int, budget: Budget) -> Iterator[None]:
         rng = np.random.default_rng([budget.seed, seed]) if seed else None
-        grace = 60.0 if self._task.literal else self._route.grace
-        plan = budget.share(FIRST_SHARE)
+        grace = max(self._route.grace, min(tuning.FOUND_GRACE * budget.left(), 0.1))
+        patient = budget.extended(60.0 if self._task.literal else grace)
+        plan = budget.share(tuning.FIRST_PASS_SHARE)
         while True:
-            started = clock.now()
-            limit = budget if self._best else replace(budget, deadline=budget.deadline + grace)
-            yield from self._pass(views, rng, plan, limit)
-            overrun = max(0.0, clock.now() - plan.deadline)
-            if budget.left() < max(overrun, (clock.now() - started) / 4):
+            started = budget.now()
+            if (yield from self._pass(views, rng, plan, budget if self._best else patient)):
                 return
-            if budget.left() < 2 * (clock.now() - started) or plan.left() > 0:
+            overrun, taken = max(0.0, -plan.left()), budget.now() - started
+            if budget.left() < max(overrun, taken / 4):
+                return
+            if budget.left() < 2 * taken or plan.left() > 0:
                 rng = rng or np.random.default_rng([budget.seed, seed])  # or it would repeat itself
             plan = budget.share(0.92, max(budget.left() - overrun, budget.left() / 2))
 
     def _pass(
         self, views: list[View], rng: np.random.Generator | None, plan: Budget, limit: Budget
-    ) -> Iterator[None]:
-        """Each stage gets an equal part of the plan's time, and more until it has an end."""
+    ) -> Generator[None, None, bool]:
+        """Each stage gets an equal part of the plan's time, and more until it has an end.
+
+        Returns whether no end was left out, so that another pass could find nothing shorter.
+        """
         space, stages = self._task.space, self._route.stages
-        beam, count = empty_beam(len(views), space.size, stages[0]), len(views)
-        beam.element[:], beam.values[:] = (
-            [view.element for view in views],
-            self._task.position.shape,
-        )
-        assess(beam, 0, count, stages[0])
-        most = min(MOST_ENDS, limit.memory // (len(stages) * (2 * space.size + 120)))
-        crossers: list[Crosser] = []
-        for number, stage in enumerate(stages):
-            following = stages[number + 1] if number + 1 < len(stages) else None
-            shares = len(stages) - number - 1 + self._last_weight if following else 1
-            seconds = max(plan.left(), 0) / shares
-            until = clock.now() + seconds
-            room = int(min(most, 500 + seconds * STEPS_PER_SECOND / 2)) if following else 1
-            crosser = Crosser(space, stage, following, beam, count, room, self._marks)
-            crossers.append(crosser)
-            steps = int(min(30_000, 200 + seconds * STEPS_PER_SECOND / 6))
-            while not crosser.is_full and crosser.bound < min(self._to_beat, HOPELESS):
-                if crosser.good and clock.now() >= until:
+        elements = np.array([view.element for view in views])
+        starts = first_frontier(stages[0], elements, self._task.position.shape)
+        most = min(tuning.MOST_ENDS, limit.memory // (len(stages) * (2 * space.size + 150)))
+        searches, is_exhaustive = list[StageSearch](), True
+        for number in range(len(stages)):
+            later = len(stages) - number - 1
+            seconds = max(plan.left(), 0) / (later + self._last_weight if later else 1)
+            until, planned = plan.now() + seconds, seconds * tuning.PLANNED_STEPS
+            room = int(min(most, 500 + planned / 2)) if later else 1
+            search = StageSearch(stages[number:], starts, room, self._marks)
+            searches.append(search)
+            plan.spend(15_000, tuning.NUMPY_PACE)
+            steps = int(min(30_000, 200 + planned / 6))
+            while not search.is_full and search.bound < min(self._to_beat, HOPELESS):
+                if search.good and plan.now() >= until:
                     break
                 if limit.spent():
-                    return
-                crosser.advance(steps if crosser.good else max(steps, 1500))
+                    return False
+                search.advance(steps if search.good else max(steps, 1500), plan)
                 yield
-            if not following and seconds:  # it stops at its first end, often long before its time
-                used = 1 - (until - clock.now()) / seconds
+            if not later and seconds:  # it stops at its first end, often long before its time
+                used = 1 - (until - plan.now()) / seconds
                 self._last_weight = min(1.0, max(0.2, 2 * used * self._last_weight))
-            if not crosser.good:
-                return
-            beam, count = crosser.ends, crosser.found
-            if rng and following and crosser.good > 20:
-                beam.least[:count][rng.random(count) < 0.5] = HOPELESS
-        self._finish(views, crossers)
+            is_exhaustive &= search.bound >= self._to_beat or (not later and search.good > 0)
+            if not search.good:
+                return is_exhaustive
+            starts = search.frontier()
+            if rng and later and search.good > 20:
+                starts.least[rng.random(search.found) < 0.5] = HOPELESS
+                is_exhaustive = False
+        self._finish(views, searches)
+        return is_exhaustive
 
-    def _finish(self, views: list[View], crossers: list[Crosser]) -> None:
-        end, space = next(crossers[-1].good_ends()), self._task.space
+    def _finish(self, views: list[View], searches: list[StageSearch]) -> None:
+        end, space = next(searches[-1].good_ends()), self._task.space
         parts: list[Part] = []
-        for stage, crosser in zip(self._route.stages[::-1], crossers[::-1], strict=True):
-            parts.insert(0, (stage.aim.name, crosser.word(end)))
-            end = int(crosser.ends.parent[end])
+        for stage, search in zip(self._route.stages[::-1], searches[::-1], strict=True):
+            parts.insert(0, (stage.aim.name, search.word(end)))
+            end = int(search.ends.parent[end])
         parts = [(name, views[end].restore(space, word)) for name, word in parts]
         found = self._task.found(parts[::-1] if views[end].inverted else parts)
         if len(found.word) < self._to_beat:

@@ -6,11 +6,9 @@ import math
 from collections.abc import Sequence
 from itertools import combinations
 
+from puzzledsl import tuning
 from puzzledsl.groups.features import Atom, Unit
-from puzzledsl.methods.stages.stage import TERMS
-
-STRONG_TABLES = 3
-EASY = 30  # a stage whose best table is this close to its index needs no second opinion
+from puzzledsl.heuristics.coset import TERMS
 
 Product = tuple[Atom, ...]
 
@@ -19,14 +17,14 @@ def entries(product: Sequence[Atom]) -> int:
     return math.prod(atom.size for atom in product)
 
 
-def worth(units: Sequence[Unit], atoms: Sequence[Atom], used: Sequence[Atom] = ()) -> float:
+def cosets(units: Sequence[Unit], atoms: Sequence[Atom], used: Sequence[Atom] = ()) -> float:
     """About how many cosets the atoms tell apart; those already used count for less."""
     total = 1.0
     for unit in units:
         best = 1.0
         for cover in unit.covers:
             present = [atom for atom in cover.atoms if atom in atoms]
-            shown = math.prod(math.pow(a.worth, 0.8 if a in used else 1) for a in present)
+            shown = math.prod(math.pow(a.cosets, 0.8 if a in used else 1) for a in present)
             if cover.is_complete and len(present) == len(cover.atoms) and not {*present} & {*used}:
                 shown = unit.index
             best = max(best, min(shown, unit.index))
@@ -50,16 +48,18 @@ def choose_products(units: Sequence[Unit], limit: float, given: Sequence[Product
         return wanted
 
     def merit(product: Product) -> float:
-        return worth(units, product, used) / math.pow(entries(product), 0.01)
+        return cosets(units, product, used) / math.pow(entries(product), 0.01)
 
-    while len(chosen) < STRONG_TABLES:
-        wanted, best = missing(), max((worth(units, product) for product in chosen), default=1)
+    while len(chosen) < tuning.STRONG_TABLES:
+        wanted, best = missing(), max((cosets(units, product) for product in chosen), default=1)
         if wanted:
             useful = [product for product in fitting if any(atom in wanted for atom in product)]
         else:
             fresh = (p for p in fitting if not any({*p} <= {*other} for other in chosen))
             useful = (
-                [p for p in fresh if worth(units, p) * 20 > best] if index > EASY * best else []
+                [p for p in fresh if cosets(units, p) * 20 > best]
+                if index > tuning.EASY * best
+                else []
             )
         if not useful:
             break
@@ -88,7 +88,18 @@ def foldable_pair(units: Sequence[Unit], limit: float) -> Product | None:
     return max(pairs, key=entries, default=None)
 
 
+def factored(units: Sequence[Unit], atom: Atom) -> Product:
+    """Two small atoms whose values pair up as exactly this one's, or else itself."""
+    for unit in units:
+        if any(cover.atoms == (atom,) for cover in unit.covers):
+            for cover in unit.covers:
+                is_exact = cover.is_complete and entries(cover.atoms) == atom.size
+                if is_exact and len(cover.atoms) == 2 and all(a.goals == 1 for a in cover.atoms):
+                    return cover.atoms
+    return (atom,)
+
+
 def _candidates(units: Sequence[Unit], most: int) -> list[Product]:
     atoms = dict.fromkeys(atom for unit in units for cover in unit.covers for atom in cover.atoms)
-    pool = sorted(atoms, key=lambda atom: -atom.worth)[:16]
+    pool = sorted(atoms, key=lambda atom: -atom.cosets)[:16]
     return [product for count in range(1, most + 1) for product in combinations(pool, count)]

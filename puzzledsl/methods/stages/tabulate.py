@@ -2,29 +2,33 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from functools import partial
+
 import numpy as np
 
-from puzzledsl.engine import arrays
-from puzzledsl.engine.arrays import Bytes, Ints, Points
-from puzzledsl.engine.budget import Budget
-from puzzledsl.engine.parallel import for_each
+from puzzledsl import tuning
 from puzzledsl.groups.alphabet import Word
 from puzzledsl.groups.automaton import derived_automaton
 from puzzledsl.groups.coordinates import Coordinate, enumerate_values
 from puzzledsl.groups.features import Atom, Features
 from puzzledsl.groups.subgroup import Subgroup
-from puzzledsl.methods.stages import folding, products, tables
-from puzzledsl.methods.stages.products import Product, entries, worth
-from puzzledsl.methods.stages.stage import NO_FOLD, TERMS, UNREACHED, Crossing
+from puzzledsl.heuristics.coset import NO_FOLD, TERMS, CosetTables, packed
+from puzzledsl.methods.stages import folding, products
+from puzzledsl.methods.stages.folding import SymmetryReduction
+from puzzledsl.methods.stages.products import Product, cosets, entries
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Bytes, Ints, Points
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.runtime.parallel import for_each
+from puzzledsl.search import dense
+from puzzledsl.search.dense import UNREACHED
 
-LARGEST_ATOM = 1_100_000
-HARDEST = 300_000  # a stage's index over the worth of its best table
-MOST_HIDDEN = 300  # the part of its index that no table shows, and a gate has to catch
-FOLDED_ROOM = 2.2  # a folded table replaces several others, so it may be this much larger
+FARTHEST = UNREACHED - 1  # stands for any greater distance too
 
 
 class TooHard(Exception):
-    """A stage cannot be crossed quickly with tables of the allowed size."""
+    """A stage cannot be searched quickly with tables of the allowed size."""
 
 
 class Tabulator:
@@ -40,45 +44,53 @@ class Tabulator:
         self._costs = np.array([alphabet.length(word) for word in words], np.int32)
         self._inside = inner.chain.contains(self._perms)
         singles = {word[0] for word in words if len(word) == 1}
-        spelled = (
-            alphabet.spell(word) for word in words
-        )  # by others, which give its distances too
-        self._basic = [
-            g for g, word in enumerate(spelled) if len(word) == 1 or not {*word} <= singles
-        ]
-        largest = int(min(LARGEST_ATOM, max(limit / 20, 20_000)))
+        # A generator that others spell adds nothing to the distances.
+        spelled = enumerate(map(alphabet.spell, words))
+        self._basic = [g for g, word in spelled if len(word) == 1 or not {*word} <= singles]
+        largest = int(min(tuning.LARGEST_COORDINATE, max(limit / 20, 20_000)))
         self._units = Features(outer, inner, int(min(largest, 1.3 * limit**0.5)), largest).units()
         self._numbered: dict[Atom, tuple[Coordinate, Ints]] = {}
 
-    def build(self, symmetries: Points) -> tuple[tuple[Coordinate, ...], Crossing, int | None]:
-        """Also returns the stage's depth, if one table shows it. Raises TooHard."""
+    def build(
+        self, symmetries: Points, is_thorough: bool
+    ) -> tuple[tuple[Coordinate, ...], CosetTables, int | None]:
+        """Also returns the stage's depth, if one table shows it. Raises TooHard.
+
+        Unless it `is_thorough`, a large table is filled only as far as that pays.
+        """
         units, chosen = self._units, products.choose_products(self._units, self._limit, [])
-        best = max((worth(units, product) for product in chosen), default=1)
-        hidden = self._index / worth(units, [atom for product in chosen for atom in product])
-        if not chosen or hidden > (MOST_HIDDEN if self._inner.states > 1 else 1.001):
+        best = max((cosets(units, product) for product in chosen), default=1)
+        hidden = self._index / cosets(units, [atom for product in chosen for atom in product])
+        if not chosen or hidden > (tuning.MOST_HIDDEN if self._inner.states > 1 else 1.001):
             raise TooHard
-        pair, folder = self._folded(symmetries, best)
-        if folder:
-            chosen, best = (
-                products.choose_products(units, self._limit / 8, [pair]),
-                worth(units, pair),
-            )
-        if self._index / best > HARDEST:
+        folded, reduction = self._folded(symmetries, best)
+        if reduction:
+            chosen = products.choose_products(units, self._limit / 8, [folded])
+            best = cosets(units, folded)
+        if self._index / best > tuning.HARDEST:
             raise TooHard
         sizes = [entries(product) for product in chosen]
-        if folder:
-            sizes[0] = folder.rows * pair[1].size
-        atoms = self._number([atom for product in chosen for atom in product], sum(sizes))
-        starts, depth = arrays.offsets(sizes), 0
-        table = np.full(starts[-1], UNREACHED, np.uint8)
+        if reduction:
+            sizes[0] = reduction.rows * folded[-1].size
+        atoms = self._number([atom for product in chosen for atom in product], 1.5 * sum(sizes))
         term, stride = np.zeros((2, len(chosen), TERMS), np.int64)
+        distances, depths = [], []
         for t, product in enumerate(chosen):
-            rows = table[starts[t] : starts[t + 1]].reshape(-1, product[-1].size)
-            depth = self._fill(rows, product, None if t else folder)
+            table = np.full(sizes[t], UNREACHED, np.uint8)
+            rows, is_folded = table.reshape(-1, product[-1].size), reduction and t == 0
+            layers = self._layers(rows, product, reduction if is_folded else None)
+            may_stop = (
+                not is_thorough and sizes[t] > tuning.TABLE_ENTRIES and self._costs.max() == 1
+            )
+            depth, is_whole = _fill(rows, layers, may_stop)
+            depths.append(depth)
+            distances.append(packed(table) if depths[-1] < 15 else table)
+            if is_folded:
+                term[t, 2], product = atoms.index(product[-1]), product[:-1]
             for i, atom in enumerate(product):
                 term[t, i] = atoms.index(atom)
-                stride[t, i] = 0 if folder and t == 0 else entries(product[i + 1 :])
-        crossing = Crossing(
+                stride[t, i] = entries(product[i + 1 :])
+        tables = CosetTables(
             self._perms,
             self._costs,
             self._inside,
@@ -87,74 +99,87 @@ class Tabulator:
             arrays.offsets([atom.size for atom in atoms]),
             term,
             stride,
-            starts,
-            table,
-            folder.fold if folder else NO_FOLD,
+            arrays.offsets([len(table) for table in distances]),
+            np.array(depths) < 15,
+            np.concatenate(distances) if distances[1:] else distances[0],
+            reduction.fold if reduction else NO_FOLD,
         )
-        exact = len(chosen) == 1 and best >= self._index and depth < UNREACHED - 1
-        return tuple(self._numbered[atom][0] for atom in atoms), crossing, depth if exact else None
+        exact = len(chosen) == 1 and best >= self._index and is_whole
+        coordinates = tuple(self._numbered[atom][0] for atom in atoms)
+        return coordinates, tables, depths[0] if exact else None
 
     def _moves(self, atom: Atom) -> Ints:
-        return self._numbered[atom][1][:, : len(self._perms)]
+        return np.ascontiguousarray(self._numbered[atom][1][:, : len(self._perms)])
 
     def _number(self, atoms: list[Atom], table_bytes: float) -> list[Atom]:
         atoms = list(dict.fromkeys(atoms))
-        if (
-            table_bytes + (12 * len(self._perms) + 100) * sum(a.size for a in atoms)
-            > self._budget.memory
-        ):
+        move_bytes = (12 * len(self._perms) + 100) * sum(atom.size for atom in atoms)
+        if table_bytes + move_bytes > self._budget.memory:
             raise TooHard
-        several_goals = any(
-            a.goals > 1 for unit in self._units for c in unit.covers for a in c.atoms
-        )
-        movers = np.vstack([self._perms, self._inner.generators]) if several_goals else self._perms
+        every = (atom for unit in self._units for cover in unit.covers for atom in cover.atoms)
+        has_several_goals = any(atom.goals > 1 for atom in every)
+        movers = np.vstack([self._perms, *[self._inner.generators] * has_several_goals])
+        shared = self._budget.for_threads()
 
         def number(atom: Atom) -> None:
-            self._numbered[atom] = enumerate_values(atom.feature, atom.size, movers, self._budget)
+            self._numbered[atom] = enumerate_values(atom.feature, atom.size, movers, shared)
 
-        for_each(
-            [atom for atom in atoms if atom not in self._numbered], number, self._budget.threads
-        )
+        self._budget.check("numbering coordinates")
+        for_each([atom for atom in atoms if atom not in self._numbered], number, shared.threads)
         return atoms
 
-    def _folded(self, symmetries: Points, best: float) -> tuple[Product, folding.Folder | None]:
-        if self._index < products.EASY * best:
+    def _folded(self, symmetries: Points, best: float) -> tuple[Product, SymmetryReduction | None]:
+        """A product that is far stronger than `best`, and fits only thanks to the symmetries."""
+        if self._index < tuning.EASY * best:
             return (), None
-        maps, room = (
-            folding.generator_maps(symmetries, self._perms, self._inside),
-            FOLDED_ROOM * self._limit,
-        )
+        maps = folding.generator_maps(symmetries, self._perms, self._inside)
+        room = tuning.FOLDED_ROOM * self._limit
         pair = products.foldable_pair(self._units, room * len(maps) * 0.95)
-        if (
-            pair is None
-            or worth(self._units, pair) < 8 * best
-            or self._index > HARDEST * entries(pair)
-        ):
+        if pair is None or cosets(self._units, pair) < 8 * best:
             return (), None
-        outer, inner = (
-            folding.value_maps(self._moves(a), maps) for a in self._number(list(pair), room)
-        )
-        if outer is None or inner is None:
+        if self._index > tuning.HARDEST * entries(pair):
             return (), None
-        folder = folding.Folder(outer, inner)
-        return pair, folder if folder.rows * pair[1].size <= room else None
+        product = self._number([*products.factored(self._units, pair[0]), pair[1]], room)
+        *outer, inner = map(self._moves, product)
+        self._budget.spend(pair[0].size * (len(maps) + len(self._perms)), tuning.NUMPY_PACE)
+        outer_maps, inner_maps = folding.value_maps(outer, maps), folding.value_maps([inner], maps)
+        if outer_maps is None or inner_maps is None:
+            return (), None
+        reduction = SymmetryReduction(outer_maps, inner_maps)
+        return tuple(product), reduction if reduction.rows * len(inner) <= room else None
 
-    def _fill(self, rows: Bytes, product: Product, folder: folding.Folder | None) -> int:
-        forward, costs = (
-            [self._moves(atom)[:, self._basic] for atom in product],
-            self._costs[self._basic],
-        )
+    def _layers(
+        self, rows: Bytes, product: Product, reduction: SymmetryReduction | None
+    ) -> Iterator[int]:
+        moves = [np.ascontiguousarray(self._moves(atom)[:, self._basic]) for atom in product]
+        costs, table, budget = self._costs[self._basic], dense.Distances(rows), self._budget
         rows[0, 0] = 0
-        if folder:
-            grids = folder.grid(*forward), folder.grid(*map(tables.reversed_moves, forward))
-            return tables.fill(rows, grids, costs, self._budget, lambda: folder.settle(rows))
-        if any(
-            atom.goals > 1 for atom in product
-        ):  # the goals: all that the inner subgroup reaches
+        if reduction:
+            back = [dense.reversed_moves(each) for each in moves]
+            graph = dense.Graph(reduction.grid(moves), reduction.grid(back), costs)
+            return dense.layers(table, graph, budget, partial(reduction.settle, rows))
+        if any(atom.goals > 1 for atom in product):  # all that the inner subgroup reaches are goals
             inner = [self._numbered[atom][1][:, len(self._perms) :] for atom in product]
-            steps = np.ones(inner[0].shape[1], np.int32)
-            if tables.fill(rows, tables.both_ways(inner), steps, self._budget) == UNREACHED - 1:
+            graph = dense.graph_of(inner, np.ones(inner[0].shape[1], np.int32))
+            if not _fill(rows, dense.layers(table, graph, budget), False)[1]:
                 raise TooHard
             rows //= UNREACHED
             rows *= UNREACHED
-        return tables.fill(rows, tables.both_ways(forward), costs, self._budget)
+        return dense.layers(table, dense.graph_of(moves, costs), budget)
+
+
+def _fill(rows: Bytes, layers: Iterator[int], may_stop: bool) -> tuple[int, bool]:
+    """Returns the greatest entry, and whether all are exact.
+
+    The last layers cost more than all the others. Once the next should take nearly all that is
+    left, it may as well be given all.
+    """
+    sizes: list[int] = []
+    for size in layers:
+        growth = size / sizes[-1] if sizes and sizes[-1] else 0
+        sizes.append(size)
+        left = rows.size - sum(sizes)
+        if len(sizes) == FARTHEST or (may_stop and 0 < left < size * growth / 2):
+            np.minimum(rows, len(sizes), out=rows)
+            return len(sizes), False
+    return max(depth for depth, size in enumerate(sizes) if size), True

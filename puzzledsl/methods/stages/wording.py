@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from puzzledsl.groups.locate import Locator
 from puzzledsl.groups.space import Space
-from puzzledsl.methods.base import Method
+from puzzledsl.methods.base import Algorithm
 from puzzledsl.methods.stages.method import Route, StageMethod
 from puzzledsl.model.parts import Goal
 from puzzledsl.model.puzzle import Puzzle
@@ -24,7 +24,7 @@ def method_text(space: Space, locator: Locator, route: Route) -> str:
     return "\n".join([*lines, "}"])
 
 
-def aims(method: Method, space: Space, puzzle: Puzzle) -> dict[str, str]:
+def aims(method: Algorithm, space: Space, puzzle: Puzzle) -> dict[str, str]:
     """By name, what the stages achieve that do something else than bring pieces home."""
     found = {}
     for declared in (stage for route in puzzle.methods for stage in route.stages):

@@ -1,0 +1,137 @@
+"""How solutions are printed: one by itself, or a batch of them."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
+
+from puzzledsl.batch.records import Record
+from puzzledsl.cli.output import Output, counted
+from puzzledsl.cli.progress import plain
+from puzzledsl.formats.case import Case
+from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.solution import Solution, Step
+
+if TYPE_CHECKING:
+    from puzzledsl.batch.streaming import Block
+
+
+def print_single(
+    out: Output, records: Iterable[Record], case: Case, html: str | None, lists: bool
+) -> int:
+    first, count = None, 0
+    for record in records:
+        del record["index"], record["line"]
+        if case.random and not count and not out.as_json and "state" in record:
+            out.note(f"state: {record['state']}")
+        if "error" in record:
+            return out.failure(record | {"error": _problem(record) + _hint(record, case.puzzle)})
+        out.result(record, move_lines(record))
+        if "unfinished" in record:
+            out.note(_problem(record))
+        else:
+            first, count = first or record, count + 1
+    if first and not out.as_json:
+        out.note(f"{counted(count, 'solution')}; the first has " * lists + verdict(first))
+    if first and html is not None:
+        from puzzledsl import draw
+
+        start = case.state or case.puzzle.state(first["state"])
+        parts = tuple(
+            Step(step["name"], step["moves"], step.get("achieves", ""))
+            for step in first.get("steps", ())
+        )
+        solution = Solution(first["moves"], start, first["optimal"], first["lower_bound"], parts)
+        out.save(draw.solution_page(solution), html)
+    return 0
+
+
+def print_batch(out: Output, records: Iterable[Record | Block], count: int, lists: bool) -> int:
+    status, failures = 0, 0
+    for record in records:
+        if not isinstance(record, dict):
+            out.progress("solving the batch", record.first_index / count)
+            out.raw("".join(_json_lines(record) if out.as_json else _text_lines(record)))
+            continue
+        out.progress("solving the batch", record["index"] / count)
+        out.result(record, _batch_lines(record, lists))
+        status, failures = max(status, record.get("status", 0)), failures + ("error" in record)
+    if failures:
+        out.note(f"no answer for {failures:,} of {counted(count, 'state')}")
+    return status
+
+
+def _json_lines(block: Block) -> list[str]:
+    """What json.dumps would make of the block's records, which would take three times as long."""
+    names = ("" if name is None else f' "name": {json.dumps(name)},' for name in block.names)
+    texts, lengths = block.texts(json.dumps, ", "), block.lengths.tolist()
+    shared = {
+        "optimal": False,
+        "lower_bound": block.lower_bound,
+        "seconds": round(block.seconds, 6),
+    }
+    ending = json.dumps(shared)[1:]
+    rows = enumerate(zip(block.lines, names, texts, lengths, strict=True), block.first_index)
+    return [
+        f'{{"index": {index}, "line": {line},{name} "moves": [{text}], "length": {n}, {ending}\n'
+        for index, (line, name, text, n) in rows
+    ]
+
+
+def _text_lines(block: Block) -> list[str]:
+    rows = zip(block.names, block.texts(plain, " "), strict=True)
+    return [f"{text}\n" if name is None else f"{plain(name)}: {text}\n" for name, text in rows]
+
+
+def _batch_lines(record: Record, lists: bool) -> Iterator[str]:
+    lines = move_lines(record) or [f"error: {_problem(record).splitlines()[0]}"]
+    if "moves" in record and "state" in record:
+        lines[-1] += f"  // from {record['state']}"
+    # Unless each state has exactly one line, each line has to say whose it is.
+    ambiguous = lists or "steps" in record
+    label = record.get("name", f"line {record['line']}" if ambiguous else None)
+    yield from (line if label is None else f"{label}: {line}" for line in lines)
+
+
+def move_lines(record: Record) -> list[str]:
+    """Steps carry their names as comments, so the lines can be given back as moves."""
+    if "steps" not in record:
+        return [_text(record)] if "moves" in record else []
+    parts = [(_text(step), step["name"]) for step in record["steps"]]
+    width = min(max(len(moves) for moves, _ in parts), 60)
+    return [f"{moves:<{width}}  // {name}" for moves, name in parts]
+
+
+def _text(record: Record) -> str:
+    return str(record["text"]) if "text" in record else " ".join(record["moves"])
+
+
+def _problem(record: Record) -> str:
+    if "unfinished" in record:
+        return f"the list may be incomplete: {record['unfinished']}"
+    bound = record.get("lower_bound")
+    return str(record["error"]) + (f" (proved lower bound: {bound})" if bound else "")
+
+
+def _hint(record: Record, puzzle: Puzzle) -> str:
+    is_strict = puzzle.rotations and not (puzzle.aim and puzzle.aim.any_rotation)
+    if (
+        record["status"] == 1
+        and is_strict
+        and any(
+            move.turn and puzzle.turned(puzzle.home, move.turn) != puzzle.home
+            for move in puzzle.rotations
+        )
+    ):
+        return "; if the puzzle may be held another way, add --any-rotation"
+    return ""
+
+
+def verdict(record: Record) -> str:
+    length = counted(record["length"], "move")
+    length += " to the goal as the scramble has rotated it" * record.get("rotated", False)
+    if record["optimal"]:
+        return f"{length}, optimal"
+    bound = record["lower_bound"]
+    return f"{length}; no solution has fewer than {bound}" if bound else length

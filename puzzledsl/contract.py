@@ -1,0 +1,154 @@
+"""The small interface between the Solver and the families of methods."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Generic, Protocol, TypeVar
+
+from puzzledsl.errors import Inconsistent
+from puzzledsl.model.parts import Cells
+from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.proofs import NO_BOUND, Bound
+from puzzledsl.runtime.budget import Budget
+
+Farthest = TypeVar("Farthest")  # cells inside the library, and States for its users
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A solution that has not been replayed yet."""
+
+    moves: Sequence[int]  # indices into Puzzle.moves
+    lower_bound: Bound = NO_BOUND
+    parts: tuple[tuple[str, int], ...] = ()  # each stage or macro: its name, its number of moves
+    achieved: tuple[str, ...] = ()  # for each part, as in Step.achieves
+
+
+@dataclass(frozen=True)
+class Query:
+    """Which solutions an exhaustive search lists. None passes through the goal on its way."""
+
+    slack: int = 0  # moves beyond the shortest
+    max_depth: int | None = None
+    limit: int | None = None
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column of a macro table, for reading."""
+
+    piece: str
+    places: tuple[str, ...]  # where the piece can be; its home comes first
+    lengths: tuple[int, ...]
+    macros: tuple[str, ...]  # move names; a very long macro is abridged with an ellipsis
+
+
+@dataclass(frozen=True)
+class MacroGrid:
+    """A macro table with its exact statistics, all before moves are cancelled."""
+
+    order: tuple[str, ...]  # every piece, also those that the earlier ones leave no choice
+    columns: tuple[Column, ...]
+
+    @property
+    def macros(self) -> int:
+        return sum(length > 0 for column in self.columns for length in column.lengths)
+
+    @property
+    def longest_macro(self) -> int:
+        return max((max(column.lengths) for column in self.columns), default=0)
+
+    @property
+    def mean_length(self) -> float:
+        return sum((sum(column.lengths) / len(column.lengths) for column in self.columns), 0.0)
+
+    @property
+    def worst_length(self) -> int:
+        return sum(max(column.lengths) for column in self.columns)
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What a compile built."""
+
+    method: str
+    why: str
+    details: tuple[str, ...] = ()  # a line for each stage or table
+    mean_length: float | None = None
+    mean_is_exact: bool = False  # otherwise it is measured on a few random states
+    rejected: tuple[tuple[str, str], ...] = ()  # each other method, and why it was not chosen
+    cut: tuple[str, ...] = ()  # the steps that the compile's time cut short
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What `info` says of a puzzle."""
+
+    kind: str
+    states: int | None  # solvable ones, like pieces counting as one; None if too many to count
+    group_order: int | None = None  # with all pieces told apart
+    orbits: tuple[str, ...] = ()
+    methods: tuple[tuple[str, str], ...] = ()  # each method, and why it applies or does not
+    notes: tuple[str, ...] = ()
+    plan: tuple[str, ...] = ()  # what a default compile will try, in order
+    rejected: tuple[tuple[str, str], ...] = ()  # the methods that it will not, and why
+
+
+@dataclass(frozen=True)
+class Distances(Generic[Farthest]):
+    counts: tuple[int, ...]  # how many states need 0, 1, 2... moves
+    farthest: tuple[Farthest, ...]  # a few of those counted last
+    complete: bool  # False if the depth limit cut the count short
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The options of a compile, other than budgets."""
+
+    method: str = "auto"
+    order: str | tuple[str, ...] = "korf"  # "korf", "search" or piece labels
+
+
+class Engine(Protocol):
+    """A compiled method. It is a frozen dataclass of plain data and arrays, so it can be saved."""
+
+    @property
+    def summary(self) -> Summary: ...
+
+    def check(self, puzzle: Puzzle) -> None:
+        """Raise ValueError if tables read from a file do not fit together."""
+
+    def solve(self, puzzle: Puzzle, cells: Cells, budget: Budget, literal: bool) -> Answer:
+        """The best answer found in the budget; there is always one, however little time is left.
+
+        With `literal`, the answer goes through the stages or macros as they stand, and has parts.
+        """
+
+    def search(
+        self, puzzle: Puzzle, cells: Cells, query: Query, budget: Budget
+    ) -> Iterator[Answer]:
+        """Solutions in order of length; raises Unfinished when the budget runs out."""
+
+    def grid(self, puzzle: Puzzle) -> MacroGrid | None:
+        """The macro table, if there is one."""
+
+
+class Analysis(Protocol):
+    """What is known of a puzzle's states before any method is chosen."""
+
+    def facts(self) -> Facts: ...
+
+    def random_states(self, seed: int) -> Iterator[Cells]:
+        """Uniformly random solvable states, without end."""
+
+    def distances(self, max_depth: int | None) -> Distances[Cells]: ...
+
+    def compile(self, recipe: Recipe) -> Engine: ...
+
+
+def first_answer(answers: Iterator[Answer]) -> Answer:
+    """Of a search without a depth limit, which ends only by an answer or an exception."""
+    for answer in answers:
+        return answer
+    raise Inconsistent("a search ended with neither an answer nor a proof")

@@ -1,1 +1,0 @@
-"""What every method shares: budgets, the contract with the Solver, and the kernel compiler."""

@@ -1,0 +1,121 @@
+"""Format version 2: every record that a .solver file may hold, with its fields.
+
+These names are the format, whatever the code calls things. A field's type is its annotation, and
+tests/released/schema_v2.txt pins those. A new field needs a default; any other change needs a
+migration, which raises the version.
+"""
+
+from puzzledsl.compiling import Compiled
+from puzzledsl.contract import Recipe, Summary
+from puzzledsl.files import version1
+from puzzledsl.groups.alphabet import Alphabet
+from puzzledsl.groups.chain import Chain
+from puzzledsl.groups.colours import Membership
+from puzzledsl.groups.coordinates import Coordinate, Feature
+from puzzledsl.groups.pieces import Orbit, Pieces
+from puzzledsl.groups.shapes import Edges, ShapeGraph
+from puzzledsl.groups.space import Space
+from puzzledsl.groups.symmetry import Symmetries
+from puzzledsl.heuristics.additive import Patterns, Readings
+from puzzledsl.heuristics.coset import CosetTables, Fold
+from puzzledsl.methods.beam import BeamMethod
+from puzzledsl.methods.cycles.method import CycleMethod
+from puzzledsl.methods.cycles.skeleton import Projection, Skeleton
+from puzzledsl.methods.cycles.table import CycleTable
+from puzzledsl.methods.engine import GroupEngine
+from puzzledsl.methods.evolve import Evolution, Phase
+from puzzledsl.methods.macro.method import MacroMethod
+from puzzledsl.methods.macro.table import MacroTable
+from puzzledsl.methods.optimal.nearby import Nearby
+from puzzledsl.methods.stages.method import Route, StageMethod
+from puzzledsl.methods.stages.stage import Aim, CompiledStage
+from puzzledsl.model.parts import (
+    AllOf,
+    AnyOf,
+    Form,
+    Goal,
+    Holds,
+    Look,
+    Method,
+    Move,
+    Notation,
+    Patch,
+    Rule,
+    SlotSet,
+    Stage,
+    Turn,
+)
+from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.search.lookup import Index
+from puzzledsl.storage import Schema
+from puzzledsl.variables.distances import DistanceTable
+from puzzledsl.variables.engine import VariablesEngine
+from puzzledsl.variables.macros import MacroSet, SerialTable
+
+_RECORDS: dict[str, tuple[type, str]] = {
+    "Compiled": (Compiled, "puzzle recipe engine"),
+    "Puzzle": (
+        Puzzle,
+        "name sets home declared rotations aliases bonds forbidden goals methods facelets look "
+        "metric allowed aim regrips shorthands notations spellings notes",
+    ),
+    "SlotSet": (SlotSet, "name slots labels orientations periods variable stickers shape"),
+    "Move": (Move, "name turn rules powers grips"),
+    "Turn": (Turn, "source twist"),
+    "Rule": (Rule, "when carries writes"),
+    "Holds": (Holds, "slot labels"),
+    "AllOf": (AllOf, "parts"),
+    "AnyOf": (AnyOf, "parts"),
+    "Goal": (Goal, "name solved placed oriented any_rotation"),
+    "Method": (Method, "name stages"),
+    "Stage": (Stage, "name moves goals"),
+    "Look": (Look, "patches pegs stacks colours captions"),
+    "Patch": (Patch, "slot sticker corners colour"),
+    "Notation": (Notation, "name spellings forms"),
+    "Form": (Form, "moves text other"),
+    "Recipe": (Recipe, "method order"),
+    "GroupEngine": (GroupEngine, "summary space methods nearby seconds"),
+    "Summary": (Summary, "method why details mean_length mean_is_exact rejected cut"),
+    "Space": (Space, "pieces alphabet graph chain goal choices conditional is_closed"),
+    "Pieces": (Pieces, "orbits point_of copy_of"),
+    "Orbit": (Orbit, "start places twists"),
+    "Alphabet": (Alphabet, "perms real inverse merge commute family spelling_start spelling"),
+    "ShapeGraph": (ShapeGraph, "edges move undoable toward depth keys shape_of_key"),
+    "Edges": (Edges, "start letter target"),
+    "Chain": (Chain, "first point back generators"),
+    "MacroMethod": (MacroMethod, "table symmetries split"),
+    "MacroTable": (MacroTable, "order chain word_start letters choices zones targets"),
+    "Symmetries": (Symmetries, "points letters"),
+    "CycleMethod": (CycleMethod, "orbits tables early skeleton skeleton_methods"),
+    "CycleTable": (CycleTable, "perms twists variants cost parent letter ends seed_start seeds"),
+    "Skeleton": (Skeleton, "projection space letter_of fixers"),
+    "Projection": (Projection, "kept summed signed switches"),
+    "StageMethod": (StageMethod, "routes"),
+    "Route": (Route, "stages symmetries free grace"),
+    "CompiledStage": (
+        CompiledStage,
+        "aim index depth word_start letters coordinates tables membership",
+    ),
+    "Aim": (Aim, "name letters points"),
+    "Coordinate": (Coordinate, "feature index"),
+    "Feature": (Feature, "points marks projection place first point back"),
+    "Index": (Index, "keys numbers"),
+    "CosetTables": (
+        CosetTables,
+        "perms cost inside follow moves row_start term stride table_start is_packed distances fold",
+    ),
+    "Fold": (Fold, "rows columns"),
+    "Membership": (Membership, "chain goal choices"),
+    "BeamMethod": (BeamMethod, "patterns"),
+    "Patterns": (Patterns, "readings"),
+    "Readings": (Readings, "group weight table_start tables origin"),
+    "Evolution": (Evolution, "phases"),
+    "Phase": (Phase, "name letters longest_mutation classes membership"),
+    "Nearby": (Nearby, "keys distance radius is_whole"),
+    "VariablesEngine": (VariablesEngine, "summary method macros table"),
+    "SerialTable": (SerialTable, "columns joins undo shortest reversible only_goal"),
+    "MacroSet": (MacroSet, "slots values words quiet full complete"),
+    "DistanceTable": (DistanceTable, "keys distances radius complete"),
+}
+
+SCHEMA = Schema(_RECORDS, [version1.migrate])

@@ -1,0 +1,181 @@
+"""Additive pattern databases as a lower bound for IDA*, and as a score for the beam.
+
+Both keep each state's place in every table, and update only that of the piece which moves.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from puzzledsl.groups.branches import Branch, MoveTree, Wanted
+from puzzledsl.groups.neighbourhood import SHAPE_KEY
+from puzzledsl.groups.shapes import Edges
+from puzzledsl.groups.space import Space
+from puzzledsl.heuristics.additive import Patterns, Readings, read_entry
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Bytes, Ints, Keys, Layers, Letters, Points, Rows
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.runtime.jit import subroutine, wide
+from puzzledsl.search.beam import Children
+
+
+class Boards(NamedTuple):
+    """States in rows: one for each depth of a path, or for each place in the beam."""
+
+    readings: Readings
+    edges: Edges
+    target: Ints  # for each edge, the point to which its piece moves
+    holder: Rows[Bytes]  # [row, point]: the piece on it; stale where a left-out piece is
+    entry: Layers[Ints]  # [row, view, group]
+    shape: Ints
+
+
+def boards_for(space: Space, readings: Readings, start: Branch, rows: int) -> Boards:
+    """With the start in row 0."""
+    edges, entry = space.graph.forward, Patterns(readings).indices(start.element)
+    boards = Boards(
+        readings,
+        edges,
+        space.alphabet.perms[edges.letter, readings.origin].astype(np.int32),
+        np.empty((rows, space.size), np.uint8),
+        np.empty((rows, *entry.shape), np.int32),
+        np.empty(rows, np.int32),
+    )
+    boards.holder[0] = arrays.invert(start.element)
+    boards.entry[0] = entry
+    boards.shape[0] = start.shape
+    return boards
+
+
+@subroutine
+def _change(boards: Boards, row: int, view: int, edge: int) -> int:
+    """What a move along the edge adds to one view's sum."""
+    readings, origin = boards.readings, boards.readings.origin[np.uint32(edge)]
+    if origin < 0:
+        return 0
+    at, lane = np.uint32(row), np.uint32(view)
+    piece, to = boards.holder[at, np.uint32(origin)], np.uint32(boards.target[np.uint32(edge)])
+    old = boards.entry[at, lane, np.uint32(readings.group[lane, piece])]
+    new = old + readings.weight[lane, piece, to] - readings.weight[lane, piece, np.uint32(origin)]
+    return read_entry(readings.tables, new) - read_entry(readings.tables, old)
+
+
+@subroutine
+def _play(boards: Boards, row: int, edge: int, new: int) -> None:
+    """Put the state after the edge in row `new`."""
+    readings, origin = boards.readings, boards.readings.origin[np.uint32(edge)]
+    old_holder, holder = boards.holder[np.uint32(row)], boards.holder[np.uint32(new)]
+    old_entry, entry = boards.entry[np.uint32(row)], boards.entry[np.uint32(new)]
+    for point in range(len(holder)):
+        holder[point] = old_holder[point]
+    for view in range(len(entry)):
+        for group in range(entry.shape[1]):
+            entry[view, group] = old_entry[view, group]
+    boards.shape[np.uint32(new)] = boards.edges.target[np.uint32(edge)]
+    if origin >= 0:
+        start, to = np.uint32(origin), np.uint32(boards.target[np.uint32(edge)])
+        piece = holder[start]
+        holder[start] = holder[to]
+        holder[to] = piece
+        for view in range(len(entry)):
+            step = readings.weight[view, piece, to] - readings.weight[view, piece, start]
+            entry[view, np.uint32(readings.group[view, piece])] += step
+
+
+class AdditivePaths(NamedTuple):
+    """The depth-first search's problem. An option is an edge of the shape graph."""
+
+    boards: Boards
+    follow: Rows[Ints]
+    state: Ints  # of the automaton, at each depth
+    estimate: Rows[Ints]  # [depth, view]
+
+    def enter(self, root: int, bound: int) -> int:
+        return bound
+
+    def options(self, depth: int, left: int, options: Ints) -> int:
+        edges, shape = self.boards.edges, self.boards.shape[depth]
+        count, allowed, estimate = 0, self.follow[self.state[depth]], self.estimate[depth]
+        for edge in range(edges.start[shape], edges.start[shape + 1]):
+            if allowed[np.uint16(edges.letter[np.uint32(edge)])] >= 0:
+                fits = True
+                for view in range(len(estimate)):
+                    fits &= estimate[view] + _change(self.boards, depth, view, edge) < left
+                options[count] = edge
+                count += fits
+        return count
+
+    def descend(self, depth: int, option: int) -> int:
+        for view in range(self.estimate.shape[1]):
+            change = _change(self.boards, depth, view, option)
+            self.estimate[depth + 1, view] = self.estimate[depth, view] + change
+        _play(self.boards, depth, option, depth + 1)
+        self.state[depth + 1] = self.follow[self.state[depth], self.boards.edges.letter[option]]
+        return 1
+
+    def accept(self, path: Ints, depth: int, number: int) -> bool:
+        return bool(self.boards.shape[depth] == 0)
+
+
+class AdditiveScores(NamedTuple):
+    """The beam's problem. A score is the sum over the views."""
+
+    boards: Boards
+    inverse: Letters
+    piece_keys: Rows[Keys]
+    score: Ints  # this and the next two: for each row
+    key: Keys
+    letter: Letters  # the last
+
+    def children(self, row: int, children: Children, count: int) -> int:
+        boards, edges, shape = self.boards, self.boards.edges, self.boards.shape[row]
+        for edge in range(edges.start[shape], edges.start[shape + 1]):
+            if self.inverse[edges.letter[edge]] == self.letter[row]:
+                continue
+            score, origin = wide(self.score[row]), boards.readings.origin[edge]
+            for view in range(boards.entry.shape[1]):
+                score += _change(boards, row, view, edge)
+            key = self.key[row] + np.uint64(edges.target[edge] - shape) * SHAPE_KEY
+            if origin >= 0:
+                keys = self.piece_keys[boards.holder[row, origin]]
+                key += keys[boards.target[edge]] - keys[origin]
+            children.option[count] = edge
+            children.score[count] = score
+            children.key[count] = key
+            count += 1
+        return count
+
+    def store(self, row: int, children: Children, child: int, new: int) -> None:
+        _play(self.boards, row, children.option[child], new)
+        self.score[new] = children.score[child]
+        self.key[new] = children.key[child]
+        self.letter[new] = self.boards.edges.letter[children.option[child]]
+
+
+class AdditiveDatabase:
+    def __init__(self, space: Space, patterns: Patterns) -> None:
+        self._space, self._patterns = space, patterns
+
+    def first_length(self, start: Branch) -> int:
+        return int(self._estimates(start.element).max())
+
+    def work(self, length: int) -> float:
+        return 1.5 ** min(length, 200) / 1000
+
+    def prepare(self, length: int, budget: Budget) -> None:
+        """The tables were built by the compile."""
+
+    def problem(self, tree: MoveTree, branch: Branch, wanted: Wanted) -> AdditivePaths:
+        depths = wanted.length - len(branch.word) + 1
+        return AdditivePaths(
+            boards_for(self._space, self._patterns.readings, branch, depths),
+            tree.follow,
+            np.full(depths, branch.state, np.int32),
+            np.tile(self._estimates(branch.element), (depths, 1)),
+        )
+
+    def _estimates(self, element: Points) -> Ints:
+        entries = self._patterns.readings.tables[self._patterns.indices(element)]
+        return np.asarray(entries.sum(axis=1, dtype=np.int32))

@@ -1,0 +1,244 @@
+"""Hashed pattern databases of the whole state.
+
+Level r is a Bloom filter, at about two bytes a state, that never misses a state at distance r. A
+shortest solution with r moves left is at such a state; one with some slack may be that much nearer,
+so it may also be in the levels below. Levels are added while that is cheaper than searching.
+
+A state's key is a sum over its pieces. A table of what each piece would add after each move
+gives the keys of all children in a few vector additions, and only survivors are ever built.
+"""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from puzzledsl import tuning
+from puzzledsl.groups.branches import Branch, MoveTree, Wanted, branches, move_tree
+from puzzledsl.groups.neighbourhood import SHAPE_KEY
+from puzzledsl.groups.shapes import Edges
+from puzzledsl.groups.space import Space
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Ints, Keys, Longs, Points, Rows
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.runtime.jit import atomic_or, prefetch, subroutine, wide
+from puzzledsl.runtime.parallel import run_together
+from puzzledsl.search.depth_first import DepthFirst
+
+MAX_LEVELS = 250
+
+
+class _Tables(NamedTuple):
+    perms: Rows[Points]
+    child_keys: Rows[Keys]  # [row_of[piece] + where it is, letter]
+    row_of: Longs
+    bits: Keys
+    level_start: Longs
+    goal_key: Keys
+
+
+class HashedPaths(NamedTuple):
+    """The depth-first search's problem. An option is an edge of the shape graph."""
+
+    tables: _Tables
+    edges: Edges
+    follow: Rows[Ints]
+    where: Rows[Points]  # this and the next two: a row for each depth
+    shape: Ints
+    state: Ints
+    keys: Keys  # of the children, by letter
+    words: Longs  # where they are in their filter, by option
+    hashed: Longs  # one number: the states so far
+    level: int  # the deepest filter
+    slack: int
+    is_filling: bool  # put the leaves in that filter, and prune nothing
+
+    def enter(self, root: int, bound: int) -> int:
+        return bound
+
+    def options(self, depth: int, left: int, options: Ints) -> int:
+        tables, edges, keys = self.tables, self.edges, self.keys
+        count, allowed = 0, self.follow[self.state[depth]]
+        for edge in range(edges.start[self.shape[depth]], edges.start[self.shape[depth] + 1]):
+            options[count] = edge
+            count += allowed[edges.letter[edge]] >= 0
+        if left > (1 if self.is_filling else self.level + 1):
+            return count
+        level = self.level if self.is_filling else left - 1
+        _sum_child_keys(tables, self.where[depth], keys)
+        for i in range(count):
+            letter = np.uint16(edges.letter[np.uint32(options[i])])
+            keys[letter] += np.uint64(edges.target[np.uint32(options[i])] + 1) * SHAPE_KEY
+            self.words[i] = _word_of(tables, level, keys[letter])
+            prefetch(tables.bits, self.words[i])
+        self.hashed[0] += count
+        listed, count = count, 0
+        for i in range(listed):
+            key = keys[np.uint16(edges.letter[np.uint32(options[i])])]
+            marks = _marks(key)
+            options[count] = options[i]
+            if self.is_filling:
+                atomic_or(tables.bits, self.words[i], marks)
+            elif level == 0:
+                count += key == tables.goal_key[0]
+            else:
+                is_near = tables.bits[np.uint64(self.words[i])] & marks == marks
+                for nearer in range(max(1, level - self.slack), level):  # none passes level 0
+                    is_near |= tables.bits[_word_of(tables, nearer, key)] & marks == marks
+                count += is_near
+        return count
+
+    def descend(self, depth: int, option: int) -> int:
+        letter = self.edges.letter[option]
+        perm, old, new = self.tables.perms[letter], self.where[depth], self.where[depth + 1]
+        for piece in range(len(old)):
+            new[piece] = perm[old[piece]]
+        self.shape[depth + 1] = self.edges.target[option]
+        self.state[depth + 1] = self.follow[self.state[depth], letter]
+        return 1
+
+    def accept(self, path: Ints, depth: int, number: int) -> bool:
+        return True
+
+
+class HashedDatabase:
+    """One serves many threads and many states, and the levels stay for the next state."""
+
+    def __init__(self, space: Space, budget: Budget) -> None:
+        self._space, self._lock = space, threading.Lock()
+        self._backward = move_tree(space, space.graph.backward, every=False)
+        pieces, perms = space.pieces, space.alphabet.perms
+        letters = max(
+            edges.letter.max(initial=0) for edges in (space.graph.forward, space.graph.backward)
+        )
+        width = (int(letters) + 4) // 4 * 4
+        orbits = [orbit for orbit in pieces.orbits for _ in range(orbit.places)]
+        starts = arrays.offsets([orbit.end - orbit.start for orbit in orbits])
+        budget.reserve(16 * width * int(starts[-1]), "the table of moves")
+        child_keys = np.zeros((starts[-1], width), np.uint64)
+        for piece, orbit in enumerate(orbits):
+            moved = perms[:width, orbit.start : orbit.end].T
+            child_keys[starts[piece] : starts[piece + 1], : moved.shape[1]] = space.colour_keys[
+                piece
+            ][moved]
+        room = int(budget.memory * 0.9 - child_keys.nbytes) // 8
+        home = space.colour_keys[np.arange(len(orbits)), pieces.anchors]
+        self._tables = _Tables(
+            perms,
+            child_keys,
+            starts[:-1] - np.array([orbit.start for orbit in orbits], np.int64),
+            np.zeros(min(room, 1 << 32), np.uint64),  # pages that are never used cost nothing
+            np.zeros(MAX_LEVELS + 2, np.int64),
+            np.append(home, SHAPE_KEY).sum(keepdims=True),
+        )
+        self._sizes = [1]  # how many sequences each level holds
+        self._searched = 0.0  # states probed since the last level was added
+
+    def first_length(self, start: Branch) -> int:
+        return 0
+
+    def work(self, length: int) -> float:
+        """Roughly how many states a search of this length visits."""
+        return self._size(length - len(self._sizes) + 1)
+
+    def prepare(self, length: int, budget: Budget) -> None:
+        needed_bits, wanted_bits = tuning.FILTER_BITS
+        with self._lock:
+            while len(self._sizes) < min(length, MAX_LEVELS):
+                size = self._size(len(self._sizes))
+                if size > max(20_000, 1.5 * (self._searched + self.work(length))):
+                    break
+                start = self._tables.level_start[len(self._sizes)]
+                held = min(size, self._space.states)
+                words = min(int(held * wanted_bits / 64) + 8, len(self._tables.bits) - start)
+                if words * 64 < held * needed_bits:
+                    break
+                self._add_level(words, budget)
+            self._searched += self.work(length)
+
+    def problem(self, tree: MoveTree, branch: Branch, wanted: Wanted) -> HashedPaths:
+        depths, width = wanted.length - len(branch.word) + 1, self._tables.child_keys.shape[1]
+        return HashedPaths(
+            self._tables,
+            *tree,
+            np.tile(branch.element[self._space.pieces.anchors], (depths, 1)),
+            np.full(depths, branch.shape, np.int32),
+            np.full(depths, branch.state, np.int32),
+            np.empty(width, np.uint64),
+            np.empty(width, np.int64),
+            np.zeros(1, np.int64),
+            len(self._sizes) - 1,
+            wanted.slack,
+            False,
+        )
+
+    def _size(self, length: int) -> float:
+        known = self._sizes
+        if length < len(known):
+            return known[max(length, 0)]
+        widest = np.diff(self._backward.edges.start).max()
+        growth = (known[-1] / max(known[-3], 1)) ** 0.5 if len(known) > 3 else widest
+        return float(known[-1] * max(growth, 1.01) ** min(length - len(known) + 1, 60))
+
+    def _add_level(self, words: int, budget: Budget) -> None:
+        level, tables, tree = len(self._sizes), self._tables, self._backward
+        tables.level_start[level + 1] = tables.level_start[level] + words
+        root = Branch([], 0, 0, arrays.identity(self._space.size))
+        split = (
+            0
+            if self._size(level) < 300_000
+            else next(d for d in range(level) if self._size(d) > 30 or d == level - 1)
+        )
+        roots = list(branches(self._space, tree, root, split))
+        pending, counts = iter(roots), []
+
+        def fill() -> Iterator[None]:
+            for branch in pending:
+                problem = self.problem(tree, branch, Wanted(level, 0, False))
+                problem = problem._replace(level=level, is_filling=True)
+                search = DepthFirst(problem, 1, (level - split, len(problem.keys)), 1)
+                for _ in search.batches(level - split, budget):
+                    budget.check("building a pattern database")
+                    yield
+                counts.append(int(problem.hashed[0]))
+                if split:
+                    budget.report(
+                        f"building a pattern database: depth {level}", len(counts) / len(roots)
+                    )
+
+        run_together(fill() for _ in range(budget.threads if split else 1))
+        self._sizes, self._searched = [*self._sizes, sum(counts)], 0
+
+
+@subroutine
+def _marks(key: np.uint64) -> np.uint64:
+    """The bits that stand for a key within its word."""
+    key = (key ^ (key >> np.uint64(32))) * np.uint64(0x9E3779B97F4A7C15)
+    one, six = np.uint64(1), np.uint64(63)
+    marks = one << (key >> np.uint64(58)) | one << (key >> np.uint64(52) & six)
+    return marks | one << (key >> np.uint64(46) & six) | one << (key >> np.uint64(40) & six)
+
+
+@subroutine
+def _word_of(tables: _Tables, level: int, key: np.uint64) -> int:
+    start = tables.level_start[np.uint32(level)]
+    words = np.uint64(tables.level_start[np.uint32(level + 1)] - start)
+    return wide(start + wide((key >> np.uint64(32)) * words >> np.uint64(32)))
+
+
+@subroutine
+def _sum_child_keys(tables: _Tables, where: Points, keys: Keys) -> None:
+    child_keys, row_of = tables.child_keys, tables.row_of
+    for letter in range(0, len(keys), 4):
+        at = np.uint64(letter)
+        a = b = c = d = np.uint64(0)
+        for piece in range(len(where)):
+            row = np.uint64(row_of[piece] + where[piece])
+            a += child_keys[row, at]
+            b += child_keys[row, at + np.uint64(1)]
+            c += child_keys[row, at + np.uint64(2)]
+            d += child_keys[row, at + np.uint64(3)]
+        keys[letter], keys[letter + 1], keys[letter + 2], keys[letter + 3] = a, b, c, d

@@ -1,0 +1,115 @@
+"""Search one stage from many starts at once by IDA*, listing its ends by total length.
+
+The ends are then the starts of the next stage, so that the stages together are a beam search.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from puzzledsl import tuning
+from puzzledsl.groups.alphabet import Word
+from puzzledsl.heuristics.coset import HOPELESS, CosetPaths, Frontier, estimate
+from puzzledsl.methods.stages.stage import CompiledStage
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Keys, Points
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.search.depth_first import DepthFirst
+from puzzledsl.search.lookup import empty_keys
+
+DEPTH = 128  # generators in one stage's part, at most
+
+
+def empty_frontier(room: int, degree: int, following: CompiledStage | None) -> Frontier:
+    coordinates = len(following.tables.row_start) - 1 if following else 0
+    return Frontier(
+        np.empty((room, degree), np.uint16),
+        np.zeros(room, np.int32),
+        np.empty(room, np.int32),
+        np.empty((coordinates, room), np.int32),
+        np.full(room, HOPELESS, np.int32),
+    )
+
+
+def first_frontier(stage: CompiledStage, elements: Points, shape: int = 0) -> Frontier:
+    frontier = empty_frontier(len(elements), elements.shape[1], stage)
+    frontier.element[:] = elements
+    frontier.values[:] = shape  # the only coordinate, in a stage that has no others
+    _assess(frontier, 0, len(elements), stage)
+    return frontier
+
+
+def _assess(frontier: Frontier, start: int, end: int, stage: CompiledStage) -> None:
+    """Fill in the values and least totals of some states that are about to enter the stage."""
+    for coordinate, values in zip(stage.coordinates, frontier.values, strict=False):
+        coordinate.locate(frontier.element[start:end], values[start:end])
+    estimate(stage.tables, frontier, start, end)
+
+
+class StageSearch:
+    def __init__(
+        self, stages: tuple[CompiledStage, ...], starts: Frontier, room: int, marks: Keys
+    ) -> None:
+        """Search the first of the stages. Ends are alike if they agree under `marks`."""
+        self._stage = stages[0]
+        self._following = stages[1] if len(stages) > 1 else None
+        tables, degree = self._stage.tables, len(marks)
+        self.ends = empty_frontier(room, degree, self._following)
+        self.good = 0  # ends that pass every test
+        self.bound = int(starts.least.min(initial=HOPELESS))
+        problem = CosetPaths(
+            tables,
+            starts,
+            self.ends,
+            np.empty((DEPTH + 1, len(tables.row_start) - 1), np.int64),
+            np.empty(DEPTH + 1, np.int32),
+            np.empty((DEPTH + 1, degree), np.uint16),
+            np.zeros(1, np.int64),
+            np.zeros(1, np.int64),
+            np.zeros(1, np.int64),
+            np.empty(len(tables.cost), np.int64),
+            empty_keys(room),
+            marks,
+            arrays.place_keys(degree),
+        )
+        self._search = DepthFirst(problem, len(starts.least), (DEPTH, len(tables.cost)), room)
+
+    @property
+    def found(self) -> int:
+        return self._search.found
+
+    @property
+    def is_full(self) -> bool:
+        return self._search.is_full
+
+    def frontier(self) -> Frontier:
+        """The ends so far, as starts for the next stage."""
+        return self.ends._replace(least=self.ends.least[: self.found])
+
+    def advance(self, steps: int, budget: Budget) -> None:
+        """Search a little further, raising the bound when every start has been tried."""
+        stage, ends, known = self._stage, self.ends, self.found
+        taken = self._search.advance(self.bound, steps)
+        if self._search.is_done:
+            self.bound += 1
+            self._search.restart()
+        fresh = slice(known, self.found)
+        misses = stage.tables.distances.nbytes > tuning.CACHED_BYTES
+        budget.spend(500 + taken * (len(stage.tables.term) + misses), tuning.DEPTH_FIRST_PACE)
+        if fresh.stop > known:
+            budget.spend((fresh.stop - known) * 10 * ends.element.shape[1], tuning.POINT_PACE)
+            if self._following:
+                _assess(ends, known, fresh.stop, self._following)
+            else:
+                ends.least[fresh] = ends.total[fresh]
+            if stage.membership:
+                ends.least[fresh][~stage.membership.admits(ends.element[fresh])] = HOPELESS
+            self.good += int(np.count_nonzero(ends.least[fresh] < HOPELESS))
+
+    def good_ends(self) -> Iterator[int]:
+        return iter(np.flatnonzero(self.ends.least[: self.found] < HOPELESS).tolist())
+
+    def word(self, end: int) -> Word:
+        return [letter for g in self._search.path(end) for letter in self._stage.words[g]]

@@ -1,0 +1,298 @@
+"""Build the tables of the method that was asked for, or follow the plan and keep the best."""
+
+from __future__ import annotations
+
+import math
+import statistics
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property, partial
+
+from puzzledsl import tuning
+from puzzledsl.contract import Recipe, Summary
+from puzzledsl.errors import OutOfBudget, PuzzleError, suggestion
+from puzzledsl.groups.locate import Locator
+from puzzledsl.groups.space import Space
+from puzzledsl.groups.subgroup import Subgroup
+from puzzledsl.groups.symmetry import Symmetries, find_symmetries, no_symmetries
+from puzzledsl.heuristics.additive import build_patterns
+from puzzledsl.methods.base import UNBEATEN, Task
+from puzzledsl.methods.beam import BeamMethod
+from puzzledsl.methods.cycles.build import compile_cycles, cycle_macros
+from puzzledsl.methods.engine import AnyMethod, GroupEngine
+from puzzledsl.methods.evolve import compile_evolution
+from puzzledsl.methods.macro import learn, variations
+from puzzledsl.methods.macro.method import MacroMethod
+from puzzledsl.methods.macro.order import given_order, korf_order
+from puzzledsl.methods.macro.table import MacroTable
+from puzzledsl.methods.optimal.nearby import Nearby, build_nearby
+from puzzledsl.methods.stages import declared
+from puzzledsl.methods.stages.method import StageMethod
+from puzzledsl.methods.stages.route import find_route
+from puzzledsl.methods.stages.tabulate import TooHard
+from puzzledsl.model.parts import Method
+from puzzledsl.planning import kernels, plan
+from puzzledsl.planning.describe import details
+from puzzledsl.runtime.budget import Budget
+
+MACRO_METHODS = ("macro", "macro:split", "macro:random", "macro:targets")
+BUILT_IN = ("auto", *MACRO_METHODS, "stages", "cycles", "optimal", "evolve")
+
+_ASKED = "it was asked for"
+_WHY = {
+    "beam": "each move shifts one piece, so pattern databases add up",
+    "stages": "a chain of small steps exists",
+    "cycles": "the puzzle is large, and its pieces have 3-cycles",
+    "macro": "no chain of stages fits, and no orbit has 3-cycles",
+}
+
+
+class Compiler:
+    """The budget is on a clock of work, so nothing here depends on the machine or its load."""
+
+    def __init__(self, space: Space, locator: Locator, recipe: Recipe, budget: Budget) -> None:
+        self._space, self._locator, self._recipe = space, locator, recipe
+        self._is_timed = budget.left() < math.inf
+        self._budget = budget if self._is_timed else budget.share(1, tuning.COMPILE_SECONDS)
+        self._trials: dict[int, float] = {}  # by the method's identity
+
+    def compile(self) -> GroupEngine:
+        name, puzzle = self._recipe.method, self._locator.puzzle
+        named = {method.name: method for method in puzzle.methods}
+        if name in named:
+            kernels.prepare("stages")
+            stages = declared.compile_method(
+                self._space, puzzle, named[name], self._symmetries, self._budget
+            )
+            return self._engine(name, "it is declared in the file", self._backup(), stages)
+        if name in MACRO_METHODS:
+            return self._macro(name)
+        if name.partition(":")[0] == "evolve":
+            return self._evolve(name.partition(":")[2], named)
+        if name not in BUILT_IN:
+            known = [*BUILT_IN, *named]
+            hint = suggestion(name, known) or f"; there are {', '.join(known)}"
+            raise PuzzleError(f"{puzzle.name} has no method '{name}'{hint}")
+        if name == "auto":
+            return self._follow(plan.plan_for(self._space, self._locator))
+        if name == "optimal":
+            return self._optimal()
+        if name == "cycles" and plan.cycles_obstacle(self._space):
+            raise PuzzleError(
+                "the method 'cycles' needs unconditional moves, and an orbit that has every 3-cycle"
+            )
+        return self._backed(name, _ASKED, {name: self._build(name, tuning.LAST_SHARE)})
+
+    def _follow(self, planned: plan.Plan) -> GroupEngine:
+        rejected, engine = dict(planned.rejected), None
+        rounds = iter(planned.rounds)
+        while engine is None:
+            rivals, built = next(rounds), {}
+            for name in rivals:
+                try:
+                    if name == "optimal":
+                        engine = self._tabled()
+                    else:
+                        share = tuning.LAST_SHARE if name == rivals[-1] else tuning.RIVAL_SHARE
+                        built[name] = self._build(name, share)
+                except OutOfBudget as error:
+                    if name == "macro":
+                        raise
+                    rejected[name] = str(error)
+            if built:
+                engine = self._winner(built, rejected)
+        chosen = engine.summary.method
+        for name in (name for rivals in rounds for name in rivals):
+            rejected[name] = f"at this size it is only tried if {chosen} cannot be built"
+        return replace(engine, summary=replace(engine.summary, rejected=tuple(rejected.items())))
+
+    def _winner(self, built: dict[str, AnyMethod], rejected: dict[str, str]) -> GroupEngine:
+        name = min(built, key=lambda name: self._trial(built[name]))
+        if len(built) == 1:
+            return self._backed(name, _WHY[name], built)
+        means = {each: self._trial(method) for each, method in built.items()}
+        took = {
+            n: f"{mean:.0f} moves" if mean < math.inf else "too long" for n, mean in means.items()
+        }
+        rejected |= {n: f"on trial states it took {text}" for n, text in took.items() if n != name}
+        return self._backed(name, f"on trial states it took {took[name]}, the fewest", built)
+
+    def _build(self, name: str, share: float) -> AnyMethod:
+        """Raises OutOfBudget, with the reason, if the method cannot be built."""
+        space = self._space
+        kernels.prepare(name)
+        if name == "beam":
+            watched = plan.watched_points(space, self._locator)
+            return BeamMethod(build_patterns(space, watched, self._budget.share(0.7)))
+        if name == "stages":
+            return _stages(space, self._symmetries, self._budget.share(share))
+        if name == "macro":
+            return self._table(tuning.THOROUGH_STATES // 4)
+        budget = self._budget.share(
+            1 if share == tuning.LAST_SHARE else share
+        )  # it needs no backup
+        if cycles := compile_cycles(space, self._symmetries, _skeleton_methods, budget):
+            return cycles
+        raise OutOfBudget("no 3-cycles were found within the memory and time")
+
+    def _backed(self, name: str, why: str, built: dict[str, AnyMethod]) -> GroupEngine:
+        """The named method, after one that always answers at once."""
+        if name in ("cycles", "macro"):
+            return self._engine(name, why, built[name])
+        return self._engine(name, why, built.get("cycles") or self._backup(), built[name])
+
+    def _optimal(self) -> GroupEngine:
+        space, locator = self._space, self._locator
+        with suppress(OutOfBudget):
+            if not plan.table_obstacle(space, locator):
+                return self._tabled()
+        with suppress(OutOfBudget):
+            if not plan.beam_obstacle(space, locator):
+                beam = self._build("beam", tuning.LAST_SHARE)
+                return self._engine("optimal", _WHY["beam"], self._backup(), beam)
+        why = "each state is searched, against pattern databases that grow with the need"
+        backup = self._backup(20_000)
+        return GroupEngine(Summary("optimal", why), space, (backup,), self._nearby(), 1.0)
+
+    def _tabled(self) -> GroupEngine:
+        space = self._space
+        kernels.prepare("macro")
+        self._budget.report(f"measuring distances: {space.states:,} states")
+        nearby = build_nearby(space, space.states, self._budget.share(0.7))
+        if not nearby.is_whole:
+            raise OutOfBudget("the table of all states does not fit in the memory and time")
+        detail = f"distances of all {space.states:,} states, up to {nearby.distance.max()} moves"
+        why, exact = "every state fits in a table of distances", len(self._locator.readers) == 1
+        mean = float(nearby.distance.mean()) if exact else None
+        summary = Summary("optimal", why, (detail,), mean, exact)
+        return GroupEngine(summary, space, (self._backup(),), nearby, 0.0)
+
+    def _macro(self, name: str) -> GroupEngine:
+        method = self._table(tuning.THOROUGH_STATES, split=name == "macro:split")
+        if name in ("macro:random", "macro:targets"):
+            retargeter = variations.Retargeter(self._space, method.table, self._open_ended(1))
+            table = retargeter.at_random() if name == "macro:random" else retargeter.by_search()
+            method = MacroMethod(table, method.symmetries)
+        mean = method.table.mean_length + float(self._space.graph.depth.mean())
+        summary = Summary(
+            "macro",
+            _ASKED,
+            details(method, self._space, self._locator),
+            mean,
+            self._space.distinct,
+        )
+        nearby = self._nearby(self._space.states // 100)  # the rest is for the macros
+        return GroupEngine(summary, self._space, (method,), nearby, 0.0)
+
+    def _evolve(self, name: str, named: dict[str, Method]) -> GroupEngine:
+        space, puzzle = self._space, self._locator.puzzle
+        chains = {n: m for n, m in named.items() if all(stage.moves for stage in m.stages)}
+        if not chains or (name and name not in chains):
+            raise PuzzleError(
+                f"evolve needs a declared method of <move> stages; {puzzle.name} has "
+                + (", ".join(chains) or "none")
+            )
+        method = chains[name] if name else max(chains.values(), key=lambda m: len(m.stages))
+        chain, outer = [], Subgroup(space, space.chain.generators, self._budget)
+        for stage in method.stages:
+            outer = Subgroup(
+                space, declared.stage_generators(space, puzzle, stage, outer), self._budget
+            )
+            chain.append((stage.name, outer))
+        chain.append(("goal", Subgroup(space, space.chain.generators[:0], self._budget)))
+        summary = Summary("evolve", f"it was asked for, over the stages of {method.name}")
+        methods = self._backup(), compile_evolution(space, chain, self._budget)
+        return GroupEngine(summary, space, methods, self._nearby(), 5.0)
+
+    def _engine(self, name: str, why: str, *methods: AnyMethod) -> GroupEngine:
+        mean = self._trial(methods[-1])
+        summary = Summary(
+            name,
+            why,
+            details(methods[-1], self._space, self._locator),
+            mean if mean < math.inf else None,
+        )
+        return GroupEngine(summary, self._space, methods, self._nearby(), self._usual_seconds)
+
+    @property
+    def _usual_seconds(self) -> float:
+        """For one state. More would gain little on a small puzzle."""
+        return next(each for most, each in tuning.USUAL_SECONDS if self._space.states < most)
+
+    @cached_property
+    def _symmetries(self) -> Symmetries:
+        if self._space.conditional:
+            return no_symmetries(self._space)
+        budget = self._budget.share(tuning.SYMMETRY_SHARE, tuning.SYMMETRY_SECONDS)
+        return find_symmetries(self._space, self._space.goal, budget)
+
+    def _trial(self, method: AnyMethod) -> float:
+        """The mean length on a few random states, on one thread so that no race decides it."""
+        if id(method) not in self._trials:
+            self._budget.report("trying the solver on random states")
+            budget, lengths = replace(self._budget.untimed(), threads=1), []
+            left = 0 if self._budget.spent() else self._budget.left()
+            seconds = min(tuning.TRIAL_SECONDS, left / 10, self._usual_seconds)
+            for position in self._space.samples(tuning.TRIAL_STATES, budget.seed):
+                task = Task(self._space, position, budget)
+                found = method.attempt(task, budget.share(1, seconds), UNBEATEN)
+                lengths.append(len(found.word) if found else math.inf)
+            self._trials[id(method)] = statistics.fmean(lengths)
+        return self._trials[id(method)]
+
+    def _nearby(self, at_most: float = math.inf) -> Nearby:
+        states = min(at_most, tuning.NEARBY_STATES * 50 // max(50, self._space.size))
+        return build_nearby(self._space, int(states), self._budget.untimed())
+
+    def _backup(self, states: int = tuning.QUICK_STATES) -> MacroMethod:
+        return self._table(states, self._budget.share(0.3, states / 100_000))
+
+    def _table(self, states: int, budget: Budget | None = None, split: bool = False) -> MacroMethod:
+        """The best macro table among the orders that the recipe calls for."""
+        kernels.prepare("macro")
+        space, budget = self._space, budget or self._budget
+        orders, tables = self._orders(states, budget), list[MacroTable]()
+        helper = partial(cycle_macros, space, self._symmetries, budget=self._budget.untimed())
+        for order in orders:
+            larger, points = variations.with_places(space, order) if split else (space, order)
+            share = budget.share(1 / (len(orders) - len(tables)))
+            tables.append(learn.learn(larger, points, share, states, None if split else helper))
+        best = min(tables, key=lambda table: table.mean_length)
+        return MacroMethod(best, self._symmetries, split)
+
+    def _orders(self, states: int, budget: Budget) -> list[list[int]]:
+        space, wanted = self._space, self._recipe.order
+        if wanted == "search":
+            order = korf_order(space)
+            return [order, learn.improved_order(space, order, self._open_ended(0.6))]
+        if wanted != "korf":
+            names = wanted.split() if isinstance(wanted, str) else list(wanted)
+            return [given_order(space, self._locator, names)]
+        if states == tuning.THOROUGH_STATES:
+            return [learn.heuristic_order(space, budget.share(0.2, 3))]
+        return [korf_order(space)]
+
+    def _open_ended(self, share: float) -> Budget:
+        """For a search that could go on for ever."""
+        return self._budget.share(share, math.inf if self._is_timed else tuning.ORDER_SECONDS)
+
+
+def _stages(space: Space, symmetries: Symmetries, budget: Budget) -> StageMethod:
+    failure = "no chain of stages was found that fits in the memory and time"
+    try:
+        return StageMethod((find_route(space, symmetries, budget),))
+    except TooHard:
+        raise OutOfBudget(f"{failure}: some step is too large for its tables") from None
+    except OutOfBudget as error:
+        raise OutOfBudget(f"{failure}: {error}") from None
+
+
+def _skeleton_methods(space: Space, budget: Budget) -> tuple[MacroMethod | StageMethod, ...]:
+    budget = replace(budget, memory=min(budget.memory // 2, tuning.SKELETON_MEMORY))
+    symmetries = find_symmetries(space, space.goal, budget.share(tuning.SYMMETRY_SHARE, 1))
+    stages = []
+    with suppress(OutOfBudget):
+        if space.states < tuning.STAGED_STATES:
+            stages.append(_stages(space, symmetries, budget.share(0.7)))
+    table = learn.learn(space, korf_order(space), budget.share(0.5, 3), tuning.QUICK_STATES)
+    return (MacroMethod(table, symmetries), *stages)

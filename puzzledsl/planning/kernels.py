@@ -1,0 +1,56 @@
+"""Which kernels each method will call, so that on a new machine they compile side by side.
+
+They are in the order of their first use. One that is missing here is compiled when it is called.
+"""
+
+from __future__ import annotations
+
+from puzzledsl.groups import chain, colours, coordinates
+from puzzledsl.groups.neighbourhood import Placements
+from puzzledsl.heuristics import additive, coset
+from puzzledsl.heuristics.additive_search import AdditivePaths, AdditiveScores
+from puzzledsl.heuristics.hashed import HashedPaths
+from puzzledsl.heuristics.misplaced import Misplaced
+from puzzledsl.methods import evolve
+from puzzledsl.methods.cycles import discover, insert, table
+from puzzledsl.methods.macro import batch, compose, matching
+from puzzledsl.runtime import jit
+from puzzledsl.search import beam, breadth_first, dense, depth_first, lookup
+from puzzledsl.variables import neighbourhood, program
+
+_MACRO: list[jit.Family] = [lookup, compose, (breadth_first, Placements), matching]
+_STAGES: list[jit.Family] = [
+    colours,
+    coordinates,
+    lookup,
+    (breadth_first, coordinates.Values),
+    (dense, dense.Distances),
+    coset,
+    (depth_first, coset.CosetPaths),
+]
+_NEEDS: dict[str, list[jit.Family]] = {
+    "analysis": [chain, colours],
+    "macro": _MACRO,
+    "stages": [*_STAGES, *_MACRO],
+    "cycles": [lookup, (breadth_first, Placements), discover, table, insert, (beam, Misplaced)],
+    "beam": [additive, *_MACRO, (beam, AdditiveScores)],
+}
+_OTHERS: list[jit.Family] = [
+    evolve,
+    batch,
+    program,
+    neighbourhood,
+    (breadth_first, neighbourhood.Forward),
+    (breadth_first, neighbourhood.Backward),
+    (dense, dense.Remainders),
+    (depth_first, HashedPaths),
+    (depth_first, AdditivePaths),
+]
+
+
+def prepare(method: str) -> None:
+    jit.prepare(*_NEEDS[method])
+
+
+def compile_all() -> None:
+    jit.prepare(*(family for needs in _NEEDS.values() for family in needs), *_OTHERS, wait=True)

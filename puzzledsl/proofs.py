@@ -1,0 +1,67 @@
+"""The only source of claims: that an answer is optimal, a lower bound, or that there is no answer.
+
+A method hands in moves and a Bound, which it can get only by naming its argument here. Whether
+that makes the moves optimal is decided when they have been replayed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NewType
+
+from puzzledsl.errors import IllegalMove, Inconsistent, OutOfBudget, Unfinished, Unsolvable
+from puzzledsl.model.parts import Cells
+from puzzledsl.model.puzzle import Puzzle
+
+Bound = NewType("Bound", int)  # no solution has fewer moves
+
+NO_BOUND = Bound(0)
+NO_WAY = "no sequence of moves reaches the goal"
+
+
+def none_within(moves: int) -> Bound:
+    """Every sequence of up to so many moves was tried, or ruled out by an admissible table."""
+    return Bound(moves + 1)
+
+
+def at_distance(moves: int) -> Bound:
+    """A breadth-first search or a round of IDA* met the goal first at this depth."""
+    return Bound(moves)
+
+
+NOT_SOLVED = none_within(0)
+
+
+def is_optimal(length: int, bound: Bound) -> bool:
+    if bound > length:
+        raise Inconsistent("an answer is shorter than its lower bound")
+    return length == bound
+
+
+def replay(puzzle: Puzzle, cells: Cells, moves: Sequence[int]) -> None:
+    """Make sure by the puzzle's own rules, which no method's tables touch, that moves solve it."""
+    try:
+        end = puzzle.player.play(cells, [puzzle.moves[number] for number in moves])
+    except IllegalMove as error:
+        raise Inconsistent(f"in the answer, {error}") from None
+    if not puzzle.player.is_solved(end, puzzle.home):
+        raise Inconsistent("the answer does not reach the goal")
+
+
+def broken_invariant(reason: str) -> Unsolvable:
+    """The reason names something that no move changes, and that differs from the goal's."""
+    return Unsolvable(reason)
+
+
+def exhausted(reason: str = NO_WAY) -> Unsolvable:
+    """A complete list of the solvable states, or a proved stabiliser chain, lacks the state."""
+    return Unsolvable(reason)
+
+
+def unfinished(cause: object, bound: Bound) -> Unfinished:
+    """A budget ran out, and so much was proved until then."""
+    return Unfinished(f"{cause}; no solution has fewer than {bound} moves", bound)
+
+
+def proved_by(stop: OutOfBudget) -> Bound:
+    return Bound(stop.lower_bound) if isinstance(stop, Unfinished) else NO_BOUND

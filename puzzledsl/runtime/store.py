@@ -1,0 +1,121 @@
+"""Kernels' machine code in the cache folder, each under a digest of all that it was made from."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import os
+import re
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from inspect import isfunction, ismodule
+from pathlib import Path
+from typing import Any
+
+from puzzledsl.resources import cache_folder
+from puzzledsl.runtime import machine
+from puzzledsl.runtime.budget import Progress
+from puzzledsl.runtime.jit import Kernel, Subroutine
+
+Job = tuple[Kernel, type | None]  # with the class of its problem, if it takes one
+
+_DIGEST_SIZE = 32
+_ALWAYS_USED = ("arrays.py", "entry.py", "jit.py", "machine.py", "toolchain.py")
+
+
+def load(job: Job, family: list[Job], progress: Progress | None) -> Callable[[Any], int]:
+    """The job's entry point. If it has to be compiled, the rest of its family will be too."""
+    symbol = _symbol(job)
+    if (code := read(symbol)) is None:
+        from puzzledsl.runtime import workers
+
+        order([job, *family])
+        code = workers.pool.result(_request(job), progress)
+    return machine.link(code, symbol)
+
+
+def order(jobs: list[Job]) -> None:
+    if missing := [job for job in jobs if not _path(_symbol(job)).exists()]:
+        from puzzledsl.runtime import workers
+
+        workers.pool.submit([_request(job) for job in missing])
+
+
+def read(symbol: str) -> bytes | None:
+    """A missing or damaged file costs a compile, never an error."""
+    with suppress(OSError):
+        data = _path(symbol).read_bytes()
+        digest, code = data[:_DIGEST_SIZE], data[_DIGEST_SIZE:]
+        if digest == _checksum(symbol, code):
+            return code
+    return None
+
+
+def write(symbol: str, code: bytes) -> None:
+    path = _path(symbol)
+    temporary = path.with_suffix(f".{os.urandom(6).hex()}")
+    with suppress(OSError):  # nowhere to write: every process compiles
+        path.parent.mkdir(parents=True, exist_ok=True)
+        temporary.write_bytes(_checksum(symbol, code) + code)
+        os.replace(temporary, path)
+
+
+def _checksum(symbol: str, code: bytes) -> bytes:
+    return hashlib.sha256(symbol.encode() + code).digest()
+
+
+def _path(symbol: str) -> Path:
+    return cache_folder() / "kernels" / f"{symbol}.o"
+
+
+def _request(job: Job) -> str:
+    """The job as a worker reads it: its symbol, then a module and a name for each part."""
+    kernel, problem = job
+    parts = (kernel.function, problem) if problem else (kernel.function,)
+    return " ".join([_symbol(job), *(f"{part.__module__}:{part.__name__}" for part in parts)])
+
+
+@functools.cache
+def _symbol(job: Job) -> str:
+    kernel, problem = job
+    seen: set[Any] = set()
+    parts = {_text(str(Path(__file__).with_name(name))) for name in _ALWAYS_USED}
+    parts.update(_ingredients(kernel, seen), _ingredients(problem, seen))
+    name = f"{problem.__name__ if problem else ''}_{kernel.function.__name__}".strip("_")
+    digest = hashlib.sha256("\0".join([machine.description(), *sorted(parts)]).encode())
+    return f"{name}_{digest.hexdigest()[:20]}"
+
+
+def _ingredients(part: Any, seen: set[Any]) -> Iterator[str]:
+    """The files and constants that a function or NamedTuple brings in. All are baked in."""
+    part = part.function if isinstance(part, Subroutine) else part
+    if not (isfunction(part) or hasattr(part, "_fields")) or part in seen:
+        return
+    seen.add(part)
+    scope = vars(sys.modules[part.__module__])
+    yield _text(scope["__file__"])
+    names = re.findall(r"\w+", str(list(part.__annotations__.values())))
+    if isfunction(part):
+        names += part.__code__.co_names
+    else:
+        for method in methods_of(part).values():
+            yield from _ingredients(method, seen)
+    modules = (scope[name] for name in names if ismodule(scope.get(name)))
+    scopes = [scope, *(vars(module) for module in modules if module.__name__ != "numpy")]
+    for name, value in ((n, each[n]) for each in scopes for n in names if n in each):
+        if isinstance(value, int | float) or type(value).__module__ == "numpy":
+            yield f"{name} = {value!r}"
+        else:
+            yield from _ingredients(value, seen)
+
+
+def methods_of(record: type) -> dict[str, Callable[..., Any]]:
+    """Those that a NamedTuple's own source defines."""
+    functions = ((name, value) for name, value in vars(record).items() if isfunction(value))
+    return {name: each for name, each in functions if each.__module__ == record.__module__}
+
+
+@functools.cache
+def _text(file: str) -> str:
+    return hashlib.sha256(Path(file).read_bytes()).hexdigest()

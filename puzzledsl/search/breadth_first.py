@@ -1,0 +1,175 @@
+"""Breadth-first search over states that are told apart by hashing.
+
+Nodes are numbered as they are found, so the queue is just the nodes from `expanded` on. Their
+depths never fall, and every state as near as the queue's first has been found.
+"""
+
+from __future__ import annotations
+
+from typing import Generic, NamedTuple, Protocol, TypeVar
+
+import numpy as np
+
+from puzzledsl import tuning
+from puzzledsl.runtime.arrays import Ints, Keys, Longs
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.runtime.jit import kernel, prefetch
+from puzzledsl.search.lookup import Index, bucket_of, empty_index, home_bucket, look_up
+
+NO_ROOM = -1
+NO_PARENT = -1
+NODE_BYTES = 52  # in the tree and the index, at worst; the problem's own state comes on top
+
+
+class Tree(NamedTuple):
+    parent: Ints
+    label: Ints  # of the edge from the parent
+    depth: Ints
+    size: Longs  # one number: the nodes so far
+    child_key: Keys  # this and the next: the children of the node in hand
+    child_label: Ints
+
+
+class States(Protocol):
+    """Keeps a state for each node."""
+
+    def children(self, tree: Tree, node: int) -> int:
+        """Write the keys and labels of the node's children; how many there are, or NO_ROOM."""
+
+    def store(self, tree: Tree, node: int, child: int, new: int) -> None:
+        """Keep that child's state, as node `new`."""
+
+    def link(self, tree: Tree, node: int, child: int, reached: int) -> None:
+        """Hear of every edge: that child is node `reached`, be it new or old."""
+
+
+Problem = TypeVar("Problem", bound=States)
+
+
+class BreadthFirst(Generic[Problem]):
+    """All states within some distance of the roots, nearest first."""
+
+    def __init__(self, problem: Problem, capacity: int, fanout: int, node_steps: int) -> None:
+        """A node has at most `fanout` children, and takes about `node_steps` to expand."""
+        self.problem = problem
+        self.tree = Tree(
+            np.empty(capacity, np.int32),
+            np.empty(capacity, np.int32),
+            np.empty(capacity, np.int32),
+            np.zeros(1, np.int64),
+            np.empty(fanout, np.uint64),
+            np.empty(fanout, np.int32),
+        )
+        self.capacity = capacity
+        self.expanded = 0
+        self.is_full = False
+        self._node_steps = max(node_steps, 1)
+        self._indexed = min(capacity, tuning.FIRST_INDEXED)  # the index's own capacity
+        self.index = empty_index(self._indexed)
+
+    def __len__(self) -> int:
+        return int(self.tree.size[0])
+
+    @property
+    def is_whole(self) -> bool:
+        return self.expanded == len(self)
+
+    @property
+    def radius(self) -> int:
+        """No state at up to this depth is missing."""
+        return int(self.tree.depth[min(self.expanded, len(self) - 1)]) if len(self) else 0
+
+    def add_roots(self, keys: Keys) -> Ints:
+        """Each key's node. The keys differ, and are all new unless there is only one.
+
+        The caller then stores the new nodes' states.
+        """
+        first = len(self)
+        while first + len(keys) > self._indexed < self.capacity:
+            self._enlarge_index()
+        nodes = np.arange(first, first + len(keys), dtype=np.int32)
+        look_up(self.index, keys, nodes, True)
+        new = nodes[nodes >= first]
+        self.tree.parent[new] = NO_PARENT
+        self.tree.depth[new] = 0
+        self.tree.size[0] += len(new)
+        return nodes
+
+    def grow(self, budget: Budget) -> bool:
+        """Add the next layer; False if room or time ran out before it was complete."""
+        return self.fill(budget, self.radius + 1)
+
+    def fill(self, budget: Budget, radius: float = np.inf) -> bool:
+        """Grow to the radius, or until nothing is left; False if room or time ran out first."""
+        radius = int(min(radius, 1 << 30))
+        nodes_at_once = 1 + tuning.BREADTH_FIRST_STEPS // self._node_steps
+        while not self.is_whole and self.radius < radius:
+            if self.is_full or budget.spent():
+                return False
+            start, stop = self.expanded, self.expanded + nodes_at_once
+            room = self._indexed
+            self.expanded = _expand(self.problem, self.tree, self.index, start, stop, radius, room)
+            budget.spend((self.expanded - start) * self._node_steps, tuning.BREADTH_FIRST_PACE)
+            if self.expanded < min(stop, len(self)) and self.radius < radius:
+                if len(self) == room < self.capacity:
+                    self._enlarge_index()
+                else:
+                    self.is_full = True
+        return True
+
+    def close(self) -> None:
+        """Take no further state. It can then still find out whether it is whole."""
+        self.capacity = self._indexed = len(self)
+
+    def listed(self) -> tuple[Keys, Ints]:
+        """Every state's key and node."""
+        taken = np.flatnonzero(self.index.keys)
+        return self.index.keys[taken], self.index.numbers[taken]
+
+    def path(self, node: int) -> list[int]:
+        """The labels from its root to the node."""
+        labels = []
+        while self.tree.parent[node] != NO_PARENT:
+            labels.append(int(self.tree.label[node]))
+            node = self.tree.parent[node]
+        return labels[::-1]
+
+    def _enlarge_index(self) -> None:
+        """A search that stays small should not pay for a large table's cache misses."""
+        keys, nodes = self.listed()
+        wanted = self._indexed * tuning.INDEX_GROWTH
+        self._indexed = self.capacity if 2 * wanted > self.capacity else wanted
+        self.index = empty_index(self._indexed)
+        look_up(self.index, keys, nodes, True)
+
+
+@kernel
+def _expand(
+    problem: States, tree: Tree, index: Index, start: int, stop: int, radius: int, room: int
+) -> int:
+    """Expand nodes while they are nearer than the radius; returns the first that is not done."""
+    node = start
+    while node < stop and node < tree.size[0] and tree.depth[node] < radius:
+        count = problem.children(tree, node)
+        if count == NO_ROOM:
+            break
+        for child in range(count):
+            at = home_bucket(index.keys, tree.child_key[child])
+            prefetch(index.keys, at)
+            prefetch(index.numbers, at)
+        for child in range(count):
+            at = bucket_of(index.keys, tree.child_key[child])
+            if index.keys[at] == 0:
+                new = tree.size[0]
+                if new == room:
+                    return node
+                index.keys[at] = tree.child_key[child]
+                index.numbers[at] = new
+                tree.parent[new] = node
+                tree.label[new] = tree.child_label[child]
+                tree.depth[new] = tree.depth[node] + 1
+                problem.store(tree, node, child, new)
+                tree.size[0] = new + 1
+            problem.link(tree, node, child, index.numbers[at])
+        node += 1
+    return node

@@ -1,0 +1,226 @@
+"""Breadth-first search over a product of coordinates, with a table entry for every state.
+
+Pushing outward from the last layers is cheap while they are thin. Later it is cheaper to let each
+entry that is left look for a neighbour, which is called pulling. All writes of a sweep are one
+value, so threads cannot spoil each other's.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from puzzledsl import tuning
+from puzzledsl.runtime.arrays import Bytes, Ints, Longs, Rows, Unsigned
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.runtime.jit import atomic_or, kernel, wide
+from puzzledsl.runtime.parallel import for_each, spans
+
+UNREACHED = 255  # in a table of bytes
+_UNSEEN = -1  # as a depth
+
+
+class Grid(NamedTuple):
+    """A product of coordinates as rows and columns: the last coordinate, and all the others."""
+
+    outer: Rows[Ints]  # [row, generator]: the next row
+    inner: Rows[Ints]  # [map, column]: the next column
+    maps: Rows[Ints]  # [row, generator]: which map applies. With one row, it serves them all
+
+
+class Graph(NamedTuple):
+    """The generators come cheapest first."""
+
+    toward: Grid  # from a state to those that may be nearer
+    away: Grid
+    costs: Ints
+
+
+class Entries(Protocol):
+    @property
+    def rows(self) -> Bytes: ...
+
+    def columns_at(self, row: int, depth: int, columns: Unsigned) -> int:
+        """Write the row's columns that may be at this depth, or _UNSEEN; how many there are."""
+
+    def is_at(self, row: int, column: np.uint32, depth: int) -> bool:
+        """May the entry be at this depth?"""
+
+    def reach(self, row: int, column: np.uint32, depth: int) -> None:
+        """Put the entry at this depth, unless it has one."""
+
+    def count(self, row: int) -> int:
+        """The entries that have a depth."""
+
+
+class Distances(NamedTuple):
+    """A byte an entry."""
+
+    rows: Rows[Bytes]
+
+    def columns_at(self, row: int, depth: int, columns: Unsigned) -> int:
+        here, value, count = self.rows[row], np.uint8(depth), np.uint32(0)
+        for start in range(0, len(here), 256):
+            block, hits = here[start : start + 256], np.uint8(0)
+            for i in range(len(block)):  # this loop is vectorised, and thin layers end here
+                hits = np.uint8(hits | (block[i] == value))
+            for i in range(len(block) if hits else 0):
+                columns[count] = start + i
+                count = np.uint32(count + (block[i] == value))
+        return wide(count)
+
+    def is_at(self, row: int, column: np.uint32, depth: int) -> bool:
+        return bool(self.rows[np.uint32(row), column] == depth)
+
+    def reach(self, row: int, column: np.uint32, depth: int) -> None:
+        self.rows[np.uint32(row), column] = min(self.rows[np.uint32(row), column], np.uint8(depth))
+
+    def count(self, row: int) -> int:
+        here, total = self.rows[row], np.uint32(0)
+        for column in range(len(here)):
+            total = np.uint32(total + (here[column] != UNREACHED))
+        return wide(total)
+
+
+class Remainders(NamedTuple):
+    """Two bits an entry: 0 until it is reached, then its depth modulo 3, plus 1. For unit costs."""
+
+    rows: Rows[Bytes]
+    width: int  # entries in a row
+    sample: Longs  # some entries that were reached last, counted through the rows
+
+    def columns_at(self, row: int, depth: int, columns: Unsigned) -> int:
+        here, count = self.rows[row], 0
+        pattern = 0 if depth == _UNSEEN else (depth % 3 + 1) * 0x55
+        for i in range(len(here)):
+            differs = here[i] ^ pattern
+            if (differs | differs >> 1) & 0x55 != 0x55:
+                for part in range(4):
+                    columns[count] = 4 * i + part
+                    count += differs >> 2 * part & 3 == 0 and 4 * i + part < self.width
+        return count
+
+    def is_at(self, row: int, column: np.uint32, depth: int) -> bool:
+        byte = self.rows[np.uint32(row), np.uint32(column >> 2)]
+        return bool(byte >> (column & 3) * 2 & 3 == depth % 3 + 1)
+
+    def reach(self, row: int, column: np.uint32, depth: int) -> None:
+        byte, shift = np.uint32(column >> 2), (column & 3) * 2
+        if self.rows[np.uint32(row), byte] >> shift & 3 == 0:
+            atomic_or(self.rows, row * self.rows.shape[1] + byte, depth % 3 + 1 << shift)
+            bucket = np.uint32(row + column) & np.uint32(len(self.sample) - 1)
+            if self.sample[bucket] < 0:
+                self.sample[bucket] = row * self.width + column
+
+    def count(self, row: int) -> int:
+        here, total = self.rows[row], 0
+        for i in range(len(here)):
+            used = (here[i] | here[i] >> 1) & 0x55
+            used = (used + (used >> 2)) & 0x33
+            total += (used + (used >> 4)) & 0x0F
+        return total
+
+
+def grid_of(moves: Sequence[Ints]) -> Grid:
+    """From each coordinate's table of [value, generator]."""
+    outer = np.zeros((1, moves[0].shape[1]), np.int32)
+    for table in moves[:-1]:
+        outer = (outer[:, None] * len(table) + table).reshape(-1, outer.shape[1])
+    maps = np.arange(outer.shape[1], dtype=np.int32)[None]
+    return Grid(np.ascontiguousarray(outer), np.ascontiguousarray(moves[-1].T), maps)
+
+
+def reversed_moves(moves: Ints) -> Ints:
+    back = np.empty_like(moves)
+    np.put_along_axis(back, moves, np.arange(len(moves), dtype=np.int32)[:, None], axis=0)
+    return back
+
+
+def graph_of(moves: Sequence[Ints], costs: Ints) -> Graph:
+    return Graph(grid_of(moves), grid_of([reversed_moves(table) for table in moves]), costs)
+
+
+def layers(
+    entries: Entries, graph: Graph, budget: Budget, settle: Callable[[], None] = lambda: None
+) -> Iterator[int]:
+    """Complete a table that holds only its goals; yields the size of each depth, from 0 on.
+
+    With dear generators, some depths may be empty. `settle` follows each push.
+    """
+    costs, width = graph.costs.tolist(), graph.away.inner.shape[1]
+    height = len(entries.rows)
+    rows_at_once = min(tuning.SWEEP_ENTRIES // (width * max(1, len(costs) // 10)), height // 8)
+    runs, threads = spans(height, rows_at_once), budget.threads if height * width > 1e5 else 1
+    shared = budget.for_threads()
+
+    def reached() -> int:
+        counts: list[int] = []
+        for_each(runs, lambda run: counts.append(_count(entries, *run)), threads)
+        return sum(counts)
+
+    def sweep(run: tuple[int, int]) -> None:
+        shared.check("filling a table of distances")
+        grid, columns = graph.toward if pull else graph.away, np.empty(width + 4, np.uint32)
+        _sweep(entries, _Sweep(grid, graph.costs, len(sizes), pull, columns), *run)
+
+    sizes = [reached()]
+    while True:
+        yield sizes[-1]
+        left = height * width - sum(sizes)
+        if not (left and any(sizes[-max(costs, default=1) :])):
+            return
+        pushes = sum(sizes[-cost] for cost in costs if cost <= len(sizes))
+        pull = pushes * tuning.PULL_BIAS > left * len(costs)
+        if pushes:
+            budget.spend(height * width / 20 + min(pushes, 4 * left), tuning.SWEEP_PACE)
+            budget.check("filling a table of distances")
+            for_each(runs, sweep, threads)
+            if not pull:
+                settle()
+        sizes.append(reached() - sum(sizes) if pushes else 0)
+
+
+class _Sweep(NamedTuple):
+    grid: Grid
+    costs: Ints
+    depth: int
+    pull: bool
+    columns: Unsigned
+
+
+@kernel
+def _count(problem: Entries, start: int, end: int) -> int:
+    total = 0
+    for row in range(start, end):
+        total += problem.count(row)
+    return total
+
+
+@kernel
+def _sweep(problem: Entries, sweep: _Sweep, start: int, end: int) -> None:
+    grid, costs, depth, pull, columns = sweep
+    for row in range(start, end):
+        maps, count = grid.maps[min(row, len(grid.maps) - 1)], 0
+        for g in range(len(costs)):
+            nearer = depth - costs[g]
+            if nearer < 0:
+                break
+            if g == 0 or (not pull and costs[g] != costs[g - 1]):
+                count = problem.columns_at(row, _UNSEEN if pull else nearer, columns)
+            if count == 0:
+                continue
+            other, step = wide(grid.outer[row, g]), grid.inner[maps[g]]
+            if pull:  # the columns that find a neighbour go to the end, without a branch
+                listed, count = count, 0
+                for i in range(listed):
+                    column = columns[i]
+                    columns[i] = columns[np.uint32(count)]
+                    columns[np.uint32(count)] = column
+                    count += not problem.is_at(other, np.uint32(step[column]), nearer)
+                for i in range(count, listed):
+                    problem.reach(row, columns[np.uint32(i)], depth)
+            else:
+                for i in range(count):
+                    problem.reach(other, np.uint32(step[columns[i]]), depth)

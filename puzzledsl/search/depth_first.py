@@ -1,0 +1,144 @@
+"""One round of IDA* (Korf 1985): depth first, down every path that can still cost just the bound.
+
+The heuristic is the problem's: it lists only those options after which its lower bound fits in
+what is left. The stack is explicit, so that the search can pause anywhere and go on.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from puzzledsl import tuning
+from puzzledsl.runtime.arrays import Ints, Longs, Rows
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.runtime.jit import kernel
+
+OUT_OF_REACH = -1
+_DEPTH, _ROOT, _FOUND = range(3)  # the items of Stack.cursor
+
+
+class Heuristic(Protocol):
+    """Keeps a state for each depth."""
+
+    def enter(self, root: int, bound: int) -> int:
+        """Put a root's state at depth 0; what is left of the bound, or OUT_OF_REACH."""
+
+    def options(self, depth: int, left: int, options: Ints) -> int:
+        """Write the options that may end at a goal for exactly `left`; how many there are."""
+
+    def descend(self, depth: int, option: int) -> int:
+        """Put the state after the option at depth + 1; the option's cost."""
+
+    def accept(self, path: Ints, depth: int, number: int) -> bool:
+        """Nothing is left at this depth. Is its path to be kept, as the one of that number?"""
+
+
+class Stack(NamedTuple):
+    options: Rows[Ints]  # this and the next three: a row for each depth
+    untried: Ints
+    left: Ints
+    path: Ints
+    cursor: Longs
+    found: Ints  # the kept paths, end to end
+    found_start: Longs
+
+
+class DepthFirst:
+    def __init__(self, problem: Heuristic, roots: int, shape: tuple[int, int], room: int) -> None:
+        """`shape` is the greatest depth and the most options; `room` is for so many paths."""
+        depth, fanout = shape
+        self._problem, self._roots = problem, roots
+        self._stack = Stack(
+            np.empty((depth + 1, fanout + 1), np.int32),
+            np.empty(depth + 1, np.int32),
+            np.empty(depth + 1, np.int32),
+            np.empty(depth + 1, np.int32),
+            np.array([-1, 0, 0], np.int64),
+            np.empty(room * min(depth, tuning.USUAL_PATH) + depth, np.int32),
+            np.zeros(room + 1, np.int64),
+        )
+
+    @property
+    def found(self) -> int:
+        return int(self._stack.cursor[_FOUND])
+
+    @property
+    def is_done(self) -> bool:
+        """Has every root been searched to the bound?"""
+        return bool(self._stack.cursor[_DEPTH] < 0 and self._stack.cursor[_ROOT] == self._roots)
+
+    @property
+    def is_full(self) -> bool:
+        stack = self._stack
+        longest = stack.found_start[self.found] + len(stack.path) - 1
+        return bool(self.found == len(stack.found_start) - 1 or longest > len(stack.found))
+
+    def advance(self, bound: int, steps: int) -> int:
+        """Search a little further, unless it is full; returns the steps taken."""
+        return (
+            0 if self.is_full else _advance(self._problem, self._stack, self._roots, bound, steps)
+        )
+
+    def restart(self) -> None:
+        """Begin the next round, keeping what was found."""
+        self._stack.cursor[_ROOT] = 0
+
+    def path(self, number: int) -> list[int]:
+        start, end = self._stack.found_start[number : number + 2]
+        options: list[int] = self._stack.found[start:end].tolist()
+        return options
+
+    def batches(self, bound: int, budget: Budget) -> Iterator[list[list[int]]]:
+        """A whole round: every few milliseconds, the paths found since the last time."""
+        while not self.is_done:
+            steps = self.advance(bound, tuning.DEPTH_FIRST_STEPS)
+            budget.spend(steps, tuning.DEPTH_FIRST_PACE)
+            yield [self.path(number) for number in range(self.found)]
+            self._stack.cursor[_FOUND] = 0
+
+
+@kernel
+def _advance(problem: Heuristic, stack: Stack, roots: int, bound: int, steps: int) -> int:
+    cursor, depth, taken = stack.cursor, stack.cursor[_DEPTH], 0
+    deepest = len(stack.path) - 1
+    while taken < steps:
+        if depth < 0:
+            if cursor[_ROOT] == roots:
+                break
+            left = problem.enter(cursor[_ROOT], bound)
+            cursor[_ROOT] += 1
+            if left == OUT_OF_REACH:
+                continue
+        elif stack.untried[depth] == 0:
+            taken += 1
+            depth -= 1
+            continue
+        else:
+            stack.untried[depth] -= 1
+            stack.path[depth] = stack.options[depth, stack.untried[depth]]
+            left = stack.left[depth] - problem.descend(depth, stack.path[depth])
+        depth += 1
+        taken += 1
+        stack.left[depth] = left
+        stack.untried[depth] = 0
+        if left == 0:
+            taken += 4
+            number = cursor[_FOUND]
+            if problem.accept(stack.path, depth, number):
+                start = stack.found_start[number]
+                for step in range(depth):
+                    stack.found[start + step] = stack.path[step]
+                stack.found_start[number + 1] = start + depth
+                cursor[_FOUND] = number + 1
+                if number + 2 == len(stack.found_start):
+                    break
+                if start + depth + deepest > len(stack.found):
+                    break
+        elif depth < deepest:
+            taken += stack.options.shape[1] >> 4
+            stack.untried[depth] = problem.options(depth, left, stack.options[depth])
+    cursor[_DEPTH] = depth
+    return taken

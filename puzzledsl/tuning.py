@@ -1,0 +1,146 @@
+"""Every number that trades time, memory and length, with its reason. None affects correctness.
+
+A compile's seconds are counted work, not real time: each kind of step has a pace, in steps a
+second, measured on one core of a 2.6 GHz server. Changing a pace changes which solver is compiled.
+"""
+
+# Paces, and how much a kernel does before it returns to Python: a few milliseconds' worth.
+LOOK_SECONDS = 5e-6  # the Python that surrounds each look at a budget
+BREADTH_FIRST_PACE = 6e8  # a step is a piece of a child; hashing the child counts as 20
+BREADTH_FIRST_STEPS = 1_000_000
+DEPTH_FIRST_PACE = 2e7  # a step enters or leaves a node
+CACHED_BYTES = 16 << 20  # larger tables miss the cache, which costs as much as another table
+DEPTH_FIRST_STEPS = 50_000
+SWEEP_PACE = 3e8  # probes of a dense table, on two cores
+SWEEP_ENTRIES = 4_000_000
+BEAM_PACE = 4e8  # a step is a piece of a child
+POINT_PACE = 1e9  # points moved by a permutation in a kernel
+NUMPY_PACE = 1e8  # items that pass through a few numpy operations
+CHAIN_SECONDS = 7e-4  # the Python that surrounds the building of a stabiliser chain
+MATCHING_PACE = 6e6  # states matched against each other for macros
+INSERTION_PACE = 1e8  # cycles tried at a place in a word
+
+# The searches.
+FIRST_INDEXED = 60_000  # states in a breadth-first search's first hash table, which fits the cache
+INDEX_GROWTH = 8  # by which that table grows; more saves rehashing, and less saves memory
+PULL_BIAS = 3  # a pull stops at its first hit, so it wins while pushes are this many times fewer
+USUAL_PATH = 16  # moves of room for each path that a depth-first search keeps
+FOUND_ROOM = 256  # solutions that an exhaustive search collects before it passes them on
+
+# Which methods are tried.
+COMPILE_SECONDS = 80  # of work, when no time is given
+TABLED_STATES = 4_000_000  # up to here, every state's distance is stored
+STAGED_STATES = 1e72  # beyond this, stages take too long to build
+CYCLED_STATES = 1e22  # below this, stages are far shorter than cycles
+RIVAL_SHARE = 0.5  # of the work, for the first of two rivals
+LAST_SHARE = 0.85  # for the last method; the rest is for the table that backs it up
+TRIAL_STATES = 3  # rivals differ by tens of moves, so a few states tell them apart
+TRIAL_SECONDS = 0.2  # for each, at most
+SYMMETRY_SHARE, SYMMETRY_SECONDS = 0.05, 2  # nearly all symmetries are found at once
+NEARBY_STATES = 50_000  # round the goal, so that short scrambles get optimal answers
+SKELETON_MEMORY = 250 << 20  # larger tables would save a move or two in hundreds
+# Up to so many states, so many seconds for a solve that names no time. More would gain little.
+USUAL_SECONDS = ((1e9, 0.01), (1e22, 0.1), (float("inf"), 1.0))
+
+# One solve.
+GLANCE_PACE = 2e6  # points of states round the start, searched for each second of the solve
+GLANCE_STATES = (300, 200_000)  # at least and at most
+SHORTENING_SHARE = 0.05  # of the time, for shortcuts in a long answer
+LONG_ANSWER = 150  # moves; the stages' beam leaves no shortcuts in less
+PATIENCE = 10  # seconds beyond the time, for a first answer or for a proof that there is none
+MOST_READINGS = 5000  # of one state, when the goal leaves open which pieces it means
+READINGS_COMPARED = 48
+BULK_STATES = 200  # fewer are solved one by one as soon as the tables for a batch are made
+BATCH_LINES = 2048  # solved and written at once; enough to hide Python's cost for each block
+
+# Macro tables.
+THOROUGH_STATES = 9_000_000  # searched for macros when the table is the method
+QUICK_STATES = 300_000  # when it only backs up another method, or is one of many being compared
+TIE_TRIALS = 40  # random ways to break the ties in Korf's order
+ORDER_SECONDS = 15  # for a search of orders or of targets, when no time is given
+LONG_MACRO = 400  # composition that goes beyond this many moves asks the 3-cycles for help
+MATCHING_LANES = 4  # parts of a matching; fixed, so that the thread count changes nothing
+OPENINGS = 20_000  # other starts that a solve by macros tries, given time
+RETARGET_STATES = 40_000  # searched to shorten a macro between intermediate targets
+TARGET_STEPS = 4  # in a random target; farther ones lie beyond the reach of that search
+
+# Stages.
+TABLE_ENTRIES = 72_000_000  # in one pruning table; larger ones take longer to fill than they save
+TABLE_PACE = 2e7  # entries a second that a plan counts on, all else included
+# The last of several stages stops at its first end, so it has little use for a large table. Its
+# tables have at most this many entries, unless they would be over so many times below its index.
+LAST_TABLE_ENTRIES, LAST_HARDNESS = 12_000_000, 2000
+LARGEST_COORDINATE = 1_100_000  # values; its table of moves no longer fits any cache
+PLANNED_HARDNESS = 3000  # a step's index over the table size, when the chain is chosen
+HARDEST = 300_000  # a stage's index over the cosets that its best table tells apart
+EASY = 30  # a stage whose best table is this close to its index needs no second opinion
+STRONG_TABLES = 3  # each further one costs a cache miss at every node
+MOST_HIDDEN = 300  # the part of an index that no table shows, and a membership test has to catch
+FOLDED_ROOM = 2.2  # a folded table replaces several others, so it may be this much larger
+STAGE_PENALTY = 1.0  # moves lost at each boundary, after the beam has won some back
+HARDNESS_PENALTY = 0.35  # for each tenfold by which a step outgrows its tables
+MACRO_WASTE = 2.0  # how much longer macros are than free moves, for the same index
+LATTICE_SIZE, LATTICE_SECONDS = 1500, 5  # subgroups sampled for the choice of a chain
+STAGE_MACROS = 300  # generators of one stage
+MACRO_POOL = 6000  # macros kept for later stages to choose from
+END_SECONDS = 0.03  # the slowest that a stage may be to find one end
+DECLARED_END_SECONDS = 1.0  # the same where the user asked for the stage
+DECLARED_GRACE = 0.5  # seconds that a solve may overrun, to answer by declared stages at all
+FOUND_GRACE = 5  # the same for found stages, as a multiple of the time
+PLANNED_STEPS = 3e6  # a second, by which a solve sizes its beams and its kernel calls
+MOST_ENDS = 1_000_000  # of one stage in one pass
+FIRST_PASS_SHARE = 0.12  # of the time; the first pass gives the later ones a length to beat
+
+# Cycles.
+SMALL_ORBITS = 1e22  # arrangements that stages solve in far fewer moves than cycles would
+CYCLE_ENTRIES = 12_000_000  # in all tables of 3-cycles together, where there is a choice
+CYCLE_VARIANTS = 8  # words for one cycle, which differ in the moves that may cancel
+SHORT_CYCLE = 8  # moves in a commutator of a move and a conjugate; none is sought that beats it
+CYCLE_SEEDS = 160  # kept for each orbit, to be conjugated
+BREEDING_LANES = 2  # archives bred side by side; fixed, so that the thread count changes nothing
+BREEDING_PATIENCE = 0.4  # seconds without a shorter cycle, at least, before the search ends
+SKELETON_SHARE = 0.15  # of a solve's time
+SMALL_SKELETON = 1000  # states; a larger one would undo what a greedy opening achieved
+INSERTION_WORK = 400_000  # cycles tried for one insertion, at most
+INSERTION_WIDTH = 400  # words in the beam of insertions, at most
+PRELUDE_WIDTH = 100_000  # states in the beam of the greedy opening, at most
+PRELUDE_PATIENCE = 25  # its layers without a better state
+
+# Additive pattern databases, and the beam on them.
+PATTERN_ENTRIES = 20_000_000  # in one table
+PATTERN_PACE = 20_000_000  # arrangements times shapes filled in a second, on two cores
+PATTERN_SECONDS = 300  # at most
+PATTERN_SHAPES = 2000  # each is a bit for every entry while a table is filled
+PATTERN_VIEWS = 2  # symmetric readings; a third would prune less than it costs
+FIRST_WIDTH, MOST_WIDTH = 150, 300_000
+FEW_GROUPS = 8  # with more tables, a beam for all pieces loses its way
+
+# Exhaustive search.
+BRANCH_STATES = 3_000_000  # roughly, in a branch that one worker takes
+ROUND_SECONDS = 0.25  # how long found solutions may wait before they are passed on
+FILTER_BITS = (6, 16)  # for each state of a hashed pattern database: needed, and wanted
+LISTED_STATES = 200_000  # up to here, `distances` lists the states without indexing them
+SHORTCUT_STATES = 8_000_000  # round a word, in the search for shortcuts
+PROOF_STATES = 400_000  # round each end of a word, to show that no other is shorter
+PROOF_SHARE = 0.25  # of the time for shortening
+FALLBACK_SHARE = 0.05  # of an optimal search's time, to find the answer to give if it runs out
+# The same to compile a solver for that answer: its share, and its seconds at least and at most.
+FALLBACK_COMPILE_SHARE, FALLBACK_COMPILE_SECONDS = 0.25, (0.5, 20.0)
+
+# Evolution.
+PARENTS, CHILDREN = 1000, 50_000  # mu and lambda, as in the paper
+GENERATIONS = 60  # for one stage, before the run starts again
+
+# Puzzles without a group.
+QUICK_STEPS = 6_000_000  # arrangements times moves that take a second or two to play
+NEAR_STATES = 20_000  # round the goal, kept beside a macro table
+NEAR_STATES_ALONE = 300_000  # where the macros do not settle every state
+COUNTING_SECONDS = 10.0  # for a list of all states that may not fit
+MEETING_LAYERS = 24  # searched from both ends before all states are listed instead
+MOST_GOALS = 100_000  # with more solved states than this, a search only goes forward
+BRIEF_STATES, BRIEF_DEPTH = 20_000, 8  # searched for a short answer where there is no table
+ORDER_PATIENCE = 20  # changes of order tried in vain, for each pair of columns
+CONTRACTION_WORK = 200_000  # edges followed in contracting one graph, and edges in the next
+FEW_LANDMARKS = 24  # kept when there are too many; the macros are then valid but not shortest
+SIFTING_MOVES = 500_000  # played in all, to fill the columns that contraction left open
+PROOF_WORK = 3_000_000  # conditions looked at, for each kind of proof about the moves

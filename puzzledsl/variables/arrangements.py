@@ -1,0 +1,189 @@
+"""The arrangements of a puzzle: counting them, listing them, and packing each into a key."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from puzzledsl.model.bulk import Flags, Ints
+from puzzledsl.model.parts import Cells
+from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.runtime.arrays import Longs, offsets
+from puzzledsl.variables.rules import ALWAYS, cells_when
+
+Keys = NDArray[Any]  # one int64 a state, or a string of several where one is too narrow
+
+CHUNK_CELLS = 1 << 20  # arrays are cut to about this size, so that budgets are looked at often
+
+
+class Packing(NamedTuple):
+    """A word holds a run of slots as the digits of one number, the first slot highest."""
+
+    word_start: Longs
+    radix: NDArray[np.uint64]
+
+
+class Arrangements:
+    """A variable takes any value; a set of pieces keeps its labels unless a move writes in it."""
+
+    def __init__(self, puzzle: Puzzle) -> None:
+        self.puzzle = puzzle
+        self.slots = range(len(puzzle.home))
+        self.cells = [cells_when(puzzle, ALWAYS, slot) for slot in self.slots]
+        self.radices = [cells[-1] + 1 for cells in self.cells]
+        self.dtype = np.dtype(np.uint16)
+        rules = (rule for move in puzzle.moves for rule in move.rules)
+        written = {puzzle.set_of[slot] for rule in rules for slot, _ in rule.writes}
+        self.conserved = {
+            number: self._labels(puzzle.home, number)
+            for number, group in enumerate(puzzle.sets)
+            if group.slots and not group.variable and number not in written
+        }
+        self._key_words: list[list[int]] = [[]]
+        room = 1 << 63
+        for slot, radix in enumerate(self.radices):
+            if room < radix:
+                self._key_words.append([])
+                room = 1 << 63
+            self._key_words[-1].append(slot)
+            room //= radix
+        self.key_width = len(self._key_words)
+        starts = offsets([len(slots) for slots in self._key_words])
+        self.packing = Packing(starts, np.array(self.radices, np.uint64))
+        self.key_type = np.dtype(np.int64 if self.key_width == 1 else f"S{8 * self.key_width}")
+
+    def chunk(self, memory: int) -> int:
+        """How many states to work on at once."""
+        return max(1, min(CHUNK_CELLS, memory >> 7) // max(len(self.slots), 8))
+
+    def covers(self, cells: Cells) -> bool:
+        """Whether the state has the same pieces as the goal, wherever moves keep them."""
+        return all(self._labels(cells, n) == labels for n, labels in self.conserved.items())
+
+    def size(self, slots: Iterable[int]) -> int:
+        """The arrangements of some slots, which include all or none of a conserved set."""
+        puzzle, total, numbers = self.puzzle, 1, set()
+        for slot in slots:
+            if puzzle.set_of[slot] in self.conserved:
+                numbers.add(puzzle.set_of[slot])
+            else:
+                total *= len(self.cells[slot])
+        for number in numbers:
+            group = puzzle.sets[number]
+            total *= math.factorial(len(group.slots))
+            for label, count in self.conserved[number].items():
+                total = total // math.factorial(count) * group.period(label) ** count
+        return total
+
+    def rows(self, states: Sequence[Cells]) -> Ints:
+        return np.array(states, self.dtype).reshape(len(states), len(self.slots))
+
+    def arrangements(self, options: Mapping[int, Sequence[int]], chunk: int) -> Iterator[Ints]:
+        """Every way to give the slots one of their options, with the other slots at home."""
+        puzzle, slots = self.puzzle, list(options)
+        stack = [(self.rows([puzzle.home]), 0)]
+        while stack:
+            rows, done = stack.pop()
+            if done == len(slots):
+                yield rows
+                continue
+            slot, number = slots[done], puzzle.set_of[slots[done]]
+            cells, k = np.array(options[slot], self.dtype), puzzle.orientations[slot]
+            if len(rows) > 1 and len(rows) * len(cells) > chunk:
+                stack += [(half, done) for half in reversed(np.array_split(rows, 2))]
+                continue
+            fits = np.ones((len(rows), len(cells)), bool)
+            if number in self.conserved:
+                used = rows[:, [s for s in slots[:done] if puzzle.set_of[s] == number]] // np.intp(
+                    k
+                )
+                for n, cell in enumerate(options[slot]):
+                    fits[:, n] = (used == cell // k).sum(1) < self.conserved[number][cell // k]
+            parents, choices = np.nonzero(fits)
+            rows = rows[parents]
+            rows[:, slot] = cells[choices]
+            stack.append((rows, done + 1))
+
+    def values(self, slots: Sequence[int]) -> list[Cells]:
+        """Every arrangement of a few slots."""
+        found = self.arrangements({slot: self.cells[slot] for slot in slots}, CHUNK_CELLS >> 8)
+        return [tuple(row) for rows in found for row in rows[:, list(slots)].tolist()]
+
+    def shuffled(self, slots: Sequence[int], rng: random.Random) -> list[int]:
+        """The home state with a uniformly random arrangement in some slots, as for `size`."""
+        puzzle, cells = self.puzzle, list(self.puzzle.home)
+        piles = {number: list(labels.elements()) for number, labels in self.conserved.items()}
+        for slot in slots:
+            if (pile := piles.get(puzzle.set_of[slot])) is None:
+                cells[slot] = rng.choice(self.cells[slot])
+            else:
+                group, label = puzzle.sets[puzzle.set_of[slot]], pile.pop(rng.randrange(len(pile)))
+                cells[slot] = label * group.orientations + rng.randrange(group.period(label))
+        return cells
+
+    def goals(self, chunk: int) -> Iterator[Ints]:
+        """Every solved state, some perhaps twice."""
+        for target in self.puzzle.player.targets(self.puzzle.home):
+            options = {
+                s: [c for c in self.cells[s] if self._meets(s, c, target)] for s in self.slots
+            }
+            tightest_first = dict(sorted(options.items(), key=lambda item: len(item[1])))
+            for rows in self.arrangements(tightest_first, chunk):
+                yield rows[self.permitted(rows)]
+
+    def permitted(self, rows: Ints) -> Flags:
+        """Forbidden positions are not counted as states, unless the goal itself is one."""
+        banned = np.zeros(len(rows), bool)
+        for slot, label in self.puzzle.forbidden:
+            banned |= rows[:, slot] // np.intp(self.puzzle.orientations[slot]) == label
+        if banned.any():
+            banned &= (rows != self.rows([self.puzzle.home])).any(1)
+        return ~banned
+
+    def pack(self, rows: Ints) -> Keys:
+        words = np.zeros((len(rows), self.key_width), np.int64)
+        for word, slots in zip(words.T, self._key_words, strict=True):
+            for slot in slots:
+                word *= self.radices[slot]
+                word += rows[:, slot]
+        return words.view(self.key_type)[:, 0]
+
+    def key(self, cells: Cells) -> Any:
+        """What `pack(...).tolist()` gives for one state."""
+        if self.key_width > 1:
+            return self.pack(self.rows([cells])).item()
+        key = 0
+        for cell, radix in zip(cells, self.radices, strict=True):
+            key = key * radix + cell
+        return key
+
+    def words(self, keys: Keys) -> NDArray[np.int64]:
+        return np.ascontiguousarray(keys).view(np.int64).reshape(len(keys), self.key_width)
+
+    def unpack(self, keys: Keys) -> Ints:
+        """From keys, or from rows of words."""
+        rows = np.empty((len(keys), len(self.slots)), self.dtype)
+        for word, slots in zip(self.words(keys).T, self._key_words, strict=True):
+            for slot in reversed(slots):
+                word, rows[:, slot] = np.divmod(word, self.radices[slot])
+        return rows
+
+    def _labels(self, cells: Cells, number: int) -> Counter[int]:
+        k = self.puzzle.sets[number].orientations
+        return Counter(cells[slot] // k for slot in self.puzzle.slots_of(number))
+
+    def _meets(self, slot: int, cell: int, target: Cells) -> bool:
+        aim, k, wanted = self.puzzle.aim, self.puzzle.orientations[slot], target[slot]
+        if aim is None or slot in aim.solved:
+            return cell == wanted
+        if slot in aim.placed and cell // k != wanted // k:
+            return False
+        return slot not in aim.oriented or cell == self.puzzle.twisted(
+            slot, cell // k * k, wanted % k
+        )

@@ -1,0 +1,251 @@
+"""A puzzle's moves as arrays that kernels run: conditions, assignments, turns, bonds and bans.
+
+It means just what model/play.py does, and is made from the puzzle alone. A condition is a chain of
+tests, each of which says where to go on if it holds and if it does not.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from puzzledsl.errors import PuzzleError
+from puzzledsl.model.definition import Definition, kept_with
+from puzzledsl.model.parts import AllOf, Condition, Holds, Move, Rule
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Bytes, Flags, Ints, Keys, Longs, Points, Rows
+from puzzledsl.runtime.jit import kernel, subroutine, wide
+from puzzledsl.variables.rules import ordered_rules
+
+TRUE, FALSE = -1, -2  # in place of a test's number
+ILLEGAL = -1  # in place of a length
+SLOT, ORIGIN, TABLE, KIND = range(4)  # the columns of an effect
+WRITES, CARRIES = 1, 2
+
+
+class Program(NamedTuple):
+    rule_start: Longs  # by move
+    is_turn: Flags
+    is_guarded: Flags  # do bonds and bans apply?
+    first_test: Ints  # by rule
+    effect_start: Longs
+    tests: Rows[Ints]  # slot, table, the next test if true, the next if false
+    effects: Rows[Ints]  # the slot gets the table's item for the origin's old cell
+    tables: Points  # all are indexed by a cell
+    bans: Rows[Ints]  # slot, table
+    cell_start: Longs  # by slot, in `bonds`
+    bonds: Rows[Keys]  # [word, cell of a slot]: a bit for each bond that holds the piece
+
+
+class Scratch(NamedTuple):
+    """One for each thread."""
+
+    after: Points
+    marks: Bytes  # for each slot, the kind of effect that the move had on it
+    clash: Longs  # a move and a slot on which it had two effects, or -1
+
+
+def scratch_for(puzzle: Definition) -> Scratch:
+    slots = len(puzzle.home)
+    return Scratch(np.empty(slots, np.uint16), np.empty(slots, np.uint8), np.full(2, -1, np.int64))
+
+
+def refuse_clash(puzzle: Definition, moves: Sequence[Move], scratch: Scratch) -> None:
+    move, slot = scratch.clash.tolist()
+    if move >= 0:
+        name = puzzle.slot_names[slot]
+        raise PuzzleError(f"move {moves[move].name} has two effects on {name} in some position")
+
+
+class Tables:
+    """Short tables laid end to end, each kept once."""
+
+    def __init__(self) -> None:
+        self.items: list[int] = []
+        self._starts: dict[Hashable, int] = {}
+
+    def start(self, key: Hashable, make: Callable[[], Iterable[int]]) -> int:
+        if key not in self._starts:
+            self._starts[key] = len(self.items)
+            self.items += make()
+        return self._starts[key]
+
+
+class _Assembler:
+    def __init__(self, puzzle: Definition) -> None:
+        self._puzzle = puzzle
+        self.tables = Tables()
+        self.tests: list[tuple[int, int, int, int]] = []
+
+    def cells(self, slot: int) -> range:
+        group = self._puzzle.sets[self._puzzle.set_of[slot]]
+        return range(len(group.labels) * group.orientations)
+
+    def accepting(self, slot: int, labels: frozenset[int]) -> int:
+        k, key = self._puzzle.orientations[slot], (self._puzzle.set_of[slot], labels)
+        return self.tables.start(key, lambda: (cell // k in labels for cell in self.cells(slot)))
+
+    def condition(self, condition: Condition, if_true: int, if_false: int) -> int:
+        """Add its tests, the last first; returns the one to start from."""
+        if isinstance(condition, Holds):
+            table = self.accepting(condition.slot, condition.labels)
+            self.tests.append((condition.slot, table, if_true, if_false))
+            return len(self.tests) - 1
+        is_all = isinstance(condition, AllOf)
+        onward = if_true if is_all else if_false
+        for part in reversed(condition.parts):
+            onward = self.condition(part, *((onward, if_false) if is_all else (if_true, onward)))
+        return onward
+
+    def effects(self, rule: Rule) -> list[tuple[int, int, int, int]]:
+        writes = [(slot, slot, self._constant(slot, cell), WRITES) for slot, cell in rule.writes]
+        carries = ((to, origin, self._twisting(to, by), CARRIES) for to, origin, by in rule.carries)
+        return [*writes, *carries]
+
+    def _constant(self, slot: int, cell: int) -> int:
+        size = len(self.cells(slot))
+        return self.tables.start(("constant", cell, size), lambda: [cell] * size)
+
+    def _twisting(self, slot: int, twist: int) -> int:
+        twisted, key = self._puzzle.twisted, ("twist", self._puzzle.set_of[slot], twist)
+        return self.tables.start(key, lambda: (twisted(slot, c, twist) for c in self.cells(slot)))
+
+
+def program_of(puzzle: Definition) -> Program:
+    """For the moves that answers may use."""
+    return kept_with(puzzle, _own_program)
+
+
+def _own_program(puzzle: Definition) -> Program:
+    return assemble(puzzle, puzzle.moves)
+
+
+def assemble(puzzle: Definition, moves: Sequence[Move]) -> Program:
+    assembler, by_move = _Assembler(puzzle), [ordered_rules(move) for move in moves]
+    rules = [rule for own in by_move for rule in own]
+    first_tests = [assembler.condition(rule.when, TRUE, FALSE) for rule in rules]
+    effects = [assembler.effects(rule) for rule in rules]
+    bans = [
+        (s, assembler.accepting(s, frozenset([label]))) for s, label in sorted(puzzle.forbidden)
+    ]
+    has_guards = bool(puzzle.bonds or puzzle.forbidden)
+    cell_start = arrays.offsets([len(assembler.cells(slot)) for slot in range(len(puzzle.home))])
+    return Program(
+        arrays.offsets([len(own) for own in by_move]),
+        np.array([move.turn is not None for move in moves], np.bool_),
+        np.array([has_guards and not puzzle.is_power_of(m, puzzle.rotations) for m in moves], bool),
+        np.array(first_tests, np.int32),
+        arrays.offsets([len(own) for own in effects]),
+        np.array(assembler.tests, np.int32).reshape(-1, 4),
+        np.array([effect for own in effects for effect in own], np.int32).reshape(-1, 4),
+        np.array(assembler.tables.items, np.uint16),
+        np.array(bans, np.int32).reshape(-1, 2),
+        cell_start,
+        _bond_bits(puzzle, cell_start),
+    )
+
+
+def _bond_bits(puzzle: Definition, cell_start: Longs) -> Keys:
+    bits = np.zeros(((len(puzzle.bonds) + 63) // 64, cell_start[-1]), np.uint64)
+    for bit, bond in enumerate(puzzle.bonds):
+        for number, label in bond:
+            k = puzzle.sets[number].orientations
+            cells = cell_start[puzzle.slots_of(number), None] + label * k + np.arange(k)
+            bits[bit // 64, cells] |= np.uint64(1 << bit % 64)
+    return bits
+
+
+def step_all(puzzle: Definition, move: int, states: Any) -> tuple[Longs, Any]:
+    """The numbers of the rows in which the move is legal, ascending, and their states after it."""
+    after, scratch = np.array(states, np.uint16, order="C"), scratch_for(puzzle)
+    lengths, starts = np.ones(len(after), np.int32), np.zeros(len(after), np.int64)
+    play_all(
+        program_of(puzzle), after, Sequences(np.array([move], np.int32), starts, lengths), scratch
+    )
+    refuse_clash(puzzle, puzzle.moves, scratch)
+    rows = np.flatnonzero(lengths != ILLEGAL)
+    return rows, after[rows].astype(states.dtype, copy=False)
+
+
+class Sequences(NamedTuple):
+    moves: Ints
+    start: Longs
+    length: Ints
+
+
+@kernel
+def play_all(program: Program, states: Rows[Points], words: Sequences, scratch: Scratch) -> None:
+    """Play a sequence on each state, in place. A length becomes ILLEGAL where a move is."""
+    effects, after = program.effects, scratch.after
+    for row in range(len(states)):
+        cells = states[row]
+        for i in range(words.start[row], words.start[row] + words.length[row]):
+            move = np.uint32(words.moves[i])
+            if program.is_turn[move] and not program.is_guarded[move]:  # the same, but sooner
+                rule = np.uint32(program.rule_start[move])
+                own = effects[program.effect_start[rule] : program.effect_start[rule + 1]]
+                for e in range(len(own)):
+                    after[e] = program.tables[
+                        np.uint32(own[e, TABLE] + cells[np.uint32(own[e, ORIGIN])])
+                    ]
+                for e in range(len(own)):
+                    cells[np.uint32(own[e, SLOT])] = after[e]
+            elif step(program, wide(move), cells, scratch):
+                for slot in range(len(cells)):
+                    cells[slot] = after[slot]
+            else:
+                words.length[row] = ILLEGAL
+                break
+
+
+@subroutine
+def fires(program: Program, rule: int, cells: Points) -> bool:
+    test = wide(program.first_test[rule])
+    while test >= 0:
+        row = program.tests[np.uint32(test)]
+        holds = program.tables[np.uint32(row[1] + cells[np.uint32(row[0])])]
+        test = wide(row[2] if holds else row[3])
+    return test == TRUE
+
+
+@subroutine
+def is_banned(program: Program, cells: Points) -> bool:
+    count = 0
+    for ban in range(len(program.bans)):
+        count += program.tables[program.bans[ban, 1] + cells[program.bans[ban, 0]]]
+    return count > 0
+
+
+@subroutine
+def step(program: Program, move: int, cells: Points, scratch: Scratch) -> bool:
+    """Is the move legal? If so, the state after it is in the scratch."""
+    after, marks, effects, has_fired = scratch.after, scratch.marks, program.effects, False
+    for rule in range(program.rule_start[move], program.rule_start[move + 1]):
+        if not fires(program, rule, cells):
+            continue
+        for slot in range(0 if has_fired else len(cells)):
+            after[slot] = cells[slot]
+            marks[slot] = 0
+        has_fired = True
+        for e in range(program.effect_start[rule], program.effect_start[rule + 1]):
+            slot = effects[e, SLOT]
+            if marks[slot]:
+                scratch.clash[0] = move
+                scratch.clash[1] = slot
+            marks[slot] = effects[e, KIND]
+            after[slot] = program.tables[effects[e, TABLE] + cells[effects[e, ORIGIN]]]
+    if not (has_fired and program.is_guarded[move]):
+        return has_fired
+    for word in range(len(program.bonds)):  # a bond breaks if a piece goes and another stays
+        going = staying = np.uint64(0)
+        for slot in range(len(cells)):
+            bits = program.bonds[word, program.cell_start[slot] + cells[slot]]
+            if marks[slot] == CARRIES:
+                going |= bits
+            else:
+                staying |= bits
+        if going & staying:
+            return False
+    return not is_banned(program, after)

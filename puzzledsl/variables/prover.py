@@ -1,0 +1,139 @@
+"""Facts about the moves, proved for every state by splitting only on the slots that matter.
+
+Each function answers no when it cannot finish the proof. An illegal move does nothing here.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from itertools import combinations
+
+from puzzledsl import tuning
+from puzzledsl.model.checking import tests
+from puzzledsl.model.parts import AllOf, Cells, Condition, Holds, Rule
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.variables.arrangements import Arrangements
+from puzzledsl.variables.rules import rules_of, touched_slots
+
+Partial = dict[int, int]  # the cells of some slots; reading another raises KeyError(slot)
+
+
+class Prover:
+    def __init__(self, space: Arrangements, budget: Budget) -> None:
+        self._space, self._budget, self._work = space, budget, 0
+        self._orientations = space.puzzle.orientations
+        self._moves = [rules_of(move) for move in space.puzzle.moves]
+
+    def undoing_moves(self) -> tuple[int, ...]:
+        """For each move, one that undoes it wherever it changes the state, or -1."""
+
+        def undoes(move: list[Rule], other: list[Rule], cells: Partial) -> bool:
+            after = self._play(move, cells)
+            return _same(after, cells) or _same(self._play(other, after), cells)
+
+        def find(move: list[Rule]) -> int:
+            slots = _touched(move)
+            for number, other in enumerate(self._moves):
+                if _touched(other) == slots and self._always(
+                    partial(undoes, move, other), move + other
+                ):
+                    return number
+            return -1
+
+        self._work = 0
+        return tuple(map(find, self._moves))
+
+    def are_bijections(
+        self, moves: Sequence[int], columns: Sequence[tuple[Cells, list[Cells]]]
+    ) -> bool:
+        """Whether the moves permute each column's values, whatever the earlier columns hold."""
+
+        def permutes(rules: list[Rule], slots: Cells, values: list[Cells], cells: Partial) -> bool:
+            after = (self._play(rules, cells | dict(zip(slots, v, strict=True))) for v in values)
+            return len({tuple(state[slot] for slot in slots) for state in after}) == len(values)
+
+        self._work = 0
+        for move in moves:
+            for slots, values in columns:
+                rules = [rule for rule in self._moves[move] if touched_slots(rule) & set(slots)]
+                if not self._always(partial(permutes, rules, slots, values), rules):
+                    return False
+        return True
+
+    def moves_commute(self) -> bool:
+        def commute(one: list[Rule], other: list[Rule], cells: Partial) -> bool:
+            play = self._play
+            return _same(play(other, play(one, cells)), play(one, play(other, cells)))
+
+        self._work = 0
+        pairs = combinations(self._moves, 2)
+        return all(self._always(partial(commute, one, other), one + other) for one, other in pairs)
+
+    def _always(self, claim: Callable[[Partial], bool], rules: list[Rule]) -> bool:
+        """Whether a claim about these rules is true of every state."""
+        distinct = cache(partial(self._distinct_cells, rules))
+        if self._space.puzzle.bonds or self._space.puzzle.forbidden:
+            return False
+        cases: list[Partial] = [{}]
+        while cases and self._work < tuning.PROOF_WORK and not self._budget.spent():
+            cells = cases.pop()
+            try:
+                if not claim(cells):
+                    return False
+            except KeyError as unknown:
+                slot = unknown.args[0]
+                cases += [cells | {slot: cell} for cell in distinct(slot)]
+        return not cases
+
+    def _distinct_cells(self, rules: list[Rule], slot: int) -> list[int]:
+        """One of each kind of cell that the rules can tell apart in this slot."""
+        cells, k = self._space.cells[slot], self._orientations[slot]
+        if any(carry[0] == slot for rule in rules for carry in rule.carries):
+            return cells
+        written = {cell for rule in rules for to, cell in rule.writes if to == slot}
+        asked = {test.labels for rule in rules for test in tests(rule.when) if test.slot == slot}
+        kinds = {(c in written and (c,), *(c // k in labels for labels in asked)): c for c in cells}
+        return list(kinds.values())
+
+    def _play(self, rules: list[Rule], cells: Partial) -> Partial:
+        after = cells.copy()
+        self._work += 1 + len(cells) // 8
+        for rule in rules:
+            truth = self._decide(rule.when, cells)
+            if truth is True:
+                after.update(rule.writes)
+                for slot, origin, twist in rule.carries:
+                    after[slot] = self._space.puzzle.twisted(slot, cells[origin], twist)
+            elif truth is not False:
+                raise KeyError(truth)
+        return after
+
+    def _decide(self, condition: Condition, cells: Partial) -> bool | int:
+        """True, False, or a slot that has to be known first."""
+        self._work += 1
+        if isinstance(condition, Holds):
+            slot = condition.slot
+            return (
+                cells[slot] // self._orientations[slot] in condition.labels
+                if slot in cells
+                else slot
+            )
+        neutral = isinstance(condition, AllOf)
+        result: bool | int = neutral
+        for part in condition.parts:
+            truth = self._decide(part, cells)
+            if truth is (not neutral):
+                return truth
+            if result is neutral:
+                result = truth
+        return result
+
+
+def _touched(rules: list[Rule]) -> set[int]:
+    return {slot for rule in rules for slot in touched_slots(rule)}
+
+
+def _same(one: Partial, other: Partial) -> bool:
+    differ = any(one[slot] != other[slot] for slot in one.keys() & other.keys())
+    return not differ and all(one[slot] == other[slot] for slot in one.keys() ^ other.keys())
