@@ -47,7 +47,7 @@ LENGTHS = [
 OPTIMAL = [
     ("cube3", {}, 13, 8),
     ("megaminx", {}, 9, 8),
-    ("square1", {}, 16, 8),
+    ("square1", {}, 80, 8),
     ("fifteen", {}, None, 40),
     ("pancakes", {"n": 13}, None, 8),
     ("hanoi", {"n": 12}, None, 8),

@@ -36,7 +36,11 @@ RIVAL_SHARE = 0.5  # of the work, for the first of two rivals
 LAST_SHARE = 0.85  # for the last method; the rest is for the table that backs it up
 TRIAL_STATES = 3  # rivals differ by tens of moves, so a few states tell them apart
 TRIAL_SECONDS = 0.2  # for each, at most
-SYMMETRY_SHARE, SYMMETRY_SECONDS = 0.05, 2  # nearly all symmetries are found at once
+STEP_SHARE = 0.7  # for a step that could use any amount, so that the steps after it keep some
+BACKUP_SHARE, BACKUP_PACE = 0.3, 100_000  # for the table that answers at once; states a second
+# A pair like this is an allowance: a share of the work that is left, and its seconds at most.
+SYMMETRIES = 0.05, 2  # nearly all are found at once
+SKELETON_TABLE = 0.5, 3  # its answers only stand in until the skeleton's stages have one
 NEARBY_STATES = 50_000  # round the goal, so that short scrambles get optimal answers
 SKELETON_MEMORY = 250 << 20  # larger tables would save a move or two in hundreds
 # Up to so many states, so many seconds for a solve that names no time. More would gain little.
@@ -56,7 +60,10 @@ BATCH_LINES = 2048  # solved and written at once; enough to hide Python's cost f
 # Macro tables.
 THOROUGH_STATES = 9_000_000  # searched for macros when the table is the method
 QUICK_STATES = 300_000  # when it only backs up another method, or is one of many being compared
+LEAST_STATES = 20_000  # when it only answers for an optimal search that has run out
+TIES = 0.2, 3
 TIE_TRIALS = 40  # random ways to break the ties in Korf's order
+GROWTH_SHARE = 0.6  # of the search for macros, for each layer; matching them takes the rest
 ORDER_SECONDS = 15  # for a search of orders or of targets, when no time is given
 LONG_MACRO = 400  # composition that goes beyond this many moves asks the 3-cycles for help
 MATCHING_LANES = 4  # parts of a matching; fixed, so that the thread count changes nothing
@@ -67,9 +74,9 @@ TARGET_STEPS = 4  # in a random target; farther ones lie beyond the reach of tha
 # Stages.
 TABLE_ENTRIES = 72_000_000  # in one pruning table; larger ones take longer to fill than they save
 TABLE_PACE = 2e7  # entries a second that a plan counts on, all else included
-# The last of several stages stops at its first end, so it has little use for a large table. Its
-# tables have at most this many entries, unless they would be over so many times below its index.
-LAST_TABLE_ENTRIES, LAST_HARDNESS = 12_000_000, 2000
+# The last of several stages stops at its first end, so it may not need large tables. It tries
+# some of this many entries first, or its index over this hardness, and keeps them if it is quick.
+LAST_TABLE_ENTRIES, LAST_HARDNESS, LAST_END_SECONDS = 12_000_000, 2000, 0.004
 LARGEST_COORDINATE = 1_100_000  # values; its table of moves no longer fits any cache
 PLANNED_HARDNESS = 3000  # a step's index over the table size, when the chain is chosen
 HARDEST = 300_000  # a stage's index over the cosets that its best table tells apart
@@ -80,18 +87,25 @@ FOLDED_ROOM = 2.2  # a folded table replaces several others, so it may be this m
 STAGE_PENALTY = 1.0  # moves lost at each boundary, after the beam has won some back
 HARDNESS_PENALTY = 0.35  # for each tenfold by which a step outgrows its tables
 MACRO_WASTE = 2.0  # how much longer macros are than free moves, for the same index
-LATTICE_SIZE, LATTICE_SECONDS = 1500, 5  # subgroups sampled for the choice of a chain
+LATTICE = 0.1, 5  # for sampling the subgroups among which a chain is chosen
+LATTICE_SIZE = 1500
+MACRO_SEARCH = 0.1, 1  # for the shortest macros of the next subgroup; longer ones fill any gaps
 STAGE_MACROS = 300  # generators of one stage
 MACRO_POOL = 6000  # macros kept for later stages to choose from
 END_SECONDS = 0.03  # the slowest that a stage may be to find one end
 DECLARED_END_SECONDS = 1.0  # the same where the user asked for the stage
 DECLARED_GRACE = 0.5  # seconds that a solve may overrun, to answer by declared stages at all
-FOUND_GRACE = 5  # the same for found stages, as a multiple of the time
+FOUND_GRACE, FOUND_GRACE_SECONDS = 10, 0.1  # for found stages: a multiple of the time, and at most
+STEPS_GRACE = 60.0  # when the stages themselves were asked for
 PLANNED_STEPS = 3e6  # a second, by which a solve sizes its beams and its kernel calls
 MOST_ENDS = 1_000_000  # of one stage in one pass
 FIRST_PASS_SHARE = 0.12  # of the time; the first pass gives the later ones a length to beat
+LATER_PASS_SHARE = 0.92  # a pass that overruns the time is lost
 
 # Cycles.
+PURE_CYCLES = 0.2, 12  # for finding cycles that disturb nothing else
+EARLY_CYCLES = 0.4, 30  # and shorter ones, which may disturb the orbits that are solved later
+EARLY_CYCLE_SECONDS = 5  # for one orbit
 SMALL_ORBITS = 1e22  # arrangements that stages solve in far fewer moves than cycles would
 CYCLE_ENTRIES = 12_000_000  # in all tables of 3-cycles together, where there is a choice
 CYCLE_VARIANTS = 8  # words for one cycle, which differ in the moves that may cancel

@@ -123,7 +123,7 @@ def _like_generators(space: Space, leaders: Letters, budget: Budget) -> Iterator
     stack: list[list[int]] = [[]]
     while stack and not budget.spent():
         chosen = stack.pop()
-        budget.spend(20_000 + 4 * len(perms) * len(chosen), tuning.NUMPY_PACE)
+        budget.spend(45_000 + 4 * len(perms) * len(chosen), tuning.NUMPY_PACE)
         if len(chosen) == len(sources):
             yield np.array(chosen, np.int16)[np.argsort(order)]
             continue

@@ -125,7 +125,7 @@ def build_patterns(space: Space, watched: Flags, budget: Budget) -> Patterns:
     group_of, scale = np.full(size, len(groups), np.int32), np.zeros(size, np.int32)
     for number, group in enumerate(groups):
         group_of[group], scale[group] = number, size ** np.arange(len(group))
-    symmetries = find_symmetries(space, space.goal, budget.share(0.2, 1))
+    symmetries = find_symmetries(space, space.goal, budget.share(*tuning.SYMMETRIES))
     fitting = (
         points
         for points, letters in zip(symmetries.points, symmetries.letters, strict=True)

@@ -24,7 +24,7 @@ from puzzledsl.groups.space import Space
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Ints, Keys, Longs, Points, Rows
 from puzzledsl.runtime.budget import Budget
-from puzzledsl.runtime.jit import atomic_or, prefetch, subroutine, wide
+from puzzledsl.runtime.jit import atomic_or, prefetch, subroutine
 from puzzledsl.runtime.parallel import run_together
 from puzzledsl.search.depth_first import DepthFirst
 
@@ -50,7 +50,7 @@ class HashedPaths(NamedTuple):
     shape: Ints
     state: Ints
     keys: Keys  # of the children, by letter
-    words: Longs  # where they are in their filter, by option
+    option_keys: Keys  # the same with their shapes, by option
     hashed: Longs  # one number: the states so far
     level: int  # the deepest filter
     slack: int
@@ -69,26 +69,27 @@ class HashedPaths(NamedTuple):
             return count
         level = self.level if self.is_filling else left - 1
         _sum_child_keys(tables, self.where[depth], keys)
+        start, end = tables.level_start[level], tables.level_start[level + 1]
         for i in range(count):
-            letter = np.uint16(edges.letter[np.uint32(options[i])])
-            keys[letter] += np.uint64(edges.target[np.uint32(options[i])] + 1) * SHAPE_KEY
-            self.words[i] = _word_of(tables, level, keys[letter])
-            prefetch(tables.bits, self.words[i])
+            at = np.uint32(options[i])
+            key = keys[np.uint16(edges.letter[at])] + np.uint64(edges.target[at] + 1) * SHAPE_KEY
+            self.option_keys[i] = key
+            prefetch(tables.bits, _word_of(start, end, key))
         self.hashed[0] += count
         listed, count = count, 0
         for i in range(listed):
-            key = keys[np.uint16(edges.letter[np.uint32(options[i])])]
-            marks = _marks(key)
-            options[count] = options[i]
+            key = self.option_keys[i]
+            word, marks = _word_of(start, end, key), _marks(key)
             if self.is_filling:
-                atomic_or(tables.bits, self.words[i], marks)
-            elif level == 0:
-                count += key == tables.goal_key[0]
-            else:
-                is_near = tables.bits[np.uint64(self.words[i])] & marks == marks
-                for nearer in range(max(1, level - self.slack), level):  # none passes level 0
-                    is_near |= tables.bits[_word_of(tables, nearer, key)] & marks == marks
-                count += is_near
+                if tables.bits[word] & marks != marks:
+                    atomic_or(tables.bits, word, marks)
+                continue
+            is_near = tables.bits[word] & marks == marks if level else key == tables.goal_key[0]
+            for nearer in range(max(1, level - self.slack), level if self.slack else 0):
+                word = _word_of(tables.level_start[nearer], tables.level_start[nearer + 1], key)
+                is_near |= tables.bits[word] & marks == marks  # no solution passes level 0
+            options[count] = options[i]
+            count += is_near
         return count
 
     def descend(self, depth: int, option: int) -> int:
@@ -168,7 +169,7 @@ class HashedDatabase:
             np.full(depths, branch.shape, np.int32),
             np.full(depths, branch.state, np.int32),
             np.empty(width, np.uint64),
-            np.empty(width, np.int64),
+            np.empty(width, np.uint64),
             np.zeros(1, np.int64),
             len(self._sizes) - 1,
             wanted.slack,
@@ -223,10 +224,9 @@ def _marks(key: np.uint64) -> np.uint64:
 
 
 @subroutine
-def _word_of(tables: _Tables, level: int, key: np.uint64) -> int:
-    start = tables.level_start[np.uint32(level)]
-    words = np.uint64(tables.level_start[np.uint32(level + 1)] - start)
-    return wide(start + wide((key >> np.uint64(32)) * words >> np.uint64(32)))
+def _word_of(start: int, end: int, key: np.uint64) -> np.uint64:
+    """Where a key is in the filter that has these words."""
+    return np.uint64(start) + ((key >> np.uint64(32)) * np.uint64(end - start) >> np.uint64(32))
 
 
 @subroutine

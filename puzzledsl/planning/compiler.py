@@ -123,7 +123,7 @@ class Compiler:
         kernels.prepare(name)
         if name == "beam":
             watched = plan.watched_points(space, self._locator)
-            return BeamMethod(build_patterns(space, watched, self._budget.share(0.7)))
+            return BeamMethod(build_patterns(space, watched, self._budget.share(tuning.STEP_SHARE)))
         if name == "stages":
             return _stages(space, self._symmetries, self._budget.share(share))
         if name == "macro":
@@ -151,14 +151,14 @@ class Compiler:
                 beam = self._build("beam", tuning.LAST_SHARE)
                 return self._engine("optimal", _WHY["beam"], self._backup(), beam)
         why = "each state is searched, against pattern databases that grow with the need"
-        backup = self._backup(20_000)
+        backup = self._backup(tuning.LEAST_STATES)
         return GroupEngine(Summary("optimal", why), space, (backup,), self._nearby(), 1.0)
 
     def _tabled(self) -> GroupEngine:
         space = self._space
         kernels.prepare("macro")
         self._budget.report(f"measuring distances: {space.states:,} states")
-        nearby = build_nearby(space, space.states, self._budget.share(0.7))
+        nearby = build_nearby(space, space.states, self._budget.share(tuning.STEP_SHARE))
         if not nearby.is_whole:
             raise OutOfBudget("the table of all states does not fit in the memory and time")
         detail = f"distances of all {space.states:,} states, up to {nearby.distance.max()} moves"
@@ -223,7 +223,7 @@ class Compiler:
     def _symmetries(self) -> Symmetries:
         if self._space.conditional:
             return no_symmetries(self._space)
-        budget = self._budget.share(tuning.SYMMETRY_SHARE, tuning.SYMMETRY_SECONDS)
+        budget = self._budget.share(*tuning.SYMMETRIES)
         return find_symmetries(self._space, self._space.goal, budget)
 
     def _trial(self, method: AnyMethod) -> float:
@@ -245,7 +245,8 @@ class Compiler:
         return build_nearby(self._space, int(states), self._budget.untimed())
 
     def _backup(self, states: int = tuning.QUICK_STATES) -> MacroMethod:
-        return self._table(states, self._budget.share(0.3, states / 100_000))
+        budget = self._budget.share(tuning.BACKUP_SHARE, states / tuning.BACKUP_PACE)
+        return self._table(states, budget)
 
     def _table(self, states: int, budget: Budget | None = None, split: bool = False) -> MacroMethod:
         """The best macro table among the orders that the recipe calls for."""
@@ -264,12 +265,12 @@ class Compiler:
         space, wanted = self._space, self._recipe.order
         if wanted == "search":
             order = korf_order(space)
-            return [order, learn.improved_order(space, order, self._open_ended(0.6))]
+            return [order, learn.improved_order(space, order, self._open_ended(tuning.STEP_SHARE))]
         if wanted != "korf":
             names = wanted.split() if isinstance(wanted, str) else list(wanted)
             return [given_order(space, self._locator, names)]
         if states == tuning.THOROUGH_STATES:
-            return [learn.heuristic_order(space, budget.share(0.2, 3))]
+            return [learn.heuristic_order(space, budget.share(*tuning.TIES))]
         return [korf_order(space)]
 
     def _open_ended(self, share: float) -> Budget:
@@ -289,10 +290,12 @@ def _stages(space: Space, symmetries: Symmetries, budget: Budget) -> StageMethod
 
 def _skeleton_methods(space: Space, budget: Budget) -> tuple[MacroMethod | StageMethod, ...]:
     budget = replace(budget, memory=min(budget.memory // 2, tuning.SKELETON_MEMORY))
-    symmetries = find_symmetries(space, space.goal, budget.share(tuning.SYMMETRY_SHARE, 1))
+    symmetries = find_symmetries(space, space.goal, budget.share(*tuning.SYMMETRIES))
     stages = []
     with suppress(OutOfBudget):
         if space.states < tuning.STAGED_STATES:
-            stages.append(_stages(space, symmetries, budget.share(0.7)))
-    table = learn.learn(space, korf_order(space), budget.share(0.5, 3), tuning.QUICK_STATES)
+            stages.append(_stages(space, symmetries, budget.share(tuning.STEP_SHARE)))
+    table = learn.learn(
+        space, korf_order(space), budget.share(*tuning.SKELETON_TABLE), tuning.QUICK_STATES
+    )
     return (MacroMethod(table, symmetries), *stages)

@@ -35,7 +35,7 @@ class Scored(Protocol):
 class _Sorter(NamedTuple):
     parent: Ints  # of each child
     order: Ints
-    tally: Ints  # for each score
+    histogram: Ints  # of the scores
     recent: Keys  # a newer key takes an older one's bucket
 
 
@@ -93,25 +93,25 @@ def _advance(
     problem: Scored, children: Children, sorter: _Sorter, start: int, end: int, layer: _Layer
 ) -> int:
     """Fill the layer with the best children of rows start..end; returns how many."""
-    count, tally = 0, sorter.tally
-    lowest, highest = len(tally), 0
+    count, histogram = 0, sorter.histogram
+    lowest, highest = len(histogram), 0
     for row in range(start, end):
         first = count
         count = problem.children(row, children, count)
         for child in range(first, count):
-            score = min(max(children.score[child], 0), len(tally) - 2)  # tables may be forged
+            score = min(max(children.score[child], 0), len(histogram) - 2)  # tables may be forged
             children.score[child] = score
             sorter.parent[child] = row
-            tally[score + 1] += 1
+            histogram[score + 1] += 1
             lowest = min(lowest, score)
             highest = max(highest, score + 2)
     for score in range(lowest + 1, highest):  # a counting sort
-        tally[score] += tally[score - 1]
+        histogram[score] += histogram[score - 1]
     for child in range(count):
-        sorter.order[tally[children.score[child]]] = child
-        tally[children.score[child]] += 1
+        sorter.order[histogram[children.score[child]]] = child
+        histogram[children.score[child]] += 1
     for score in range(lowest, highest):
-        tally[score] = 0
+        histogram[score] = 0
     kept, recent = 0, sorter.recent
     for rank in range(count):
         later = sorter.order[min(rank + _AHEAD, count - 1)]

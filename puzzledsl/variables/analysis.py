@@ -117,7 +117,7 @@ class VariablesAnalysis:
 
     @cached_property
     def _found_macros(self) -> tuple[SerialTable | None, str]:
-        budget = self._budget.share(0.7)
+        budget = self._budget.share(tuning.STEP_SHARE)
         try:
             return self._learn("korf", budget)
         except OutOfBudget as error:
@@ -150,7 +150,7 @@ class VariablesAnalysis:
         return self._table
 
     def _table_for(self, method: str, macros: SerialTable | None) -> DistanceTable | None:
-        space, budget = self._space, self._budget.share(0.8)
+        space, budget = self._space, self._budget.share(tuning.STEP_SHARE)
         settled = macros is not None and macros.decisive
         if method == "macro" and settled:
             return None
@@ -167,7 +167,7 @@ class VariablesAnalysis:
             with suppress(OutOfBudget):
                 return self._complete_table(budget)
         states = tuning.NEAR_STATES if settled else tuning.NEAR_STATES_ALONE
-        return self._table or distances.nearby(space, self._budget.share(0.8), states)
+        return self._table or distances.nearby(space, self._budget.share(tuning.STEP_SHARE), states)
 
     def _summary(
         self, method: str, macros: SerialTable | None, verdict: str, table: DistanceTable | None

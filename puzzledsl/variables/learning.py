@@ -51,7 +51,9 @@ def learn(space: Arrangements, order: Sequence[Block], budget: Budget) -> Serial
 def search_order(space: Arrangements, dependence: Dependence, budget: Budget) -> list[Block]:
     """Move one column at a time, keeping each change that does not raise the mean length."""
     order, rng = dependence.order(), random.Random(budget.seed)
-    budget = budget.share(0.7, tuning.ORDER_SECONDS if math.isinf(budget.deadline) else math.inf)
+    budget = budget.share(
+        tuning.STEP_SHARE, tuning.ORDER_SECONDS if math.isinf(budget.deadline) else math.inf
+    )
     scores: dict[tuple[Block, ...], tuple[int, float]] = {}
 
     def score(blocks: list[Block]) -> tuple[int, float]:
@@ -81,7 +83,11 @@ def _draft(
     columns = list(Contraction(space, order, words, budget).columns())
     if all(column.exact or column.full for column in columns):
         return columns, words, False
-    return columns, words, Sifter(space.puzzle, columns, words, budget.share(0.7)).fill()
+    return (
+        columns,
+        words,
+        Sifter(space.puzzle, columns, words, budget.share(tuning.STEP_SHARE)).fill(),
+    )
 
 
 def _used_words(

@@ -122,13 +122,14 @@ def descend(
     moves: list[int] = []
     left = None
     while left != 0:
-        after = [(move, step(cells, move)) for move in range(move_count)]
-        options = [
-            (needed, move, state)
-            for move, state in after
-            if state is not None and (needed := distance(state)) is not None
-            if left is None or needed < left
-        ]
+        options = []
+        for move in range(move_count):
+            state = step(cells, move)
+            needed = None if state is None else distance(state)
+            if state is not None and needed is not None and (left is None or needed < left):
+                options.append((needed, move, state))
+                if left is not None:  # none can be more than one nearer
+                    break
         if not options:
             return None
         left, move, cells = min(options)

@@ -98,9 +98,9 @@ def test_a_slow_step_says_what_it_is_doing(capsys, monkeypatch, terminal):
     display, err = progress.ProgressDisplay(), ""
     with display:
         display("learning [/red]", 0.5)
-        deadline = time.monotonic() + 10
-        while "learning" not in err and time.monotonic() < deadline:
+        for _ in range(30_000):  # until the display's thread gets its turn
             time.sleep(0.02)
-            err += capsys.readouterr().err
+            if "learning" in (err := err + capsys.readouterr().err):
+                break
     assert "learning [/red]" in err
     assert ("50%" in err) == terminal

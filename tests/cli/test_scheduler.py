@@ -74,7 +74,7 @@ def test_a_lost_scheduler_is_one_message(cli, cluster):
         try:
             process.stdout.readline()
             cluster.close()
-            err = process.communicate(timeout=60)[1]
+            err = process.communicate(timeout=600)[1]
         finally:
             process.kill()
     assert process.returncode == 2

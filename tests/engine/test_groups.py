@@ -122,7 +122,7 @@ def test_variables_that_only_cycle_form_a_group():
         for i in 1..29 { move turn[i] { for j in i..i + 1 { dial[j] := (dial[j] + 1) % 3 } } }
     """)
     assert puzzledsl.info(puzzle).states == 3**29
-    solver = puzzledsl.compile(puzzle, method="macro")
+    solver = puzzledsl.compile(puzzle, method="macro", memory="16M")
     (state,) = puzzledsl.scramble(puzzle, seed=0)
     assert puzzle.is_solved(puzzle.apply(solver.solve(state).moves, state))
     with pytest.raises(Unsolvable):

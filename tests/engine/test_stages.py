@@ -165,7 +165,7 @@ def test_cycles_agree_with_the_macro_table_on_what_is_solvable(labels):
         move B = (x[4] x[5] x[6] x[7]+2) (y[2..5])
         oneway move C = (x[1] x[7]+1 x[3]) (y[4..6])
     """)
-    cycles, table = (puzzledsl.compile(puzzle, method=method) for method in ("cycles", "macro"))
+    cycles, table = (puzzledsl.compile(puzzle, method=m, memory="8M") for m in ("cycles", "macro"))
     anything = puzzledsl.parse("""
         puzzle free  pieces x[1..7] orientations 3  pieces y[1..6]
         move A = (x)  move B = (x[1] x[2])  move C = (x[1])+1  move D = (y)  move E = (y[1] y[2])

@@ -60,7 +60,7 @@ def compile_cycles(
             break
         numbers.remove(number)
     seeds = _pure_seeds(space, numbers, symmetries, budget)
-    early = _early_seeds(space, numbers, seeds, budget.share(0.4, 30))
+    early = _early_seeds(space, numbers, seeds, budget.share(*tuning.EARLY_CYCLES))
     tables = _tables(space, {**early, **{n: s for n, s in seeds.items() if n not in early}}, budget)
     if len(tables) < len({*early, *seeds}) and early:  # an early cycle may disturb what failed
         early, tables = {}, _tables(space, seeds, budget)
@@ -73,7 +73,7 @@ def compile_cycles(
 
 
 def _pure_seeds(space: Space, numbers: list[int], symmetries: Symmetries, budget: Budget) -> Seeds:
-    seeds = discover(space, numbers, budget.share(0.2, 12)) if numbers else {}
+    seeds = discover(space, numbers, budget.share(*tuning.PURE_CYCLES)) if numbers else {}
     _share_seeds(space, seeds, numbers, symmetries)
     return seeds
 
@@ -89,7 +89,8 @@ def _early_seeds(space: Space, numbers: list[int], pure: Seeds, budget: Budget) 
         if cost(pure, number) <= tuning.SHORT_CYCLE:
             break
         later = [other for other in queue if other != number and other not in early]
-        found = discover(space, [number], budget.share(2 / (len(queue) - place), 5), later)
+        share = budget.share(2 / (len(queue) - place), tuning.EARLY_CYCLE_SECONDS)
+        found = discover(space, [number], share, later)
         if cost(found, number) + 2 <= cost(pure, number):
             early |= found
     if stuck := [number for number in numbers if number not in pure and number not in early]:

@@ -28,7 +28,7 @@ def learn(
     """The table is always complete; time only decides how short its macros are."""
     chain = _chain_for(space, order, budget)
     composer = Composer(space.alphabet, chain, _generators(space, budget), budget.seed)
-    composer.offer(_shortest_macros(space, chain, budget.share(0.7), states))
+    composer.offer(_shortest_macros(space, chain, budget.share(tuning.STEP_SHARE), states))
     if composer.missing:
         if helper:
             composer.fill(budget, tuning.LONG_MACRO)
@@ -113,7 +113,7 @@ def _shortest_macros(space: Space, chain: Chain, budget: Budget, states: int) ->
     one_way = not space.two_way  # then only plain search gives shortest macros
     while True:
         before = len(near)
-        finished = not near.grow(budget.share(0.6)) or near.is_whole
+        finished = not near.grow(budget.share(tuning.GROWTH_SHARE)) or near.is_whole
         growth = len(near) / before
         finished |= growth > 4 and len(near) * 1.5 > near.capacity
         depth = near.tree.depth[len(near) - 1]

@@ -51,7 +51,7 @@ class _Search(NamedTuple):
     groups: Rows[Longs]  # a stack of start, end, column
     best: Rows[Ints]  # [row]: length, node to go out to, node to come back from
     worst: Ints  # [column]
-    tally: Ints
+    sizes: Ints
     seen: Ints
 
 
@@ -121,7 +121,7 @@ def _balanced(groups: Longs, count: int) -> list[Longs]:
 @kernel
 def _refine(nodes: _Nodes, columns: _Columns, search: _Search, height: int, work: int) -> int:
     """Split groups by the place of their next piece, and pair nodes with each part's nearest."""
-    order, spare, tally, seen = search.order, search.spare, search.tally, search.seen
+    order, spare, sizes, seen = search.order, search.spare, search.sizes, search.seen
     while height > 0 and work > 0:
         height -= 1
         start, end = search.groups[height, 0], search.groups[height, 1]
@@ -131,14 +131,14 @@ def _refine(nodes: _Nodes, columns: _Columns, search: _Search, height: int, work
         for i in range(start, end):
             place = nodes.where[order[i], piece]
             spare[i] = order[i]
-            if tally[place] == 0:
+            if sizes[place] == 0:
                 seen[parts] = place
                 parts += 1
-            tally[place] += 1
+            sizes[place] += 1
         at = start
         for part in range(parts):
-            size = tally[seen[part]]
-            tally[seen[part]] = at
+            size = sizes[seen[part]]
+            sizes[seen[part]] = at
             if size > 1 and column + 1 < len(columns.piece):
                 search.groups[height, 0], search.groups[height, 1] = at, at + size
                 search.groups[height, 2] = column + 1
@@ -146,12 +146,12 @@ def _refine(nodes: _Nodes, columns: _Columns, search: _Search, height: int, work
             at += size
         for i in range(start, end):
             place = nodes.where[spare[i], piece]
-            order[tally[place]] = spare[i]
-            tally[place] += 1
+            order[sizes[place]] = spare[i]
+            sizes[place] += 1
         at = start
         for part in range(parts):  # from here on, seen holds each part's nearest node
-            following = tally[seen[part]]
-            tally[seen[part]] = 0
+            following = sizes[seen[part]]
+            sizes[seen[part]] = 0
             seen[part] = order[at]
             at = following
         for i in range(start, end if parts > 1 else start):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -40,12 +41,15 @@ class Builder:
 
     def add(self, inner: Subgroup, aim: Aim, slowest: float = tuning.END_SECONDS) -> None:
         """Append the stage from the current subgroup into `inner`, or raise TooHard."""
-        index = -(-self.current.states // inner.states)  # with like pieces it need not be whole
+        index = self._index(inner)
         if index > 1:
             number = len(self.stages) + 1
             self._budget.report(f"building stage {number}: {write_count(index)} cosets")
-            stage = self._tried(self._stage(inner, aim, index), inner, slowest)
-            self.stages.append(stage)
+            stage, modest = None, max(tuning.LAST_TABLE_ENTRIES, index / tuning.LAST_HARDNESS)
+            if self.stages and inner.states == 1 and modest < min(index, self.table_limit):
+                with suppress(TooHard):
+                    stage = self._stage(inner, aim, modest, tuning.LAST_END_SECONDS)
+            self.stages.append(stage or self._stage(inner, aim, self.table_limit, slowest))
         self._enter(inner, self.stages[-1] if index > 1 else None)
 
     @property
@@ -53,15 +57,17 @@ class Builder:
         """Filling a table takes time for every generator."""
         return self.table_size * min(1.0, 25 / min(len(self.words), tuning.STAGE_MACROS))
 
-    def _stage(self, inner: Subgroup, aim: Aim, index: int) -> CompiledStage:
+    def _stage(self, inner: Subgroup, aim: Aim, limit: float, slowest: float) -> CompiledStage:
         held = sum(each.tables.distances.nbytes + each.tables.moves.nbytes for each in self.stages)
         budget = replace(self._budget, memory=self._budget.memory - held)
-        words, limit = self._chosen_words(inner), self.table_limit
-        if self.stages and inner.states == 1:
-            limit = min(limit, max(tuning.LAST_TABLE_ENTRIES, index / tuning.LAST_HARDNESS))
+        words, index = self._chosen_words(inner), self._index(inner)
         tabulator = Tabulator(self.current, inner, words, limit, budget)
         coordinates, tables, depth = tabulator.build(self._symmetries, self.is_thorough)
-        return CompiledStage(aim, index, depth, *_joined(words), coordinates, tables)
+        stage = CompiledStage(aim, index, depth, *_joined(words), coordinates, tables)
+        return self._tried(stage, inner, slowest)
+
+    def _index(self, inner: Subgroup) -> int:
+        return -(-self.current.states // inner.states)  # with like pieces it need not be whole
 
     def _chosen_words(self, inner: Subgroup) -> list[Word]:
         """The cheapest generators, with any dearer ones that are needed to reach every state."""
@@ -113,7 +119,7 @@ class Builder:
             return
         self.has_macros = True
         search = self._search(stage, arrays.identity(self.space.size)[None], tuning.MACRO_POOL)
-        until = self._budget.share(0.1, 1)
+        until = self._budget.share(*tuning.MACRO_SEARCH)
         while not search.is_full and not until.spent() and search.bound < 400:
             search.advance(30_000, until)
         pool.extend([search.word(end) for end in search.good_ends()])

@@ -37,7 +37,7 @@ class Lattice:
     def __init__(self, space: Space, symmetries: Letters, budget: Budget) -> None:
         self._space, self._symmetries = space, symmetries
         self._budget_of_all = budget
-        self._budget = budget.share(0.1, tuning.LATTICE_SECONDS)  # for sampling
+        self._budget = budget.share(*tuning.LATTICE)  # for sampling
         self._by_choice: dict[bytes, Node] = {}
         self._by_members: dict[bytes, Node] = {}
         self._banned: set[tuple[Node, Node]] = set()

@@ -72,8 +72,10 @@ class _Passes:
 
     def _repeat(self, views: list[View], seed: int, budget: Budget) -> Iterator[None]:
         rng = np.random.default_rng([budget.seed, seed]) if seed else None
-        grace = max(self._route.grace, min(tuning.FOUND_GRACE * budget.left(), 0.1))
-        patient = budget.extended(60.0 if self._task.literal else grace)
+        grace = max(
+            self._route.grace, min(tuning.FOUND_GRACE * budget.left(), tuning.FOUND_GRACE_SECONDS)
+        )
+        patient = budget.extended(tuning.STEPS_GRACE if self._task.literal else grace)
         plan = budget.share(tuning.FIRST_PASS_SHARE)
         while True:
             started = budget.now()
@@ -84,7 +86,9 @@ class _Passes:
                 return
             if budget.left() < 2 * taken or plan.left() > 0:
                 rng = rng or np.random.default_rng([budget.seed, seed])  # or it would repeat itself
-            plan = budget.share(0.92, max(budget.left() - overrun, budget.left() / 2))
+            plan = budget.share(
+                tuning.LATER_PASS_SHARE, max(budget.left() - overrun, budget.left() / 2)
+            )
 
     def _pass(
         self, views: list[View], rng: np.random.Generator | None, plan: Budget, limit: Budget

@@ -1,0 +1,70 @@
+"""A compile gives the same bytes whatever the threads and the real time, and says what it chose."""
+
+import itertools
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import puzzledsl
+from puzzledsl.runtime import budget, clock
+
+COMPILES = [
+    ("skewb", {}, "stages"),
+    ("loopover", {"rows": 3, "cols": 4}, "cycles"),
+    ("sliding", {"rows": 3, "cols": 4}, "auto"),
+    ("cube2", {}, "macro"),
+    ("think_a_dot", {}, "auto"),
+]
+
+
+@pytest.mark.parametrize(("name", "params", "method"), COMPILES)
+def test_neither_threads_nor_real_time_change_a_byte(name, params, method, monkeypatch):
+    monkeypatch.setattr(budget, "for_solving", lambda: clock.WALL)
+    puzzle = puzzledsl.load(name, params=params)
+    first = puzzledsl.compile(puzzle, method=method, memory="24M", threads=3).to_bytes()
+    monkeypatch.setattr(clock.WALL, "now", itertools.count(0, 1000).__next__)  # a crawling machine
+    assert puzzledsl.compile(puzzle, method=method, memory="24M", threads=1).to_bytes() == first
+
+
+@pytest.mark.parametrize("name", ["rings", "hanoi"])
+def test_another_process_writes_the_same_file(name, tmp_path):
+    root = str(Path(puzzledsl.__file__).parents[1])
+    subprocess.run(
+        [sys.executable, "-m", "puzzledsl", "compile", name, "-o", tmp_path / "a.solver"],
+        env=os.environ | {"PYTHONHASHSEED": "7", "PYTHONPATH": root},
+        check=True,
+    )
+    here = puzzledsl.compile(puzzledsl.load(name))
+    assert (tmp_path / "a.solver").read_bytes() == here.to_bytes()
+
+
+def test_a_time_says_what_it_cut(cli):
+    (hurried,) = cli("compile cube3 --time 0.5 --json").records
+    assert "filling pruning tables" in hurried["cut"]
+    assert "--time cut short: " in cli("info cube3.solver").out
+    cli("solve cube3.solver --random --seed 0 --time 0")
+    assert cli("compile rings --time 100 --json").records[0]["cut"] == []
+
+
+def test_info_shows_the_plan_and_the_rejections(cli):
+    (cube,) = cli("info cube3 --json").records
+    assert [line.removeprefix("failing that, ").split(",")[0] for line in cube["plan"]] == [
+        "stages",
+        "cycles",
+        "macro",
+    ]
+    assert "4.3e19 states" in cube["rejected"]["optimal"]
+    assert "not cycles: moves depend on the state" in cli("info fifteen").out
+    assert "too many to list" in cli("info hanoi -D n=20 --json").records[0]["rejected"]["optimal"]
+
+
+def test_a_solver_says_why_not_each_other_method(cli):
+    cli("compile skewb --memory 1M")
+    summary = cli("info skewb.solver --json").records[0]["solver"]
+    rejected = dict(summary["rejected"])
+    assert {summary["method"], *rejected} == {"optimal", "beam", "stages", "cycles", "macro"}
+    assert summary["method"] not in rejected
+    assert all(rejected.values())

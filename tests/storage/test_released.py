@@ -1,0 +1,77 @@
+"""Files that releases wrote open whole, and the format changes only on purpose."""
+
+import json
+import re
+import shutil
+from pathlib import Path
+from typing import get_type_hints
+
+import pytest
+
+import puzzledsl
+from puzzledsl import Solver
+from puzzledsl.files import SCHEMA
+from puzzledsl.methods.base import UNBEATEN, Task
+from puzzledsl.runtime.budget import Budget
+
+RELEASED = Path(__file__).parents[1] / "released"
+FILES = sorted(RELEASED.glob("*.solver"))
+WRITTEN_BY_VERSION_1 = json.loads((RELEASED / "v1_contents.json").read_text("utf-8"))
+
+
+def schema_text():
+    lines = []
+    for kind, name in SCHEMA.names.items():
+        hints = get_type_hints(kind, include_extras=True)
+        lines += [f"{name}.{key}: {described(hints[a])}" for key, a in SCHEMA.fields[kind].items()]
+    return "\n".join(sorted(lines)) + "\n"
+
+
+def described(hint):
+    """In words that no version of Python or numpy spells otherwise."""
+    if hint in SCHEMA.names:
+        return SCHEMA.names[hint]
+    origin, parts = getattr(hint, "__origin__", None), getattr(hint, "__args__", ())
+    if hasattr(hint, "__metadata__"):
+        return f"{described(origin)} with {hint.__metadata__[0]} axes"
+    if origin not in (tuple, frozenset) and "ndarray" in getattr(origin, "__name__", "").lower():
+        return f"array of {re.findall(r'numpy[.]([a-z]+[0-9]*)', str(parts[-1]))[-1]}"
+    if origin in (tuple, frozenset):
+        return f"{origin.__name__}[{', '.join(map(described, parts))}]"
+    return " | ".join(map(described, parts)) or getattr(hint, "__name__", repr(hint))
+
+
+def test_the_schema_still_has_all_that_version_2_had():
+    pinned = (RELEASED / "schema_v2.txt").read_text("utf-8").splitlines()
+    assert set(pinned) - set(schema_text().splitlines()) == set()
+
+
+def test_the_schema_names_every_field():
+    for kind, fields in SCHEMA.fields.items():
+        assert set(fields.values()) == set(get_type_hints(kind)), kind
+
+
+@pytest.mark.parametrize("name", WRITTEN_BY_VERSION_1)
+def test_version_1_keeps_its_puzzle_and_macro_table_and_is_left_untouched(name, cli):
+    shutil.copy(RELEASED / name, name)
+    then, solver = WRITTEN_BY_VERSION_1[name], Solver.load(name)
+    assert str(solver.puzzle.goal) == then["goal"]
+    assert {
+        m.name: solver.puzzle.player.step(solver.puzzle.home, m) for m in solver.puzzle.moves
+    } == {move: cells and tuple(cells) for move, cells in then["moves"].items()}
+    if then["table"]:
+        assert cli(f"table {name} --json").records == [then["table"]]
+    cli(f"solve {name} --random --seed 0 --time 0.01")
+    assert Path(name).read_bytes() == (RELEASED / name).read_bytes()
+
+
+@pytest.mark.parametrize("path", [p for p in FILES if "hanoi" not in p.stem], ids=lambda p: p.stem)
+def test_the_main_method_of_a_released_file_solves_by_itself(path):
+    solver = Solver.from_bytes(Solver.load(path).to_bytes())
+    engine, puzzle = solver._compiled.engine, solver.puzzle
+    (state,) = puzzledsl.scramble(puzzle, seed=0)
+    position = next(engine.locator(puzzle).positions(state.cells))
+    task = Task(engine.space, position, Budget.of(threads=1))
+    found = engine.methods[-1].attempt(task, Budget.of(0.1, threads=1), UNBEATEN)
+    moves = [puzzle.moves[n].name for n in engine.space.graph.moves(found.word, position.shape)]
+    assert puzzle.is_solved(puzzle.apply(moves, state))
