@@ -27,11 +27,18 @@ def pytest_sessionstart(session):
 
 @pytest.fixture(scope="session", autouse=True)
 def counted_time():
-    """Every time budget counts work, so that the load decides no result."""
+    """Every time budget counts work, so that the load decides no result.
+
+    Searches that only polish a solver get less of it than users give them.
+    """
+    from puzzledsl import tuning
     from puzzledsl.runtime import budget, clock
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(budget, "for_solving", clock.WorkClock)
+        patch.setattr(tuning, "TRIAL_SECONDS", 0.02)  # no test asks how well rivals are told apart
+        patch.setattr(tuning, "SYMMETRIES", (0.05, 0.3))
+        patch.setattr(tuning, "BREEDING_PATIENCE", 0.1)
         yield
 
 

@@ -123,7 +123,7 @@ def _like_generators(space: Space, leaders: Letters, budget: Budget) -> Iterator
     stack: list[list[int]] = [[]]
     while stack and not budget.spent():
         chosen = stack.pop()
-        budget.spend(45_000 + 4 * len(perms) * len(chosen), tuning.NUMPY_PACE)
+        budget.spend(30_000 + 4 * len(perms) * len(chosen), tuning.NUMPY_PACE)
         if len(chosen) == len(sources):
             yield np.array(chosen, np.int16)[np.argsort(order)]
             continue
@@ -140,11 +140,13 @@ def _like_generators(space: Space, leaders: Letters, budget: Budget) -> Iterator
 
 def _cycle_profile(perms: Points) -> Keys:
     """A key from how many points the first powers fix: equal for conjugate permutations."""
-    power, keys = perms, np.zeros(len(perms), np.uint64)
-    for exponent in range(8 if perms.shape[1] < 500 else 3):
-        keys += arrays.mix((power == np.arange(perms.shape[1])).sum(axis=1), 10 + exponent)
-        power = np.take_along_axis(perms, power, axis=1)
-    return keys
+    count, size = perms.shape
+    exponents, rows = 8 if size < 500 else 3, np.arange(0, count * size, size)[:, None]
+    power, fixed = perms, np.empty((count, exponents), np.uint64)
+    for exponent in range(exponents):
+        fixed[:, exponent] = (power == arrays.identity(size)).sum(axis=1)
+        power = perms.take(power + rows)
+    return np.asarray(fixed @ arrays.place_keys(exponents))
 
 
 def _point_map(space: Space, sources: Points, images: Points, colours: Ints) -> Points | None:

@@ -1,4 +1,4 @@
-"""Interruptions, budgets, forged tables, damaged kernels and a read-only home."""
+"""Interruptions, budgets, forged tables and a read-only home."""
 
 import _thread
 import dataclasses
@@ -10,6 +10,7 @@ import sys
 import threading
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -39,7 +40,6 @@ WORK = {
 
 @pytest.mark.parametrize("work", WORK)
 def test_work_is_finished_within_its_memory(work):
-    WORK[work](4, memory="40M")  # this compiles the kernels, which takes memory
     tracemalloc.start()
     try:
         WORK[work](4, memory="40M")
@@ -120,7 +120,7 @@ def swapped(value, path, new):
 
 
 def forgeries(compiled, rng, rounds):
-    """Files with a right checksum, and one array cut short or holding a wild number."""
+    """Makers of files with a right checksum, and one array cut short or holding a wild number."""
     for path, array in arrays_in(compiled):
         for attempt in range(rounds if array.size else 0):
             forged = array[:-1].copy() if attempt == 0 else array.copy()
@@ -134,7 +134,7 @@ def forgeries(compiled, rng, rounds):
                     )
                 )
                 forged.flat[slice(None) if attempt % 3 == 0 else rng.randrange(array.size)] = wild
-            yield path, attempt, files.dumps(swapped(compiled, path, forged))
+            yield path, attempt, partial(files.dumps, swapped(compiled, path, forged))
 
 
 # What is left may hold any value: keys, estimates, colours and costs are never used as an index.
@@ -166,7 +166,7 @@ def test_released_files_open_and_forged_ones_are_refused(path):
         is_flags = field in ("commute", "undoable", "inside", "is_packed", "switches")
         if attempt and not is_flags and field not in ANY_VALUE:
             with pytest.raises(PuzzleError, match="is damaged"):
-                Solver.from_bytes(data)
+                Solver.from_bytes(data())
 
 
 @pytest.mark.slow
@@ -181,7 +181,7 @@ for path in sorted(RELEASED.glob("*.solver")):
     for place, attempt, data in forgeries(solver._compiled, random.Random(0), 6):
         print(path.name, place, attempt, flush=True)
         try:
-            forged = puzzledsl.Solver.from_bytes(data)
+            forged = puzzledsl.Solver.from_bytes(data())
             forged.solve(state, time=0.01)
             forged.solve(state, time=0.01, optimal=True)
         except puzzledsl.PuzzleError as error:
@@ -220,31 +220,8 @@ print(*orbit_labels(np.array([[1, 0, 2]], np.uint16)))
 """
 
 
-def test_a_damaged_kernel_cache_is_rebuilt(tmp_path):
-    python(ONE_KERNEL, PUZZLEDSL_CACHE=str(tmp_path))
-    files = [path for path in tmp_path.rglob("*") if path.is_file()]
-    for path in files:
-        path.write_bytes(path.read_bytes()[:40])
-    assert files
-    assert python(ONE_KERNEL, PUZZLEDSL_CACHE=str(tmp_path)).stdout == "0 0 2\n"
-
-
-def test_kernels_run_with_nowhere_to_write(tmp_path):
+def test_kernels_run_with_nowhere_to_write_and_numbas_switch_for_debugging(tmp_path):
     (tmp_path / "file").touch()  # no folder can be made under it, even by root
-    done = python(ONE_KERNEL, PUZZLEDSL_CACHE="", HOME=str(tmp_path / "file"), XDG_CACHE_HOME="")
+    nowhere = {"PUZZLEDSL_CACHE": "", "HOME": str(tmp_path / "file"), "XDG_CACHE_HOME": ""}
+    done = python(ONE_KERNEL, NUMBA_DISABLE_JIT="1", **nowhere)
     assert (done.stdout, done.stderr) == ("0 0 2\n", "")
-
-
-def test_kernels_ignore_numbas_switch_for_debugging():
-    assert python(ONE_KERNEL, NUMBA_DISABLE_JIT="1").stdout == "0 0 2\n"
-
-
-def test_a_kernel_is_compiled_again_when_an_imported_constant_changes(tmp_path):
-    (tmp_path / "user.py").write_text(
-        "from puzzledsl.runtime.jit import kernel\nfrom sizes import STEP\n"
-        "@kernel\ndef stepped(x: int):\n    return x + STEP\n"
-    )
-    script = f"import sys; sys.path[:0] = [{str(tmp_path)!r}]; import user; print(user.stepped(1))"
-    for step in (1, 100):
-        (tmp_path / "sizes.py").write_text(f"STEP = {step}")
-        assert python(script, PUZZLEDSL_CACHE=str(tmp_path)).stdout == f"{step + 1}\n"

@@ -95,7 +95,7 @@ def test_variations():
     assert (plain.macros, split.macros) == (75, 33)
     assert split.mean_length > plain.mean_length
     assert (
-        table_of("eight", method="macro:targets", time=1.5).mean_length
+        table_of("eight", method="macro:targets", time=1).mean_length
         < table_of("eight").mean_length
     )
 

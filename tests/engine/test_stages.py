@@ -17,7 +17,7 @@ from puzzledsl.methods.stages.stage import Aim
 from puzzledsl.resources import bundled
 from puzzledsl.runtime.budget import Budget
 
-SMALL = {"memory": "48M"}
+SMALL = {"memory": "16M"}
 
 
 def with_text(name, more):
@@ -145,7 +145,7 @@ def test_large_puzzles_solve_at_once_and_improve_with_time(name, params, method)
     )
     (state,) = puzzledsl.scramble(puzzle, seed=0)
     quick, steps = solver.solve(state, time=0), solver.solve(state, steps=True, time=0.05)
-    assert len(solver.solve(state, time=0.4)) < len(quick)
+    assert len(solver.solve(state, time=0.25)) < len(quick)
     assert [move for step in steps.steps for move in step.moves] == steps.moves
     near = solver.solve(puzzle.apply(quick.moves[:-2], state), time=0.05)
     assert (len(near), near.optimal) == (2, True)

@@ -1,6 +1,7 @@
 """Imports flow one way, as docs/architecture.md says."""
 
 import ast
+from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[2] / "puzzledsl"
@@ -9,8 +10,13 @@ LAYERS = """errors resources textfile tuning model language formats loading proo
     solver exporting api batch cli __main__ __init__"""
 
 
+@cache
+def nodes_of(path):
+    return list(ast.walk(ast.parse(path.read_text("utf-8"))))
+
+
 def imported(path):
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+    for node in nodes_of(path):
         if isinstance(node, ast.ImportFrom) and node.module.startswith("puzzledsl"):
             yield from (f"{node.module}.{alias.name}".split(".")[1] for alias in node.names)
 
@@ -31,7 +37,7 @@ def sources():
 
 
 def calls(path):
-    nodes = ast.walk(ast.parse(path.read_text("utf-8")))
+    nodes = nodes_of(path)
     return {ast.unparse(node.func).split(".")[-1] for node in nodes if isinstance(node, ast.Call)}
 
 

@@ -10,9 +10,12 @@ import numpy as np
 import pytest
 
 import puzzledsl
+from puzzledsl.groups import neighbourhood
 from puzzledsl.groups.chain import join_orbits
-from puzzledsl.runtime import budget, clock
+from puzzledsl.heuristics import coset, hashed
+from puzzledsl.runtime import budget, clock, store
 from puzzledsl.runtime.budget import Budget, write_count
+from puzzledsl.search import breadth_first, depth_first
 
 SWAP = np.array([[1, 0, 2]], np.uint16)
 
@@ -56,6 +59,33 @@ with jit.reporting(lambda doing, done: said.add(doing)):
     first, second = (subprocess.check_output(command, env=variables, text=True) for _ in range(2))
     assert first.startswith(f"-1 {not has_workers} compiling kernels")
     assert second == "-1 False\n"
+
+
+def test_damaged_machine_code_is_never_loaded(tmp_path, monkeypatch):
+    monkeypatch.setenv("PUZZLEDSL_CACHE", str(tmp_path))
+    store.write("name", b"some machine code")
+    assert store.read("name") == b"some machine code"
+    (path,) = tmp_path.glob("kernels/*")
+    whole = path.read_bytes()
+    for damaged in (b"", whole[:-1], whole[:-1] + b"?", whole + b"\0"):
+        path.write_bytes(damaged)
+        assert store.read("name") is None
+
+
+@pytest.mark.parametrize(
+    ("job", "module", "constant"),
+    [
+        ((breadth_first._expand, neighbourhood.Placements), neighbourhood, "SHAPE_KEY"),
+        ((depth_first._advance, hashed.HashedPaths), hashed, "SHAPE_KEY"),
+        ((coset.estimate, None), coset, "UNREACHED"),
+    ],
+)
+def test_a_kernel_is_another_when_a_constant_that_it_reads_changes(
+    job, module, constant, monkeypatch
+):
+    before = store._symbol.__wrapped__(job)
+    monkeypatch.setattr(module, constant, getattr(module, constant) + 1)
+    assert store._symbol.__wrapped__(job) != before
 
 
 def test_a_compile_counts_work_and_notes_what_real_time_cut(monkeypatch):

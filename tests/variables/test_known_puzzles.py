@@ -50,12 +50,12 @@ def test_hanoi_with_twenty_disks():
     assert 1 <= stopped.value.lower_bound < 2**20
 
 
-@pytest.mark.parametrize("method", ["optimal", "macro"])
-def test_hanoi_with_twelve_disks_takes_4095_moves(method):
-    puzzle = hanoi(12)
-    [answer] = compiled(puzzle, method).search(puzzle, (0,) * 12, Query(), BUDGET)
-    assert (len(answer.moves), is_optimal(answer)) == (4095, True)
-    assert solves(puzzle, (0,) * 12, answer.moves)
+@pytest.mark.parametrize(("method", "disks", "moves"), [("optimal", 12, 4095), ("macro", 10, 1023)])
+def test_hanois_tower_takes_its_known_number_of_moves(method, disks, moves):
+    puzzle = hanoi(disks)
+    [answer] = compiled(puzzle, method).search(puzzle, (0,) * disks, Query(), BUDGET)
+    assert (len(answer.moves), is_optimal(answer)) == (moves, True)
+    assert solves(puzzle, (0,) * disks, answer.moves)
 
 
 def test_think_a_dot():

@@ -14,7 +14,7 @@ from puzzledsl.groups.neighbourhood import Neighbourhood
 from puzzledsl.groups.space import Space
 from puzzledsl.methods.macro.compose import Composer
 from puzzledsl.methods.macro.matching import UNKNOWN, Matches
-from puzzledsl.methods.macro.order import ColumnMeans, korf_order, search_order
+from puzzledsl.methods.macro.order import ColumnMeans, korf_order, remembering, search_order
 from puzzledsl.methods.macro.table import MacroTable
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.budget import Budget
@@ -56,10 +56,11 @@ def heuristic_order(space: Space, budget: Budget) -> list[int]:
     if len(order) > 40:
         return order
     means, is_exact = _estimator(space, order, budget)
-    rng, best = np.random.default_rng(budget.seed), sum(means(order).values())
+    total, rng = remembering(means), np.random.default_rng(budget.seed)
+    best = total(order) if is_exact else 0
     for _ in range(tuning.TIE_TRIALS * is_exact):
         other = korf_order(space, rng)
-        if (mean := sum(means(other).values())) < best - 1e-9:
+        if (mean := total(other)) < best - 1e-9:
             order, best = other, mean
         if budget.spent():
             break

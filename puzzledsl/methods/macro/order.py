@@ -73,11 +73,8 @@ def _first_depths(space: Space) -> arrays.Longs:
     return depths
 
 
-def search_order(start: Sequence[int], measure: ColumnMeans, budget: Budget) -> list[int]:
-    """Lower the sum of the columns' means by moving one piece at a time, with annealing.
-
-    A column's mean depends only on its piece and the set of earlier ones, so most are remembered.
-    """
+def remembering(measure: ColumnMeans) -> Callable[[list[int]], float]:
+    """An order's mean. A column's depends only on its piece and the set of earlier ones."""
     known: dict[tuple[frozenset[int], int], float] = {}
 
     def total(order: list[int]) -> float:
@@ -87,6 +84,12 @@ def search_order(start: Sequence[int], measure: ColumnMeans, budget: Budget) -> 
             known.update((key, means.get(key[1], 0.0)) for key in keys)
         return sum(known[key] for key in keys)
 
+    return total
+
+
+def search_order(start: Sequence[int], measure: ColumnMeans, budget: Budget) -> list[int]:
+    """Lower the sum of the columns' means by moving one piece at a time, with annealing."""
+    total = remembering(measure)
     rng = random.Random(budget.seed)
     best = current = list(start)
     lowest = value = total(best)

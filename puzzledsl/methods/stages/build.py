@@ -120,7 +120,9 @@ class Builder:
         self.has_macros = True
         search = self._search(stage, arrays.identity(self.space.size)[None], tuning.MACRO_POOL)
         until = self._budget.share(*tuning.MACRO_SEARCH)
-        while not search.is_full and not until.spent() and search.bound < 400:
+        while not (search.is_full or until.spent()) and search.bound < 400:
+            if search.good >= inner.chain.order:  # every element has its shortest word
+                break
             search.advance(30_000, until)
         pool.extend([search.word(end) for end in search.good_ends()])
         steps = 2
