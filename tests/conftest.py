@@ -11,6 +11,8 @@ from typing import NamedTuple
 import pytest
 from loopback import LOOPBACK
 
+from puzzledsl import tuning
+
 if not os.environ.get("PUZZLEDSL_CACHE"):
     # Set on import, before any test module can look for its kernels.
     os.environ["PUZZLEDSL_CACHE"] = tempfile.mkdtemp(prefix="puzzledsl-tests-")
@@ -25,13 +27,22 @@ def pytest_sessionstart(session):
         kernels.compile_all()
 
 
+USERS_TUNING = dict(vars(tuning))
+
+
+@pytest.fixture
+def full_effort(monkeypatch):
+    """The tuning that users get, for a test of how good a solver is."""
+    for name in filter(str.isupper, USERS_TUNING):
+        monkeypatch.setattr(tuning, name, USERS_TUNING[name])
+
+
 @pytest.fixture(scope="session", autouse=True)
 def counted_time():
     """Every time budget counts work, so that the load decides no result.
 
     Searches that only polish a solver get less of it than users give them.
     """
-    from puzzledsl import tuning
     from puzzledsl.runtime import budget, clock
 
     with pytest.MonkeyPatch.context() as patch:
@@ -39,6 +50,9 @@ def counted_time():
         patch.setattr(tuning, "TRIAL_SECONDS", 0.02)  # no test asks how well rivals are told apart
         patch.setattr(tuning, "SYMMETRIES", (0.05, 0.3))
         patch.setattr(tuning, "BREEDING_PATIENCE", 0.1)
+        patch.setattr(tuning, "THOROUGH_STATES", 400_000)
+        patch.setattr(tuning, "TIE_TRIALS", 3)
+        patch.setattr(tuning, "MACRO_SEARCH", (0.1, 0.1))
         yield
 
 

@@ -19,13 +19,6 @@ SEEDS = range(int(os.environ.get("PUZZLEDSL_TEST_SEEDS", "3")))
 kinds = pytest.mark.parametrize("kind", KINDS)
 
 
-@pytest.fixture(autouse=True)
-def in_proportion(monkeypatch):
-    """The allowances for finding short macros are meant for far larger puzzles."""
-    monkeypatch.setattr(tuning, "TIE_TRIALS", 3)
-    monkeypatch.setattr(tuning, "MACRO_SEARCH", (0.1, 0.02))
-
-
 @cache
 def case(kind, seed):
     puzzle = random_puzzle(kind, seed)

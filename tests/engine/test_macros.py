@@ -21,14 +21,14 @@ def figures(table):
     return table.macros, round(table.mean_length, 2), table.worst_length
 
 
-def test_korfs_eight_puzzle():
+def test_korfs_eight_puzzle(full_effort):
     table = table_of("eight", order="_ 1 2 3 8 7 4 5 6")
     assert figures(table) == (35, 39.78, 64)
     assert " ".join(table.order) == "_ 1 2 3 8 7 4 5 6"
     assert round(table_of("eight", order="search").mean_length, 2) == 39.18
 
 
-def test_the_fifteen_puzzle():
+def test_the_fifteen_puzzle(full_effort):
     order = "_ 1 2 3 4 5 9 13 6 7 8 10 14 11 12 15"
     assert figures(table_of("fifteen", order=order)) == (119, 147.87, 214)
     assert table_of("fifteen").mean_length <= 150
@@ -52,7 +52,7 @@ def test_the_heuristic_builds_blocks(quick_cube):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
-def test_the_cubes_table_under_any_names(seed):
+def test_the_cubes_table_under_any_names(seed, full_effort):
     table = puzzledsl.compile(renamed(puzzledsl.load("cube3"), seed), method="macro").table()
     assert table.mean_length <= 87
     assert table.longest_macro <= 16
@@ -90,7 +90,7 @@ def test_the_mean_is_that_of_all_states_before_cancelling():
         assert (total + unneeded) / 360 == pytest.approx(solver.table().mean_length)
 
 
-def test_variations():
+def test_variations(full_effort):
     plain, split = table_of("cube2"), table_of("cube2", method="macro:split")
     assert (plain.macros, split.macros) == (75, 33)
     assert split.mean_length > plain.mean_length

@@ -141,7 +141,7 @@ def test_a_folded_table_equals_the_plain_one(monkeypatch):
 def test_large_puzzles_solve_at_once_and_improve_with_time(name, params, method):
     puzzle = puzzledsl.load(name, params=params)
     solver = puzzledsl.Solver.from_bytes(
-        puzzledsl.compile(puzzle, method=method, **SMALL).to_bytes()
+        puzzledsl.compile(puzzle, method=method, memory="48M").to_bytes()
     )
     (state,) = puzzledsl.scramble(puzzle, seed=0)
     quick, steps = solver.solve(state, time=0), solver.solve(state, steps=True, time=0.05)

@@ -65,6 +65,6 @@ def test_the_api_page_names_everything_public():
         ("own_puzzle", "1920 states"),
     ],
 )
-def test_example_scripts(script, expected, capsys):
+def test_example_scripts(script, expected, capsys, full_effort):
     runpy.run_path(str(ROOT / "examples" / f"{script}.py"))
     assert expected in capsys.readouterr().out
