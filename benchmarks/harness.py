@@ -3,19 +3,24 @@
 import argparse
 import importlib.util
 import json
-import os
 import random
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
 import puzzledsl
 
 COMMAND = [sys.executable, "-m", "puzzledsl"]
+# A process starts with its parent's peak of memory, so the parent has to be a small one.
+LAUNCHER = """
+import os, sys, time
+start = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ), 0)
+print("", status, time.perf_counter() - start, usage.ru_maxrss, sep="\\n", end="", file=sys.stderr)
+"""
 
 
 def arguments(description):
@@ -49,15 +54,14 @@ class Run:
 
 def run(*command):
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as errors:
-        start = time.perf_counter()
-        process = subprocess.Popen(list(map(str, command)), stdout=out, stderr=errors)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds, process.returncode = time.perf_counter() - start, status
+        launcher = [sys.executable, "-S", "-c", LAUNCHER, *map(str, command)]
+        subprocess.run(launcher, stdout=out, stderr=errors, check=True)
         out.seek(0)
         errors.seek(0)
-        if status:
-            raise RuntimeError(f"status {status}: {errors.read()[-400:]} {out.read()[-200:]}")
-        return Run(out.read(), seconds, usage.ru_maxrss / 1024)
+        *notes, status, seconds, kilobytes = errors.read().rsplit("\n", 3)
+        if int(status):
+            raise RuntimeError(f"status {status}: {notes[0][-400:]} {out.read()[-200:]}")
+        return Run(out.read(), float(seconds), int(kilobytes) / 1024)
 
 
 @dataclass

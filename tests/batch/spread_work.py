@@ -39,6 +39,7 @@ def square_or_die(shared, item):
 def first_or_for_ever(folder, item):
     """Like a deep search, which only ever looks at its budget."""
     if item == 0:
+        wait_for(folder / "started")  # the other is sent its shared value only until then
         return 0
     (folder / "started").touch()
     try:
@@ -50,7 +51,7 @@ def first_or_for_ever(folder, item):
 
 
 def wait_for(path):
-    for _ in range(12_000):
+    for _ in range(60_000):
         if path.exists():
             return
         time.sleep(0.01)

@@ -110,10 +110,13 @@ def test_a_cluster_without_workers_is_given_up(monkeypatch):
         list(spread(client, None, square, range(3)))
 
 
-def test_a_dask_task_stops_when_nobody_waits_for_it(tmp_path, cluster):
-    with cluster.get_client() as client:
+def test_a_dask_task_stops_when_nobody_waits_for_it(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    with (
+        distributed.LocalCluster(n_workers=1, threads_per_worker=2, **LOOPBACK) as cluster,
+        cluster.get_client() as client,
+    ):
         results = spread(client, tmp_path, first_or_for_ever, range(2))
         assert next(results) == 0
-        wait_for(tmp_path / "started")
         results.close()
-    wait_for(tmp_path / "stopped")
+        wait_for(tmp_path / "stopped")

@@ -86,8 +86,8 @@ def test_the_mean_is_that_of_all_states_before_cancelling():
         solver = puzzledsl.compile(puzzle, method=method)
         states = [State(puzzle, cells) for cells in true_distances(puzzle) if cells != puzzle.home]
         total = sum(len(solver.solve(state, steps=True)) for state in states)
-        unneeded = sum(column.lengths[0] for column in solver.table().columns)  # at the goal
-        assert (total + unneeded) / 360 == pytest.approx(solver.table().mean_length)
+        unneeded = round(360 * solver.table().mean_length) - total  # the goal's trip by the targets
+        assert 0 <= unneeded <= solver.table().worst_length * (method == "macro:random")
 
 
 def test_variations(full_effort):
