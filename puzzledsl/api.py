@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import secrets
+import os
 from collections.abc import Sequence
 from itertools import islice
 
@@ -63,7 +63,9 @@ def scramble(
     """Uniformly random solvable states."""
     if n < 0:
         raise PuzzleError(f"the number of states is 0 or more, not {n}")
-    budget = Budget.of(seed=secrets.randbits(62) if seed is None else seed, progress=progress)
+    budget = Budget.of(
+        seed=int.from_bytes(os.urandom(7)) if seed is None else seed, progress=progress
+    )
     with reporting(progress):
         states = analyse(_checked(puzzle), budget).random_states(budget.seed)
         return [State(puzzle, cells) for cells in islice(states, n)]

@@ -35,7 +35,7 @@ CYCLED_STATES = 1e22  # below this, stages are far shorter than cycles
 RIVAL_SHARE = 0.5  # of the work, for the first of two rivals
 LAST_SHARE = 0.85  # for the last method; the rest is for the table that backs it up
 TRIAL_STATES = 3  # rivals differ by tens of moves, so a few states tell them apart
-TRIAL_SECONDS = 0.2  # for each, at most
+TRIAL_SHARE, TRIAL_SECONDS = 0.2, 0.2  # for each: of a solve's usual time, and at most
 STEP_SHARE = 0.7  # for a step that could use any amount, so that the steps after it keep some
 BACKUP_SHARE, BACKUP_PACE = 0.3, 100_000  # for the table that answers at once; states a second
 # A pair like this is an allowance: a share of the work that is left, and its seconds at most.

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
@@ -22,6 +21,8 @@ from puzzledsl.solution import Solution
 from puzzledsl.solver import Solver
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     from puzzledsl.formats.cases import Case
 
 _MOST_IN_A_CHUNK = 64

@@ -43,7 +43,10 @@ def main() -> NoReturn:
             stream.flush()
         except (OSError, AttributeError):  # else Python would complain again as it exits
             os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
-    sys.exit(statuses[0] if statuses else _CRASHED)
+    status = statuses[0] if statuses else _CRASHED
+    if "distributed" not in sys.modules and sys.gettrace() is sys.getprofile() is None:
+        os._exit(status)  # all is written, and taking the modules apart is a twentieth of a run
+    sys.exit(status)
 
 
 def _abandon() -> NoReturn:

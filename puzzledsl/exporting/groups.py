@@ -7,7 +7,7 @@ from puzzledsl.exporting.board import Board
 from puzzledsl.exporting.text import constant, embedded
 from puzzledsl.groups import cancel
 from puzzledsl.groups.reading import Paint, Reader
-from puzzledsl.groups.shape_walk import label_classes
+from puzzledsl.groups.shape_keys import label_classes
 from puzzledsl.groups.space import Space
 from puzzledsl.methods.engine import GroupEngine
 from puzzledsl.methods.macro import runtime

@@ -48,9 +48,9 @@ from puzzledsl.model.parts import (
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.search.lookup import Index
 from puzzledsl.storage import Schema
-from puzzledsl.variables.distances import DistanceTable
 from puzzledsl.variables.engine import VariablesEngine
 from puzzledsl.variables.macros import MacroSet, SerialTable
+from puzzledsl.variables.table import DistanceTable
 
 _RECORDS: dict[str, tuple[type, str]] = {
     "Compiled": (Compiled, "puzzle recipe engine"),

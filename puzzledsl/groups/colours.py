@@ -19,7 +19,7 @@ from puzzledsl.groups.chain import Chain, join_orbits
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Flags, Ints, Keys, Longs, Points, Rows
 from puzzledsl.runtime.budget import Budget
-from puzzledsl.runtime.jit import kernel
+from puzzledsl.runtime.jit import kernel, subroutine
 
 
 class Matching(NamedTuple):
@@ -36,6 +36,20 @@ class Matching(NamedTuple):
 class Trail(NamedTuple):
     origin: Rows[Points]  # [level, point]: where what is now on the point lay at the start
     cursor: Longs  # [level]: the next row to try; the last item is the current level
+
+
+class Start(NamedTuple):
+    """The level at which a search begins, and the rows that it tries there."""
+
+    level: int
+    row: int
+    end: int
+
+
+class _States(NamedTuple):
+    elements: Rows[Points]  # if there are none, the one state is in `keys` and on the trail
+    keys: Keys
+    outcomes: Ints
 
 
 FOUND, FAILED, PAUSED = 1, 0, -1
@@ -62,16 +76,22 @@ class Matcher:
     def find(self, colours: Ints, budget: Budget) -> Points | None:
         trail = self.trail()
         trail.origin[0] = arrays.identity(self.chain.degree)
-        return self.finish(arrays.colour_keys(colours), trail, 0, budget)
+        return self.finish(arrays.colour_keys(colours), trail, self.whole, budget)
 
-    def finish(self, keys: Keys, trail: Trail, level: int, budget: Budget) -> Points | None:
-        trail.cursor[-1], trail.cursor[level] = level, self.chain.first[level]
+    @property
+    def whole(self) -> Start:
+        return Start(0, 0, int(self.chain.first[min(1, len(self.chain.first) - 1)]))
+
+    def finish(self, keys: Keys, trail: Trail, start: Start, budget: Budget) -> Points | None:
+        trail.cursor[-1], trail.cursor[start.level] = start.level, start.row
         budget.spend(4 * self.chain.back.size, tuning.POINT_PACE)
-        steps = 5_000_000 // self.chain.degree
-        while (outcome := _backtrack(self.tables, keys, trail, level, steps)) == PAUSED:
+        states = _States(self.chain.back[:0], keys, np.full(1, PAUSED, np.int32))
+        while True:
+            _match(self.tables, trail, start, states, 5_000_000 // self.chain.degree)
+            if states.outcomes[0] != PAUSED:
+                return trail.origin[-1].copy() if states.outcomes[0] == FOUND else None
             budget.spend(50_000_000, tuning.POINT_PACE)
             budget.check("telling like pieces apart")
-        return trail.origin[-1].copy() if outcome == FOUND else None
 
 
 class Stabiliser:
@@ -102,9 +122,8 @@ class Stabiliser:
             for row in np.flatnonzero(self._colours[points] == self._colours[points[0]]):
                 if any(labels[points[row]] == labels[x] for x in (points[0], *failed)):
                     continue
-                element = None
-                if _fits(matcher.tables, matcher.tables.goal, trail.origin, level, start + row):
-                    element = matcher.finish(matcher.tables.goal, trail, level + 1, budget)
+                only = Start(level, start + row, start + row + 1)
+                element = matcher.finish(matcher.tables.goal, trail, only, budget)
                 if element is None:
                     failed.append(points[row])
                 else:
@@ -127,9 +146,10 @@ class Membership:
         return Matcher(self.chain, self.goal, self.choices)
 
     def admits(self, elements: Points) -> Flags:
-        admitted, keys = np.empty(len(elements), np.bool_), np.empty(len(self.goal), np.uint64)
-        _admit(self._matcher.tables, self._matcher.trail(), elements, keys, admitted)
-        return admitted
+        matcher, outcomes = self._matcher, np.empty(len(elements), np.int32)
+        states = _States(elements, np.empty(len(self.goal), np.uint64), outcomes)
+        _match(matcher.tables, matcher.trail(), matcher.whole, states, 5000)
+        return np.asarray(outcomes == FOUND)
 
     def check(self, degree: int) -> None:
         self.chain.check(degree)
@@ -147,7 +167,7 @@ def zones(chain: Chain) -> Points:
     return zone
 
 
-@kernel
+@subroutine
 def _fits(tables: Matching, keys: Keys, origin: Rows[Points], level: int, row: int) -> bool:
     """Apply a row, filling the next level's origins; do its zones then hold the right colours?"""
     if keys[origin[level, tables.point[row]]] != tables.goal[tables.point[tables.first[level]]]:
@@ -160,9 +180,9 @@ def _fits(tables: Matching, keys: Keys, origin: Rows[Points], level: int, row: i
     return bool(total == tables.wanted[level])
 
 
-@kernel
-def _backtrack(tables: Matching, keys: Keys, trail: Trail, top: int, steps: int) -> int:
-    """Backtrack below level `top` for so many steps: FOUND, FAILED or PAUSED."""
+@subroutine
+def _backtrack(tables: Matching, keys: Keys, trail: Trail, start: Start, steps: int) -> int:
+    """Backtrack for so many steps: FOUND, FAILED or PAUSED."""
     first, origin, cursor = tables.first, trail.origin, trail.cursor
     level, last = cursor[-1], len(first) - 1
     for _ in range(steps):
@@ -173,7 +193,7 @@ def _backtrack(tables: Matching, keys: Keys, trail: Trail, top: int, steps: int)
             if wrong == 0:
                 return FOUND
         else:
-            row, end = cursor[level], first[level + 1]
+            row, end = cursor[level], start.end if level == start.level else first[level + 1]
             if row > first[level] and tables.choices[level] > 1:
                 left = 0
                 for other in range(row, end):
@@ -187,7 +207,7 @@ def _backtrack(tables: Matching, keys: Keys, trail: Trail, top: int, steps: int)
                 level += 1
                 cursor[level] = first[level]
                 continue
-        if level == top:
+        if level == start.level:
             return FAILED
         level -= 1
     cursor[-1] = level
@@ -195,12 +215,12 @@ def _backtrack(tables: Matching, keys: Keys, trail: Trail, top: int, steps: int)
 
 
 @kernel
-def _admit(
-    tables: Matching, trail: Trail, elements: Rows[Points], keys: Keys, admitted: Flags
-) -> None:
-    for row in range(len(elements)):
-        for x in range(len(keys)):
-            keys[elements[row, x]] = tables.goal[x]
-            trail.origin[0, x] = x
-        trail.cursor[0] = trail.cursor[-1] = 0
-        admitted[row] = _backtrack(tables, keys, trail, 0, 5000) == FOUND
+def _match(tables: Matching, trail: Trail, start: Start, states: _States, steps: int) -> None:
+    elements, keys, outcomes = states
+    for row in range(len(outcomes)):
+        if len(elements):
+            for x in range(len(keys)):
+                keys[elements[row, x]] = tables.goal[x]
+                trail.origin[0, x] = x
+            trail.cursor[0] = trail.cursor[-1] = 0
+        outcomes[row] = _backtrack(tables, keys, trail, start, steps)

@@ -10,7 +10,7 @@ import numpy as np
 
 from puzzledsl.errors import PuzzleError, suggestion
 from puzzledsl.groups.reading import LABEL, Reader
-from puzzledsl.groups.shape_walk import ShapeKeys
+from puzzledsl.groups.shape_keys import ShapeKeys
 from puzzledsl.groups.space import Position, Space
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle

@@ -4,18 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from puzzledsl import tuning
 from puzzledsl.groups import points
 from puzzledsl.groups.alphabet import MAX_FAMILY, Alphabet, assemble, perm_order, powers
 from puzzledsl.groups.cancel import APART, VANISH
+from puzzledsl.groups.shape_keys import ShapeKeys, States
 from puzzledsl.groups.shapes import VIRTUAL, Edges, ShapeGraph
 from puzzledsl.model import bulk, turns
-from puzzledsl.model.checking import tests
 from puzzledsl.model.parts import Turn
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.runtime import arrays
@@ -28,54 +26,11 @@ from puzzledsl.variables.program import step_all
 
 MAX_CHECKS = 20_000_000  # on a larger graph, letters only cancel against their inverses
 
-States = NDArray[np.integer[Any]]
 Effect = tuple[Turn, tuple[tuple[int, int, int], ...]]  # and each variable's slot, old, new
 
 
 class NoGroup(Exception):
     """The puzzle's moves do not form a group; the message says why."""
-
-
-class ShapeKeys:
-    """Hashes a state's shape: the labels that conditions tell apart, and where the bonds lie."""
-
-    def __init__(self, puzzle: Puzzle) -> None:
-        self.classes = label_classes(puzzle)
-        place = arrays.place_keys(len(puzzle.home))
-        width = max(len(group.labels) * group.orientations for group in puzzle.sets)
-        self._tables = np.zeros((1 + len(puzzle.bonds), len(puzzle.home), width), np.uint64)
-        for number, group in enumerate(puzzle.sets):
-            labels = range(len(group.labels))
-            bonded = [[(number, label) in bond for label in labels] for bond in puzzle.bonds]
-            values = np.array([arrays.colour_keys(self.classes[number]), *bonded], np.uint64)
-            values = np.repeat(values, group.orientations, axis=1)
-            slots = list(puzzle.slots_of(number))
-            self._tables[:, slots, : values.shape[1]] = values[:, None, :] * place[slots, None]
-
-    def of(self, states: States) -> Keys:
-        cells = np.add(states, np.arange(states.shape[1]) * self._tables.shape[2], order="C")
-        labels, *bonds = (table.take(cells).sum(axis=1) for table in self._tables)
-        keys: Keys = sum((arrays.mix(bond) for bond in bonds), labels)
-        return keys
-
-
-def label_classes(puzzle: Puzzle) -> list[list[int]]:
-    """For each set and label, a number shared by the labels that no condition tells apart."""
-    asked: list[set[frozenset[int]]] = [set() for _ in puzzle.sets]
-    for move in puzzle.moves:
-        for test in (test for rule in move.rules for test in tests(rule.when)):
-            asked[puzzle.set_of[test.slot]].add(test.labels)
-    for slot, label in puzzle.forbidden:
-        asked[puzzle.set_of[slot]].add(frozenset([label]))
-    classes = []
-    for group, questions in zip(puzzle.sets, asked, strict=True):
-        seen: dict[object, int] = {}
-        answers = [
-            label if group.variable else tuple(label in labels for labels in questions)
-            for label in range(len(group.labels))
-        ]
-        classes.append([seen.setdefault(answer, len(seen)) for answer in answers])
-    return classes
 
 
 @dataclass(frozen=True)

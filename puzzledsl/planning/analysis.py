@@ -12,10 +12,10 @@ import numpy as np
 
 from puzzledsl import tuning
 from puzzledsl.contract import Distances, Facts, Recipe
+from puzzledsl.groups.building import build_space
 from puzzledsl.groups.chain import QUIET
 from puzzledsl.groups.locate import Locator
 from puzzledsl.groups.reading import Reader
-from puzzledsl.groups.space import build_space
 from puzzledsl.methods.cycles.build import cyclable
 from puzzledsl.methods.engine import GroupEngine
 from puzzledsl.methods.optimal.census import take_census

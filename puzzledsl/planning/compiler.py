@@ -232,7 +232,7 @@ class Compiler:
             self._budget.report("trying the solver on random states")
             budget, lengths = replace(self._budget.untimed(), threads=1), []
             left = 0 if self._budget.spent() else self._budget.left()
-            seconds = min(tuning.TRIAL_SECONDS, left / 10, self._usual_seconds)
+            seconds = min(tuning.TRIAL_SECONDS, left / 10, self._usual_seconds * tuning.TRIAL_SHARE)
             for position in self._space.samples(tuning.TRIAL_STATES, budget.seed):
                 task = Task(self._space, position, budget)
                 found = method.attempt(task, budget.share(1, seconds), UNBEATEN)

@@ -21,7 +21,7 @@ from puzzledsl.runtime.jit import Kernel, Subroutine
 Job = tuple[Kernel, type | None]  # with the class of its problem, if it takes one
 
 _DIGEST_SIZE = 32
-_ALWAYS_USED = ("arrays.py", "entry.py", "jit.py", "machine.py", "toolchain.py")
+_ALWAYS_USED = ("arrays.py", "entry.py", "indexing.py", "jit.py", "machine.py", "toolchain.py")
 
 
 def load(job: Job, family: list[Job], progress: Progress | None) -> Callable[[Any], int]:

@@ -11,24 +11,47 @@ from typing import Annotated, Any, get_args, get_origin, get_type_hints
 import numba
 import numpy as np
 from llvmlite import binding, ir
-from numba.core import cgutils, codegen, registry, types
+from numba.core import cgutils, codegen, compiler, registry, typed_passes, types, untyped_passes
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.compiler_machinery import PassManager
 from numba.core.types.containers import BaseNamedTuple, BaseTuple
 from numba.core.types.misc import VarArg
 from numba.core.typing import templates
 from numba.extending import intrinsic, lower_builtin
 
-from puzzledsl.runtime import machine
+from puzzledsl.runtime import indexing, machine
 from puzzledsl.runtime.entry import entry_module
 from puzzledsl.runtime.jit import Subroutine
 from puzzledsl.runtime.store import methods_of
 
+_PASSES = (  # numba's others are for arrays, closures and literals, which kernels do without
+    untyped_passes.TranslateByteCode,
+    untyped_passes.FixupArgs,
+    untyped_passes.IRProcessing,
+    untyped_passes.ReconstructSSA,
+    typed_passes.NopythonTypeInference,
+    typed_passes.PreLowerStripPhis,
+    typed_passes.IRLegalization,
+    typed_passes.NativeLowering,
+    typed_passes.NoPythonBackend,
+)
+
+
+class _Pipeline(compiler.CompilerBase):  # type: ignore[misc]
+    def define_pipelines(self) -> list[Any]:
+        manager = PassManager("kernel")
+        for each in _PASSES:
+            manager.add_pass(each, each.__name__)
+        manager.finalize()
+        return [manager]
+
+
 _OPTIONS = {
+    "pipeline_class": _Pipeline,
     "_nrt": False,
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
     "no_cpython_wrapper": True,
-    "no_rewrites": True,
 }
 _SCALARS = {int: types.int64, bool: types.boolean}
 
@@ -75,11 +98,18 @@ class _Unoptimised(codegen.JITCodeLibrary):  # type: ignore[misc]
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
-    def _optimize_final_module(self) -> None:
-        """The whole kernel is optimised once, when it is linked."""
-
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
         self._finalized = True
+
+    def _get_module_for_linking(self) -> Any:
+        """With all that it calls. numba would link the callees in again at every level."""
+        libraries, module = [self], self._final_module.clone()
+        for library in libraries:
+            called = dict.fromkeys(library._linking_libraries)
+            libraries += [each for each in called if each not in libraries]
+        for library in libraries[1:]:
+            module.link_in(library._final_module, preserve=True)
+        return module
 
     def get_pointer_to_function(self, name: str) -> int:
         return 0
@@ -92,6 +122,7 @@ def defer_machine_code() -> None:
     """
     codegen.JITCPUCodegen._library_class = _Unoptimised
     codegen.JITCPUCodegen.set_env = lambda *_: None
+    indexing.install()
 
 
 def warm_up() -> None:
@@ -103,7 +134,8 @@ def warm_up() -> None:
 @functools.cache
 def _dispatcher(function: Callable[..., Any]) -> Any:
     """One that widens whole numbers, or each width and each constant would be compiled apart."""
-    dispatcher = numba.njit(**_OPTIONS)(function)
+    is_method = "." in function.__qualname__  # a search calls it once; LLVM is quicker so
+    dispatcher = numba.njit(**_OPTIONS, forceinline=is_method)(function)
     plain = dispatcher.get_call_template
     declared = [{"int": types.int64, "bool": types.boolean}.get(hint) for hint in _hints(function)]
 

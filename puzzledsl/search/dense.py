@@ -15,7 +15,7 @@ import numpy as np
 from puzzledsl import tuning
 from puzzledsl.runtime.arrays import Bytes, Ints, Longs, Rows, Unsigned
 from puzzledsl.runtime.budget import Budget
-from puzzledsl.runtime.jit import atomic_or, kernel, wide
+from puzzledsl.runtime.jit import atomic_or, kernel, prefetch, wide
 from puzzledsl.runtime.parallel import for_each, spans
 
 UNREACHED = 255  # in a table of bytes
@@ -201,6 +201,8 @@ def _count(problem: Entries, start: int, end: int) -> int:
 @kernel
 def _sweep(problem: Entries, sweep: _Sweep, start: int, end: int) -> None:
     grid, costs, depth, pull, columns = sweep
+    row_bytes = problem.rows.shape[1]
+    lines = (row_bytes + 63) // 64  # of the cache
     for row in range(start, end):
         maps, count = grid.maps[min(row, len(grid.maps) - 1)], 0
         for g in range(len(costs)):
@@ -212,6 +214,9 @@ def _sweep(problem: Entries, sweep: _Sweep, start: int, end: int) -> None:
             if count == 0:
                 continue
             other, step = wide(grid.outer[row, g]), grid.inner[maps[g]]
+            if count > lines and g + 1 < len(costs):  # it will touch most of the next row
+                for line in range(lines):
+                    prefetch(problem.rows, grid.outer[row, g + 1] * row_bytes + 64 * line)
             if pull:  # the columns that find a neighbour go to the end, without a branch
                 listed, count = count, 0
                 for i in range(listed):

@@ -19,10 +19,10 @@ from puzzledsl.runtime.budget import Budget, write_count
 from puzzledsl.variables import distances, learning
 from puzzledsl.variables.arrangements import Arrangements
 from puzzledsl.variables.dependence import Dependence, listed
-from puzzledsl.variables.distances import DistanceTable
 from puzzledsl.variables.engine import BYTES_PER_MOVE, VariablesEngine
 from puzzledsl.variables.macros import SerialTable
 from puzzledsl.variables.portable import AnswerTooLong
+from puzzledsl.variables.table import DistanceTable
 
 METHODS = ("auto", "macro", "optimal")
 FARTHEST_SHOWN = 10

@@ -1,50 +1,18 @@
-"""Tables of how many moves each state needs to reach the goal."""
+"""Making tables of distances, by searching back from the goal."""
 
 from __future__ import annotations
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from puzzledsl.errors import OutOfBudget
-from puzzledsl.model.bulk import Ints
-from puzzledsl.model.parts import Cells
 from puzzledsl.runtime.budget import Budget
-from puzzledsl.variables.arrangements import Arrangements, Keys
+from puzzledsl.variables.arrangements import Arrangements
 from puzzledsl.variables.neighbourhood import Neighbourhood, bytes_per_state
-
-
-@dataclass(frozen=True, eq=False)
-class DistanceTable:
-    """Every state within `radius` moves of the goal."""
-
-    keys: NDArray[np.int64]  # a row for each state, sorted as Arrangements.pack's keys
-    distances: Ints
-    radius: int
-    complete: bool  # no other state can be solved
-
-    def check(self, space: Arrangements) -> None:
-        shaped = self.distances.ndim == 1 and self.keys.shape == (len(self), space.key_width)
-        typed = self.keys.dtype == np.int64 and self.distances.dtype.kind == "u"
-        if not (shaped and typed and len(self)):
-            raise ValueError("the distance table does not fit the puzzle")
-
-    def __len__(self) -> int:
-        return len(self.distances)
-
-    def distance(self, space: Arrangements, cells: Cells) -> int | None:
-        keys, key = self._keys(space), space.key(cells)
-        row = int(keys.searchsorted(key))
-        return int(self.distances[row]) if row < len(keys) and keys[row] == key else None
-
-    def states(self, space: Arrangements, rows: Ints) -> list[Cells]:
-        return [tuple(row) for row in space.unpack(self._keys(space)[rows]).tolist()]
-
-    def _keys(self, space: Arrangements) -> Keys:
-        return np.asarray(self.keys).view(space.key_type)[:, 0]
+from puzzledsl.variables.table import DistanceTable
 
 
 def steps_to_enumerate(space: Arrangements) -> int:

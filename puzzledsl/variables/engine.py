@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import islice
+from typing import TYPE_CHECKING
 
-from puzzledsl import proofs, tuning
-from puzzledsl.contract import Answer, MacroGrid, Query, Summary, first_answer
-from puzzledsl.errors import OutOfBudget, Unfinished, Unsolvable
+from puzzledsl.contract import Answer, MacroGrid, Query, Summary
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.runtime.budget import Budget
-from puzzledsl.variables import distances
 from puzzledsl.variables.arrangements import Arrangements
-from puzzledsl.variables.distances import DistanceTable
-from puzzledsl.variables.macros import SerialTable, stepper
-from puzzledsl.variables.portable import AnswerTooLong, MacroBook, MissingMacro, descend
-from puzzledsl.variables.search import Search, merge, successors
+from puzzledsl.variables.macros import SerialTable
+from puzzledsl.variables.table import DistanceTable
+
+if TYPE_CHECKING:
+    from puzzledsl.variables.solving import Run
 
 BYTES_PER_MOVE = 48  # of an answer, with the copies and the text that are made of it
 
@@ -50,7 +47,7 @@ class VariablesEngine:
         self, puzzle: Puzzle, cells: Cells, query: Query, budget: Budget
     ) -> Iterator[Answer]:
         if puzzle.player.is_solved(cells, puzzle.home):
-            return islice(self._round_trips(puzzle, cells, query, budget), query.limit)
+            return islice(self._run(puzzle).round_trips(cells, query, budget), query.limit)
         return islice(self._run(puzzle).search(cells, query, budget), query.limit)
 
     def grid(self, puzzle: Puzzle) -> MacroGrid | None:
@@ -60,113 +57,16 @@ class VariablesEngine:
         # The run-time cache holds generated functions, which cannot travel to a worker.
         return type(self), (self.summary, self.method, self.macros, self.table)
 
-    def _round_trips(
-        self, puzzle: Puzzle, cells: Cells, query: Query, budget: Budget
-    ) -> Iterator[Answer]:
-        """From a solved state: no moves, and then the sequences that solve it again."""
-        yield Answer(())
-        longest = min(query.slack, query.slack if query.max_depth is None else query.max_depth)
-        trips: list[list[int]] = []
-        for move, after in successors(puzzle, cells) if longest else ():
-            if puzzle.player.is_solved(after, puzzle.home):
-                trips.append([move])
-                continue
-            with suppress(Unsolvable):
-                rests = self._run(puzzle).search(after, Query(longest, longest - 1), budget)
-                trips += [[move, *r.moves] for r in rests if not merge(puzzle, move, r.moves[0])]
-        yield from map(Answer, sorted(trips, key=len))
-
     @cached_property
-    def _runs(self) -> list[_Run]:
+    def _runs(self) -> list[Run]:
         return []
 
-    def _run(self, puzzle: Puzzle) -> _Run:
+    def _run(self, puzzle: Puzzle) -> Run:
+        from puzzledsl.variables.solving import Run  # other solvers start sooner without it
+
         for run in self._runs[:]:
             if run.puzzle is puzzle:
                 return run
-        run = _Run(self, puzzle)
+        run = Run(self, puzzle)
         self._runs[:] = [run]
         return run
-
-
-class _Run:
-    """An engine joined to its puzzle. Threads share it: only `table` changes, and all at once."""
-
-    def __init__(self, engine: VariablesEngine, puzzle: Puzzle) -> None:
-        self.puzzle, self.space = puzzle, Arrangements(puzzle)
-        self.method, self.macros, self.table = engine.method, engine.macros, engine.table
-        self.book: MacroBook | None = engine.macros.book(puzzle) if engine.macros else None
-        self.compiled_table = engine.table
-
-    def solve(self, cells: Cells, budget: Budget, literal: bool) -> Answer:
-        if not self.space.covers(cells):
-            return first_answer(self.search(cells, Query(), budget))
-        bound, table = proofs.NO_BOUND, self.compiled_table
-        if self.method == "optimal" or (self.method == "auto" and not literal):
-            if moves := table and self._descend(table, cells):
-                return Answer(moves, proofs.at_distance(len(moves)))
-            bound = proofs.none_within(table.radius if table else 0)
-            try:
-                if self.method == "optimal":
-                    return first_answer(self.search(cells, Query(), budget))
-                if self.book and not table:
-                    glance = distances.for_states(self.space, budget, tuning.BRIEF_STATES)
-                    for answer in self.search(cells, Query(max_depth=tuning.BRIEF_DEPTH), glance):
-                        return answer
-            except Unfinished as stopped:
-                bound = max(bound, proofs.proved_by(stopped))
-                if not self.book:
-                    raise
-        found = self._by_macros(cells, budget, literal)
-        if found is None:
-            return first_answer(self.search(cells, Query(), budget))
-        return replace(found, lower_bound=bound)
-
-    def search(self, cells: Cells, query: Query, budget: Budget) -> Iterator[Answer]:
-        """Solutions of a state that is not solved."""
-        max_depth = math.inf if query.max_depth is None else query.max_depth
-        if self.macros and not all(column.full for column in self.macros.columns):
-            with suppress(AnswerTooLong):
-                self._plan(cells, budget)  # a missing macro may spare the search
-        search = Search(self.space, self.table, cells, budget)
-        try:
-            if (shortest := search.shortest(max_depth)) is None:
-                return
-            length, self.table = shortest, search.table or self.table
-            while length <= min(shortest + query.slack, max_depth, search.longest):
-                for moves in search.solutions(length):
-                    yield Answer(moves, proofs.at_distance(shortest))
-                length += 1
-        except OutOfBudget as error:
-            raise proofs.unfinished(error, search.lower_bound) from None
-
-    def _descend(self, table: DistanceTable, cells: Cells) -> list[int] | None:
-        distance = partial(table.distance, self.space)
-        return descend(cells, distance, stepper(self.puzzle), len(self.puzzle.moves))
-
-    def _plan(self, cells: Cells, budget: Budget) -> list[tuple[int, int]] | None:
-        """The macros for a state; None if they lead nowhere and that proves nothing."""
-        if not (self.macros and self.book and self.space.covers(cells)):
-            return None
-        try:
-            return self.book.plan(cells, budget.memory // BYTES_PER_MOVE)
-        except MissingMacro as missing:
-            if self.macros.proves(missing):
-                raise proofs.exhausted(self.macros.reason(self.puzzle, missing.column)) from None
-            return None
-
-    def _by_macros(self, cells: Cells, budget: Budget, literal: bool) -> Answer | None:
-        puzzle = self.puzzle
-        try:
-            plan = self._plan(cells, budget)
-            if not (plan and self.macros and self.book):
-                return None
-            macros = self.book.spell(plan, budget.memory // BYTES_PER_MOVE)
-        except AnswerTooLong as error:
-            raise OutOfBudget(f"{error} in the memory") from None
-        if not literal:
-            solved = partial(puzzle.player.is_solved, home=puzzle.home)
-            return Answer(self.book.tidy(cells, macros, solved))
-        names = [self.macros.name(puzzle, column) for column, _ in plan]
-        parts = tuple(zip(names, map(len, macros), strict=True))
-        return Answer([move for macro in macros for move in macro], parts=parts)

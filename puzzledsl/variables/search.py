@@ -14,8 +14,8 @@ from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.variables import distances
 from puzzledsl.variables.arrangements import Arrangements
-from puzzledsl.variables.distances import DistanceTable
 from puzzledsl.variables.meeting import Meeting
+from puzzledsl.variables.table import DistanceTable
 
 Distance = Callable[[Cells], int | None]
 

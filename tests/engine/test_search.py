@@ -5,8 +5,8 @@ import pytest
 
 import puzzledsl
 from puzzledsl import tuning
+from puzzledsl.groups.building import build_space
 from puzzledsl.groups.neighbourhood import Neighbourhood
-from puzzledsl.groups.space import build_space
 from puzzledsl.heuristics.coset import packed
 from puzzledsl.heuristics.misplaced import misplaced_from
 from puzzledsl.methods.stages import folding, tabulate

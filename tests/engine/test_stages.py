@@ -8,7 +8,7 @@ from renaming import renamed
 
 import puzzledsl
 from puzzledsl import PuzzleError, Unsolvable, tuning
-from puzzledsl.groups.space import build_space
+from puzzledsl.groups.building import build_space
 from puzzledsl.groups.subgroup import Subgroup
 from puzzledsl.groups.symmetry import find_symmetries
 from puzzledsl.methods.stages.build import Builder

@@ -1,0 +1,70 @@
+"""From a puzzle to its Space."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from puzzledsl.groups import points, shape_walk
+from puzzledsl.groups.alphabet import Alphabet
+from puzzledsl.groups.pieces import Pieces, find_pieces
+from puzzledsl.groups.reading import Reader
+from puzzledsl.groups.shape_walk import NoGroup
+from puzzledsl.groups.shapes import ShapeGraph
+from puzzledsl.groups.space import MAX_LOOPS, Space, chain_and_goal, plain_parts
+from puzzledsl.model import turns
+from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.variables.arrangements import Arrangements
+from puzzledsl.variables.distances import can_enumerate
+
+
+def build_space(puzzle: Puzzle, budget: Budget) -> Space:
+    """Raises NoGroup for a puzzle that is not of the first two kinds."""
+    images = [points.fixed_image(puzzle, move) for move in puzzle.moves]
+    rewrites = any(rule.writes for move in puzzle.moves for rule in move.rules)
+    conditional = None in images or bool(puzzle.bonds or puzzle.forbidden)
+    if puzzle.aim and rewrites:
+        raise NoGroup("its moves rewrite variables")
+    if conditional:
+        pieces, alphabet, graph, is_closed = _conditional_parts(puzzle, budget)
+        edges = np.arange(len(graph.move))
+        if len(edges) > MAX_LOOPS:
+            edges = np.random.default_rng(budget.seed).choice(edges, 20_000)
+        step = max(1, 4_000_000 // pieces.size)
+        runs = np.split(edges, range(step, len(edges), step))
+        generators = np.concatenate([graph.loop_perms(run, alphabet) for run in runs])
+    else:
+        table = np.array(images, np.uint16).reshape(len(images), points.first_points(puzzle)[-1])
+        (pieces, alphabet, graph), is_closed = plain_parts(table), True
+        generators = alphabet.perms[np.unique(alphabet.family)]
+    goal = Reader(puzzle, pieces, puzzle.home, conditional).goal
+    budget.report("building the stabiliser chain")
+    return Space(
+        pieces, alphabet, graph, *chain_and_goal(generators, goal, budget), conditional, is_closed
+    )
+
+
+def _conditional_parts(puzzle: Puzzle, budget: Budget) -> tuple[Pieces, Alphabet, ShapeGraph, bool]:
+    rules = [rule for move in puzzle.moves for rule in move.rules]
+    carried = {carry[0] for rule in rules for carry in rule.carries}
+    carried |= {slot for move in puzzle.moves if move.turn for slot in turns.touched(move.turn)}
+    if all(puzzle.sets[puzzle.set_of[slot]].variable for slot in carried):
+        raise NoGroup("its moves rewrite variables")
+    if not all(puzzle.sets[puzzle.set_of[s]].variable for rule in rules for s, _ in rule.writes):
+        raise NoGroup("its moves rewrite pieces")
+    if puzzle.player.is_forbidden(puzzle.home):
+        raise NoGroup("its goal is a forbidden position")
+    walk = shape_walk.walk_shapes(puzzle, budget)
+    if not walk.is_closed and can_enumerate(Arrangements(puzzle), budget):
+        raise NoGroup("some solvable states cannot be reached from the goal")
+    effects, inverse = shape_walk.with_inverses(puzzle, walk.effects)
+    graph = shape_walk.build_graph(walk, inverse)
+    table = np.array([points.turn_image(puzzle, turn) for turn, _ in effects], np.uint16)
+    pieces = find_pieces(table)
+    perms = pieces.shrink(table)
+    return (
+        pieces,
+        shape_walk.conditional_alphabet(perms, len(walk.effects), inverse, graph),
+        graph,
+        walk.is_closed,
+    )
