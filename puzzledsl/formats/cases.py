@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Iterator
+import zlib
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import chain, islice
 
 from puzzledsl.errors import PuzzleError
 from puzzledsl.formats import jsonfile, kpuzzle, scrambles, sheets
@@ -42,7 +43,7 @@ class Typing:
 class Lines:
     """A batch with an entry on each line. A line is read only when its turn comes."""
 
-    text: str
+    runs: list[bytes]  # of whole lines, compressed
     file: str
     puzzle: Puzzle
     typing: Typing
@@ -57,15 +58,7 @@ class Lines:
         return any(self.numbered())
 
     def numbered(self) -> Iterator[tuple[int, str]]:
-        """The lines that are neither blank nor comments."""
-        text, start, first = self.text, 0, 1
-        while start < len(text):
-            end = text.find("\n", start + _CHARACTERS_AT_ONCE)
-            lines = text[start : end if end >= 0 else None].split("\n")
-            for number, line in enumerate(lines, first):
-                if (content := line.lstrip()) and not content.startswith(("#", "//")):
-                    yield number, line
-            start, first = end + 1 or len(text), first + len(lines)
+        return _numbered(zlib.decompress(run).decode() for run in self.runs)
 
     def case(self, number: int, line: str) -> Case:
         return _line_case(line, self.file, number, self.puzzle, self.typing)
@@ -80,8 +73,7 @@ def read_cases(
 
 def read_batch(path: str | os.PathLike[str], puzzle: Puzzle, typing: Typing) -> list[Case] | Lines:
     text, file = read_text(path), os.fspath(path)
-    batch = Lines(text, file, puzzle, typing)
-    if not (lines := list(islice(batch.numbered(), 2))):
+    if not (lines := list(islice(_numbered(_runs(text)), 2))):
         return []
     word = lines[0][1].split()[0]
     has_blocks = word != "Scramble" or any(
@@ -101,7 +93,24 @@ def read_batch(path: str | os.PathLike[str], puzzle: Puzzle, typing: Typing) -> 
         return [_entry_case(entry, file, puzzle, typing) for entry in entries]
     if is_scramble_file:
         return scrambles.read(text, file, puzzle, typing.notation)
-    return batch
+    return Lines([zlib.compress(run.encode(), 1) for run in _runs(text)], file, puzzle, typing)
+
+
+def _runs(text: str) -> Iterator[str]:
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _CHARACTERS_AT_ONCE)
+        end = len(text) if end < 0 else end
+        yield text[start:end]
+        start = end + 1
+
+
+def _numbered(runs: Iterable[str]) -> Iterator[tuple[int, str]]:
+    """The lines that are neither blank nor comments."""
+    lines = chain.from_iterable(run.split("\n") for run in runs)
+    for number, line in enumerate(lines, 1):
+        if (content := line.lstrip()) and not content.startswith(("#", "//")):
+            yield number, line
 
 
 def read_state_argument(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import cache, partial
 
 from puzzledsl import proofs, tuning
 from puzzledsl.errors import OutOfBudget
@@ -106,12 +107,13 @@ def _paths(
 ) -> Iterator[list[int]]:
     """Every solution of exactly this length that repeats no state and ends at its first goal."""
     moves: list[int] = []
+    merges = cache(partial(merge, puzzle))
     stack = {start: successors(puzzle, start)}
     while stack:
         budget.check("listing solutions")
         left = length - len(stack)
         for move, after in next(reversed(stack.values())):
-            is_wasteful = after in stack or (moves and merge(puzzle, moves[-1], move))
+            is_wasteful = after in stack or (moves and merges(moves[-1], move))
             needed = None if is_wasteful else distance(after)
             if needed == left == 0:
                 yield [*moves, move]

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,9 +33,14 @@ class DistanceTable:
         return len(self.distances)
 
     def distance(self, space: Arrangements, cells: Cells) -> int | None:
-        keys, key = self._keys(space), space.key(cells)
-        row = int(keys.searchsorted(key))
-        return int(self.distances[row]) if row < len(keys) and keys[row] == key else None
+        key = space.key(cells)
+        if space.key_width == 1:  # for one key, this is several times quicker than numpy
+            keys: Any = self.keys.ravel().data
+            row = bisect_left(keys, key)
+        else:
+            keys = self._keys(space)
+            row = int(keys.searchsorted(key))
+        return self.distances.item(row) if row < len(keys) and keys[row] == key else None
 
     def states(self, space: Arrangements, rows: Ints) -> list[Cells]:
         return [tuple(row) for row in space.unpack(self._keys(space)[rows]).tolist()]

@@ -13,6 +13,7 @@ import puzzledsl
 from puzzledsl import Solver, State, tuning
 from puzzledsl.batch.answers import Request
 from puzzledsl.batch.streaming import streamed
+from puzzledsl.formats import cases
 from puzzledsl.formats.cases import Typing, read_batch
 
 
@@ -83,6 +84,15 @@ def test_blocks_print_what_single_solves_print(source, odd_lines, flags, cli, mo
         timeless = [{**record, "seconds": 0} for record in outcome.records] if flags else None
         outputs.append([list(record.items()) for record in timeless] if flags else outcome.out)
     assert outputs[0] == outputs[1]
+
+
+def test_lines_keep_their_numbers_across_runs(tmp_path, monkeypatch):
+    monkeypatch.setattr(cases, "_CHARACTERS_AT_ONCE", 3)
+    lines = ["R U", "", "", "# a note", "F", "R2 U F", "", "U"]
+    (tmp_path / "batch.txt").write_text("\n".join(lines))
+    batch = read_batch(tmp_path / "batch.txt", puzzledsl.load("cube2"), Typing())
+    assert list(batch.numbered()) == [(1, "R U"), (5, "F"), (6, "R2 U F"), (8, "U")]
+    assert len(batch) == 4
 
 
 def test_memory_does_not_grow_with_the_batch(tmp_path, monkeypatch):
