@@ -77,7 +77,7 @@ def read_batch(path: str | os.PathLike[str], puzzle: Puzzle, typing: Typing) -> 
         return []
     word = lines[0][1].split()[0]
     has_blocks = word != "Scramble" or any(
-        line.split()[-1] == "End" for _, line in batch.numbered()
+        line.split()[-1] == "End" for _, line in _numbered(_runs(text))
     )
     is_scramble_file = word in scrambles.COMMANDS and not puzzle.split_power(word)
     if is_scramble_file and has_blocks:
