@@ -1,6 +1,5 @@
-"""Macro tables, the batch solver, start-up, and the first run on a new machine."""
+"""Macro tables, and solving by the cube's."""
 
-import os
 import statistics
 import tempfile
 import time
@@ -24,12 +23,7 @@ SCRAMBLE = "D2 F' U L2 B R' D F2 U' R2 B' L D2 R F U2 B2 L' D' F"
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        os.environ["PUZZLEDSL_CACHE"] = folder
         solver = Path(folder, "p.solver")
-        first = run(*COMMAND, "solve", "cube3", "--scramble", SCRAMBLE)
-        second = run(*COMMAND, "solve", "cube3", "--scramble", SCRAMBLE)
-        os.environ["PUZZLEDSL_CACHE"] = str(Path(folder, "empty"))
-        first_macro = run(*COMMAND, "solve", "cube3", "--method", "macro", "--scramble", SCRAMBLE)
         heading("Table", "Macros", "Longest", "Mean", "Worst", "Compile s", "Peak MB")
         for flags in TABLES:
             method = () if "--method" in flags else ("--method", "macro")
@@ -53,8 +47,6 @@ def main():
         rate = len(states) / (time.perf_counter() - start)
     print(f"\nsolve_many, replay included: {rate:,.0f} cubes a second")
     print(f"solve with a saved macro solver, whole process: {whole:.2f} s")
-    print(f"first run with an empty cache: {first.seconds:.0f} s, then {second.seconds:.1f} s")
-    print(f"first run with --method macro: {first_macro.seconds:.0f} s")
 
 
 if __name__ == "__main__":
