@@ -45,7 +45,8 @@ class Locator:
         """None if the moves do not lead from the goal to this state's shape."""
         if self._keys is None:
             return 0
-        return self._space.graph.find(self._keys.of(np.array([cells]))[0])
+        shape = int(self.shapes(np.array([cells], np.uint16))[0])
+        return None if shape < 0 else shape
 
     def shapes(self, states: Points) -> Ints:
         """The same for rows of cells, with -1 for None."""

@@ -59,10 +59,6 @@ class ShapeGraph:
         """The edges that a move takes back."""
         return self._only(self.undoable)
 
-    def find(self, key: np.uint64) -> int | None:
-        at = int(np.searchsorted(self.keys, key))
-        return int(self.shape_of_key[at]) if at < self.size and self.keys[at] == key else None
-
     def way_home(self, shape: int) -> Word:
         word = []
         while shape:

@@ -81,7 +81,7 @@ class Compiler:
             raise PuzzleError(
                 "the method 'cycles' needs unconditional moves, and an orbit that has every 3-cycle"
             )
-        return self._backed(name, _ASKED, {name: self._build(name, tuning.LAST_SHARE)})
+        return self._backed(name, _ASKED, {name: self._build(name)})
 
     def _follow(self, planned: plan.Plan) -> GroupEngine:
         rejected, engine = dict(planned.rejected), None
@@ -93,8 +93,7 @@ class Compiler:
                     if name == "optimal":
                         engine = self._tabled()
                     else:
-                        share = tuning.LAST_SHARE if name == rivals[-1] else tuning.RIVAL_SHARE
-                        built[name] = self._build(name, share)
+                        built[name] = self._build(name, is_last=name == rivals[-1])
                 except OutOfBudget as error:
                     if name == "macro":
                         raise
@@ -117,7 +116,7 @@ class Compiler:
         rejected |= {n: f"on trial states it took {text}" for n, text in took.items() if n != name}
         return self._backed(name, f"on trial states it took {took[name]}, the fewest", built)
 
-    def _build(self, name: str, share: float) -> AnyMethod:
+    def _build(self, name: str, *, is_last: bool = True) -> AnyMethod:
         """Raises OutOfBudget, with the reason, if the method cannot be built."""
         space = self._space
         kernels.prepare(name)
@@ -125,12 +124,11 @@ class Compiler:
             watched = plan.watched_points(space, self._locator)
             return BeamMethod(build_patterns(space, watched, self._budget.share(tuning.STEP_SHARE)))
         if name == "stages":
+            share = tuning.LAST_SHARE if is_last else tuning.RIVAL_SHARE
             return _stages(space, self._symmetries, self._budget.share(share))
         if name == "macro":
             return self._table(tuning.THOROUGH_STATES // 4)
-        budget = self._budget.share(
-            1 if share == tuning.LAST_SHARE else share
-        )  # it needs no backup
+        budget = self._budget.share(1 if is_last else tuning.RIVAL_SHARE)  # cycles need no backup
         if cycles := compile_cycles(space, self._symmetries, _skeleton_methods, budget):
             return cycles
         raise OutOfBudget("no 3-cycles were found within the memory and time")
@@ -148,7 +146,7 @@ class Compiler:
                 return self._tabled()
         with suppress(OutOfBudget):
             if not plan.beam_obstacle(space, locator):
-                beam = self._build("beam", tuning.LAST_SHARE)
+                beam = self._build("beam")
                 return self._engine("optimal", _WHY["beam"], self._backup(), beam)
         why = "each state is searched, against pattern databases that grow with the need"
         backup = self._backup(tuning.LEAST_STATES)

@@ -15,7 +15,6 @@ from puzzledsl.groups.space import Space
 from puzzledsl.methods.macro.method import MacroMethod
 from puzzledsl.methods.macro.table import MacroTable
 from puzzledsl.model.puzzle import State
-from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Ints, Keys, Letters, Longs, Points, Rows
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.runtime.jit import kernel, subroutine, wide
@@ -127,20 +126,19 @@ def _read_columns(space: Space, locator: Locator, table: MacroTable) -> tuple[_C
     width = max(len(group.labels) * group.orientations for group in puzzle.sets)
     column = np.full((len(pieces.anchors), width), len(column_of), np.int32)
     position, terms = np.zeros(column.shape, np.uint16), np.zeros(column.shape, np.uint64)
-    products = np.outer(space.place_keys, arrays.colour_keys(space.goal))
     slots = [locator.slot_of(anchor) for anchor in pieces.anchors.tolist()]
     for place, (slot, sticker) in enumerate(slots):
         group = puzzle.sets[puzzle.set_of[slot]]
         for cell in range(len(group.labels) * group.orientations):
             home = home_of.get(reader.paint(puzzle.set_of[slot], cell, reader.roles[slot])[sticker])
-            here, key = pieces.anchors[place], 0
+            here = pieces.anchors[place]
             while home is not None:
-                key += int(products[here, home])
+                if home == pieces.anchors[pieces.piece_of[home]]:
+                    terms[place, cell] = space.colour_keys[pieces.piece_of[home], here]
                 if home in column_of:
                     column[place, cell], position[place, cell] = column_of[home], here
                 home, here = int(pieces.next_sticker[home]), pieces.next_sticker[here]
                 home = None if here == pieces.anchors[place] else home
-            terms[place, cell] = key % (1 << 64)
     row = np.tile(chain.first[:-1, None], space.size).astype(np.int32)
     levels = np.repeat(np.arange(len(row)), np.diff(chain.first))
     row[levels, chain.point] = np.arange(len(chain.point))
