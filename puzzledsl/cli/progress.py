@@ -87,8 +87,8 @@ class ProgressDisplay:
                 redirect_stderr=False,
             )
             self._bar.add_task(doing)
-            self._bar.start()
         (task,) = self._bar.tasks
         task.description, task.completed = doing, done or 0.0
         task.total = None if done is None else 1.0
+        self._bar.start()  # only now, since the first start draws the bar
         self._bar.refresh()
