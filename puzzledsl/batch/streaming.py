@@ -138,7 +138,7 @@ class _Scrambles(dict[str, int]):
             doubtful = [may_be_facelets(puzzle, "".join(words)) for words in rows]
             lengths[doubtful] = program.ILLEGAL
         self._program = self._program or program.assemble(puzzle, self._moves)
-        states = np.tile(np.array(puzzle.home, np.uint16), (len(rows), 1))
+        states = np.tile(np.array(puzzle.origin, np.uint16), (len(rows), 1))
         scratch = program.scratch_for(puzzle)
         program.play_all(self._program, states, program.Sequences(moves, starts, lengths), scratch)
         return states, (lengths != program.ILLEGAL) & (scratch.clash[0] < 0)

@@ -106,7 +106,8 @@ def _set_block(puzzle: Definition, number: int, limit: float) -> Block:
     if len(group.shape) > 1 and (group.shape[-1] <= across or group.shape[-1] * pitch <= MAX_GRID):
         across = group.shape[-1]
     plane = math.prod(group.shape[-2:]) if len(group.shape) > 2 else 0
-    for index, slot in enumerate(puzzle.slots_of(number)):
+    places = group.places or range(len(group.slots))
+    for index, slot in zip(places, puzzle.slots_of(number), strict=True):
         left, top = index % across * pitch, index // across * height
         if plane and across == group.shape[-1]:
             top += index // plane * SPACE

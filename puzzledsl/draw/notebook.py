@@ -21,7 +21,7 @@ def install() -> None:
 
 
 def _puzzle(puzzle: Puzzle) -> str:
-    return draw.svg(puzzle.goal)
+    return draw.svg(puzzle.start or puzzle.goal)
 
 
 def _state(state: State) -> str:

@@ -29,7 +29,7 @@ class Case:
         """This entry, with the state to which a scramble leads."""
         puzzle = self.puzzle
         moves = read_moves(puzzle, scramble, notation)
-        state = State(puzzle, played(puzzle, puzzle.home, moves))
+        state = State(puzzle, played(puzzle, puzzle.origin, moves))
         rotations = (m.turn for m in moves if m.turn and puzzle.is_power_of(m, puzzle.rotations))
         hold = turns.product(rotations if puzzle.rotations else (), puzzle.orientations)
         held = puzzle.turned(puzzle.home, hold)

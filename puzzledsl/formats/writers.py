@@ -84,6 +84,10 @@ def _moves(puzzle: Puzzle, *, forbidden: bool = False) -> dict[str, Turn]:
         raise PuzzleError("it has bonded pieces")
     if puzzle.forbidden and not forbidden:
         raise PuzzleError("it has forbidden positions")
+    if puzzle.has_costs:
+        raise PuzzleError("its moves have costs")
+    if puzzle.goal_condition is not None:
+        raise PuzzleError("its goal is a condition")
     if puzzle.aim:
         kind = "accepts any rotation" if puzzle.aim.any_rotation else "is partial"
         raise PuzzleError(f"its goal {kind}")

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
+from functools import partial
 from numbers import Integral
 
 from puzzledsl.errors import PuzzleError, suggestion
-from puzzledsl.language import goals, look, notations
+from puzzledsl.language import blocks, goals, look, notations
 from puzzledsl.language.board import Board
 from puzzledsl.language.expressions import Evaluator
 from puzzledsl.language.logic import TRUE
@@ -17,9 +18,10 @@ from puzzledsl.language.sets import Sets
 from puzzledsl.language.source import MAX_NUMBER, Node, Source
 from puzzledsl.language.syntax import read_tree
 from puzzledsl.language.values import Scope
-from puzzledsl.model.definition import Definition
+from puzzledsl.model.definition import Definition, check_metric
 from puzzledsl.model.parts import Goal, Method
 from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.model.state_text import check_state
 
 _BUILT_IN_METHODS = ("auto", "macro", "optimal")
 
@@ -57,14 +59,17 @@ class _Builder:
         for node, scope in self._later["notation"]:
             puzzle = notations.add_notation(self._evaluator, puzzle, node, scope)
         moves.check(puzzle)
+        for node, _ in (self._later["beginning"] or self._later["blocks"])[:1]:
+            with self._source.blaming(node):
+                check_state(puzzle, puzzle.origin)
         puzzle = self._add_spellings(self._add_methods(self._add_goals(puzzle)))
         for node, scope in self._once("facelets"):
             puzzle = replace(puzzle, facelets=look.read_facelets(self._evaluator, node, scope))
         for node, scope in self._once("look"):
             puzzle = replace(puzzle, look=look.read_look(self._evaluator, node, scope))
         for node, _ in self._once("metric"):
-            if node.children[0] not in ("power", "quarter"):
-                raise self._source.error(node.children[0], "the metric is 'power' or 'quarter'")
+            with self._source.blaming(node.children[0]):
+                check_metric(puzzle, node.children[0].value)
             puzzle = replace(puzzle, metric=node.children[0].value)
         for node, scope in self._once("only"):
             allowed = goals.read_move_names(self._evaluator, puzzle, node.children[0], scope)
@@ -77,16 +82,17 @@ class _Builder:
         """Take up names and slots in the file's order, and put the rest aside."""
         title, *declarations = tree.children
         sets = Sets(self._evaluator)
-        readers = {
+        readers: dict[str, Callable[[Node, Scope], None]] = {
             "param": self._param,
             "require": self._require,
             "type": sets.declare_type,
             "pieces": sets.declare_pieces,
             "stickers": sets.declare_pieces,
             "var": sets.declare_variables,
+            "blocks": partial(blocks.declare, self._evaluator, sets),
         }
         for node, scope in self._evaluator.unroll_fixed(declarations, Scope()):
-            self._later[node.data].append((node, scope))
+            self._later["goal" if node.data == "goal_if" else node.data].append((node, scope))
             if node.data in readers:
                 readers[node.data](node, scope)
         name = self._evaluator.name(title, Scope())
@@ -97,9 +103,13 @@ class _Builder:
                 raise self._source.error(title, f"{name} has no parameter '{param}'{hint}")
         if not self._board.groups:
             raise self._source.error(title, "a puzzle needs 'pieces' or 'var'")
-        for node, scope in self._later["labelling"]:
+        for node, scope in (*self._later["labelling"], *self._later["beginning"]):
             sets.label(node, scope)
-        return Definition(name, *sets.finish(), declared=())
+        slot_sets, home = sets.finish()
+        puzzle = Definition(name, slot_sets, home, declared=(), initial=sets.start(home))
+        for node, scope in self._once("blocks"):
+            puzzle = blocks.add_blocks(self._evaluator, puzzle, node, scope)
+        return puzzle
 
     def _param(self, node: Node, scope: Scope) -> None:
         name, default = node.children
@@ -122,12 +132,15 @@ class _Builder:
     def _add_goals(self, puzzle: Definition) -> Definition:
         found: dict[str | None, Goal] = {}
         for node, scope in self._later["goal"]:
-            token, block = node.children
+            token, body = node.children
             name = self._evaluator.name(token, scope) if token else None
             if name in found:
                 which = f"the goal '{name}'" if name else "the default goal"
                 raise self._source.error(node, f"{which} is declared twice")
-            found[name] = goals.read_goal(self._evaluator, name or "goal", block, scope)
+            if node.data == "goal_if":
+                found[name] = Goal(name or "goal", when=self._evaluator.condition(body, scope))
+            else:
+                found[name] = goals.read_goal(self._evaluator, name or "goal", body, scope)
         aim = found.pop(None, None)
         return replace(puzzle, goals=tuple(found.values()), aim=aim)
 

@@ -29,7 +29,7 @@ from puzzledsl.model.parts import Condition
 
 _ESCAPE = re.compile(r"\\u([0-9a-f]{4})|\\(.)|\{([^{}]*)\}")
 _AGGREGATES = ("all", "any", "count", "sum", "min", "max")
-_FUNCTIONS = ("abs", "reverse", "slot", "name", "value")
+_FUNCTIONS = ("abs", "reverse", "slot", "name", "value", "has")
 
 
 class Evaluator:
@@ -248,7 +248,7 @@ class Evaluator:
             cause = f"{name} has slots such as {whole.slots[0]}; the number of indices differs"
             raise self.source.error(node, cause)
         values = [self.value(index, scope) for index in indices]
-        offsets, stride = [], len(whole.slots)
+        offsets, stride = [], math.prod(map(len, whole.axes))
         for index, value, axis in zip(indices, values, whole.axes, strict=True):
             stride //= len(axis)
             chosen = [self.label(index, part) for part in self.flatten(index, value)]
@@ -257,8 +257,29 @@ class Evaluator:
                 raise self.source.error(index, f"{name} has no index {missing[0]}: {extent}")
             offsets.append([axis[label] * stride for label in chosen])
         self.source.make_room(node, math.prod(map(len, offsets)))
-        slots = tuple(Slot(whole.first + sum(parts)) for parts in product(*offsets))
-        return slots if any(isinstance(value, tuple | Group) for value in values) else slots[0]
+        places = [sum(parts) for parts in product(*offsets)]
+        if whole.places:  # a slice leaves out the holes
+            places = [whole.places[place] for place in places if place in whole.places]
+        slots = tuple(Slot(whole.first + place) for place in places)
+        if any(isinstance(value, tuple | Group) for value in values):
+            return slots
+        if not slots:
+            written = ", ".join(map(str, values))
+            hint = f"ask first with has({name}, {written})"
+            raise self.source.error(node, f"{name}[{written}] is a hole; {hint}")
+        return slots[0]
+
+    def _has(self, node: Node, values: tuple[Value, ...]) -> Condition:
+        """has(set, indices): is that a slot, and neither a hole nor off the board?"""
+        whole, *indices = values or (None,)
+        if not isinstance(whole, Group) or not 0 < len(whole.axes) == len(indices):
+            raise self.source.error(node, "has takes an indexed set, and then each of its indices")
+        place = 0
+        for axis, index in zip(whole.axes, indices, strict=True):
+            if (label := self.label(node, index)) not in axis:
+                return FALSE
+            place = place * len(axis) + axis[label]
+        return TRUE if place in whole.places or not whole.places else FALSE
 
     def _group(self, node: Node, scope: Scope) -> Value:
         parts = tuple(self.value(part, scope) for part in node.children)
@@ -336,6 +357,8 @@ class Evaluator:
         values = tuple(self.value(argument, scope) for argument in arguments)
         if name in _AGGREGATES:
             return self._combine(node, [(v, TRUE) for v in self.flatten(node, values)], scope)
+        if name == "has":
+            return self._has(node, values)
         if len(values) != 1:
             raise self.source.error(node, f"{name} takes one argument")
         if name == "abs":
@@ -366,6 +389,8 @@ class Evaluator:
         if not terms and name != "sum":
             raise self.source.error(node, f"{name} of nothing")
         sign = name if name in ("min", "max") else "+"
+        if sign == "+" and (lazy := self.operators.total(node, [term for term, _ in terms])):
+            return lazy
         total = 0 if sign == "+" else terms[0][0]
         for term, _ in terms:
             total = self.operators.calculate(node, sign, total, term, scope.given)

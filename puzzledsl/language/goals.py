@@ -61,6 +61,8 @@ def _read_target(
         return read_goal(evaluator, name, block, scope)
     if name not in named:
         raise evaluator.source.error(first, f"unknown goal '{name}'{suggestion(name, named)}")
+    if named[name].when is not None:
+        raise evaluator.source.error(first, f"the goal '{name}' is a condition, so it is no stage")
     return named[name]
 
 

@@ -13,7 +13,7 @@ from puzzledsl.language import figures
 from puzzledsl.language.expressions import Evaluator
 from puzzledsl.language.lists import Item, item_slot, read_items
 from puzzledsl.language.source import MAX_LIST, Node
-from puzzledsl.language.values import Formula, Scope, Slot, Value, describe
+from puzzledsl.language.values import Formula, Group, Scope, Slot, Value, describe
 from puzzledsl.model.parts import Look, Patch
 
 NO_SLOT = -1  # of a patch that never changes
@@ -134,9 +134,12 @@ class _Reader:
         items = list(read_items(self._evaluator, body.children, scope, literal=False))
         if len(self.patches) + len(items) > MAX_LIST:
             raise self._source.error(node, f"the look has more than {MAX_LIST:,} patches")
-        for item, outline in zip(
-            items, self._outlines(node, options, scope, len(items)), strict=True
-        ):
+        outlines = self._outlines(node, options, scope, len(items))
+        if kind == "grid" and (board := self._board_with_holes(items)):
+            columns = len(board.axes[-1])
+            whole = figures.grid(math.prod(map(len, board.axes)), columns)
+            outlines = [whole[place] for place in board.places]
+        for item, outline in zip(items, outlines, strict=True):
             self._source.spend(item.node, len(outline) // 2)
             corners = tuple(self._corners(node, outline, frame))
             sticker = _sticker(self._evaluator, item)
@@ -144,6 +147,14 @@ class _Reader:
                 self.patches.append(Patch(sticker.number, sticker.sticker, corners, frame.colour))
             elif sticker:
                 self.patches.append(Patch(NO_SLOT, 0, corners, sticker))
+
+    def _board_with_holes(self, items: list[Item]) -> Group | None:
+        """The set that the items list in full, if it has holes."""
+        numbers = [item.value.number if isinstance(item.value, Slot) else None for item in items]
+        for group in self._evaluator.board.groups:
+            if group.places and numbers == list(range(group.first, group.first + len(group.slots))):
+                return group
+        return None
 
     def _corners(
         self, node: Node, outline: figures.Outline, frame: _Frame

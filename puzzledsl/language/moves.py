@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from itertools import combinations
 
@@ -15,7 +14,7 @@ from puzzledsl.language.logic import FALSE, TRUE, Undecided
 from puzzledsl.language.source import MAX_MOVES, MAX_NESTING, Node
 from puzzledsl.language.values import Scope, Slot, Value
 from puzzledsl.model import notation, turns
-from puzzledsl.model.definition import Definition
+from puzzledsl.model.definition import MAX_COST, Definition
 from puzzledsl.model.holding import holding
 from puzzledsl.model.parts import Condition, Move, Rule, Turn
 
@@ -40,7 +39,9 @@ class Moves:
         self._evaluator, self._board, self._source = evaluator, evaluator.board, evaluator.source
         self._puzzle = puzzle
         self._actions: dict[str, tuple[Node, Scope]] = {}
-        self._found: dict[str, tuple[str, Move]] = {}
+        self._found: dict[str, tuple[str, Move]] = {
+            move.name: ("move", move) for move in (puzzle.board.steps() if puzzle.board else ())
+        }
         self._shorthands: dict[str, tuple[str, Node]] = {}
         self._regrips: list[tuple[Move, Node]] = []
         self._effort = [_CLASH_EFFORT]
@@ -64,13 +65,13 @@ class Moves:
     def check(self, puzzle: Definition) -> None:
         """What can only be judged once every move is known."""
         for move, node in self._regrips:
-            with self._blaming(node):
+            with self._source.blaming(node):
                 if puzzle.has_conditions:
                     raise PuzzleError("a regrip would rename the pieces that conditions refer to")
                 assert move.turn
                 holding(puzzle).renaming(move.turn)
         for name, (_, node) in self._shorthands.items():
-            with self._blaming(node):
+            with self._source.blaming(node):
                 self._source.spend(node, len(notation.read_moves(puzzle, name)))
 
     def declare_shorthand(self, node: Node, scope: Scope) -> None:
@@ -85,7 +86,7 @@ class Moves:
         self._actions[str(name)] = node, scope
 
     def declare(self, node: Node, scope: Scope) -> None:
-        words, title, body = node.children
+        words, title, cost, body = node.children
         kind, name = str(words.children[-1]), self._new_name(title, scope)
         self._source.spend(title, len(self._puzzle.home) // 32)
         if body.data == "sequence":
@@ -95,9 +96,22 @@ class Moves:
         if move.turn is None and kind != "move":
             raise self._source.error(title, f"a {kind} must be made of plain cycles")
         oneway = move.turn is not None and words.children[0] == "oneway"
-        self._found[name] = kind, replace(move, powers=not oneway)
+        self._found[name] = (
+            kind,
+            replace(move, powers=not oneway, cost=self._cost(cost, scope, kind)),
+        )
         if kind == "regrip":
             self._regrips.append((move, title))
+
+    def _cost(self, node: Node, scope: Scope, kind: str) -> int:
+        if node is None:
+            return 1
+        if kind != "move":
+            raise self._source.error(node, f"a {kind} is never in an answer, so it has no cost")
+        cost = self._evaluator.integer(node, scope)
+        if not 0 <= cost <= MAX_COST:
+            raise self._source.error(node, f"a cost is from 0 to {MAX_COST:,}, not {cost}")
+        return cost
 
     def _new_name(self, title: Node, scope: Scope) -> str:
         name = move_name(self._evaluator, title, scope)
@@ -107,16 +121,9 @@ class Moves:
             raise self._source.error(title, f"more than {MAX_MOVES:,} moves")
         return name
 
-    @contextmanager
-    def _blaming(self, node: Node) -> Iterator[None]:
-        try:
-            yield
-        except PuzzleError as fault:
-            raise self._source.error(node, str(fault).partition("\n")[0]) from None
-
     def _sequence(self, token: Node, scope: Scope, kind: str) -> Turn:
         text, puzzle = self._evaluator.text(token, scope), self.definition()
-        with self._blaming(token):
+        with self._source.blaming(token):
             played = notation.read_moves(puzzle, text)
         size = len(puzzle.home)
         self._source.spend(token, len(self._found) // 16 + len(played) * (1 + size // 64))

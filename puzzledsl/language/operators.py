@@ -5,16 +5,18 @@ from __future__ import annotations
 import operator
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from functools import partial
+from typing import Any, cast
 
 from puzzledsl.errors import suggestion
 from puzzledsl.language.board import Board
-from puzzledsl.language.logic import FALSE, TRUE, Undecided, measure
+from puzzledsl.language.logic import FALSE, TRUE, Logic, Undecided, measure
 from puzzledsl.language.source import MAX_NESTING, MAX_NUMBER, Node
 from puzzledsl.language.values import Cases, Label, Slot, Value, describe
 from puzzledsl.model.parts import Condition
 
 _EFFORT = 20_000
+_FEW_TERMS = 4
 _OPERATIONS: dict[str, Callable[[Any, Any], Any]] = {
     "+": operator.add,
     "-": operator.sub,
@@ -30,6 +32,44 @@ _OPERATIONS: dict[str, Callable[[Any, Any], Any]] = {
     ">": operator.gt,
     ">=": operator.ge,
 }
+
+
+class _Sum(Mapping[int, Condition]):
+    """When two values add up to each total. A case is worked out only when it is asked for."""
+
+    def __init__(
+        self,
+        left: Mapping[int, Condition],
+        right: Mapping[int, Condition],
+        logic: Logic,
+        checked: Callable[[Condition], Condition],
+    ) -> None:
+        self._left, self._right, self._logic, self._checked = left, right, logic, checked
+        totals = sorted({a + b for a in left for b in right})
+        self._cases: dict[int, Condition | None] = dict.fromkeys(totals)
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self._cases)
+
+    def __len__(self) -> int:
+        return len(self._cases)
+
+    def __contains__(self, total: object) -> bool:
+        return total in self._cases
+
+    def __getitem__(self, total: int) -> Condition:
+        if (found := self._cases[total]) is None:
+            left, right, logic = self._left, self._right, self._logic
+            ways = (logic.all_of([left[a], right[total - a]]) for a in left if total - a in right)
+            found = self._cases[total] = self._checked(logic.any_of(ways))
+        return found
+
+    def where(self, test: Callable[[int], bool]) -> Condition:
+        """When the total passes the test, said by the fewer cases."""
+        passing, failing = [t for t in self if test(t)], [t for t in self if not test(t)]
+        if len(passing) <= len(failing):
+            return self._logic.any_of(self[total] for total in passing)
+        return self._logic.negate(self._logic.any_of(self[total] for total in failing))
 
 
 class Operators:
@@ -82,9 +122,34 @@ class Operators:
             raise self._source.error(node, "what a slot holds cannot be mixed with decimals")
         return Cases({int(result): self._logic.any_of(whens) for result, whens in found.items()})
 
+    def total(self, node: Node, terms: list[Value]) -> Cases | None:
+        """The sum of many whole numbers that depend on the state; None for any other terms."""
+        if sum(isinstance(term, Slot | Cases) for term in terms) <= _FEW_TERMS:
+            return None
+        parts = [self.cases(node, term) for term in terms]
+        if not all(isinstance(value, int) for part in parts for value in part):
+            return None
+
+        def halved(run: list[Mapping[int, Condition]]) -> Mapping[int, Condition]:
+            if len(run) == 1:
+                return run[0]
+            left, right = halved(run[: len(run) // 2]), halved(run[len(run) // 2 :])
+            self._source.spend(node, len(left) * len(right))
+            return _Sum(left, right, self._logic, partial(self.checked, node))
+
+        return Cases(cast(Mapping[Label, Condition], halved(parts)))
+
     def compare(self, node: Node, sign: str, a: Value, b: Value, given: Condition) -> Condition:
         if isinstance(a, int | float) and isinstance(b, int | float):
             return TRUE if _OPERATIONS[sign](a, b) else FALSE
+        if sign in ("==", "!=") and isinstance(a, Condition) and isinstance(b, Condition):
+            logic, b = self._logic, b if sign == "==" else self._logic.negate(b)
+            neither = logic.all_of([logic.negate(a), logic.negate(b)])
+            return logic.any_of([logic.all_of([a, b]), neither])
+        if isinstance(a, Cases) and isinstance(a.when, _Sum) and isinstance(b, int):
+            return a.when.where(lambda total: _OPERATIONS[sign](total, b))
+        if isinstance(b, Cases) and isinstance(b.when, _Sum) and isinstance(a, int):
+            return b.when.where(lambda total: _OPERATIONS[sign](a, total))
         if sign in ("==", "!="):
             same = self._equal(node, a, b)
             return same if sign == "==" else self._logic.negate(same)

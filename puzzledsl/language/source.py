@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from lark import Token
@@ -45,6 +47,14 @@ class Source:
         place = node if isinstance(node, Token) else getattr(node, "meta", None)
         line, column = getattr(place, "line", 1), getattr(place, "column", 1)
         return error_at(self.file, self.text, line, column, cause)
+
+    @contextmanager
+    def blaming(self, node: Node) -> Iterator[None]:
+        """Give a place to the errors of code that sees no syntax."""
+        try:
+            yield
+        except PuzzleError as fault:
+            raise self.error(node, str(fault).partition("\n")[0]) from None
 
     def spend(self, node: Node, steps: int = 1) -> None:
         self.latest = node

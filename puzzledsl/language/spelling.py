@@ -79,6 +79,7 @@ class Slots:
             while name in taken or (name in group.slots and not lone):
                 name += "_"
             axes, count = _axes(group), len(group.slots)
+            places = group.places if axes else ()
             spellings = [_spellings(slot, group) for slot in group.slots]
             every = set[str]().union(*spellings)
             if not axes and (every & taken or len(every) < sum(map(len, spellings))):
@@ -89,8 +90,10 @@ class Slots:
             taken |= {name} if axes else {name, *every}
             if axes:
                 head = name if is_name(name) else quoted(name)
-                self.axes.append(f"[{', '.join(map(_axis, axes))}]")
-                self._words += (f"{head}[{','.join(map(_index, i))}]" for i in product(*axes))
+                indices = list(product(*axes))
+                indices = [indices[place] for place in places] or indices
+                self.axes.append(_extent(axes, indices if places else []))
+                self._words += (f"{head}[{','.join(map(_index, i))}]" for i in indices)
             else:
                 self.axes.append("")
                 self._words += map(word, group.slots)
@@ -127,10 +130,39 @@ def _spellings(slot: str, group: SlotSet) -> set[str]:
 def _axes(group: SlotSet) -> list[list[Label]]:
     """The values of each index, if the slots' names are those of an indexed set."""
     indices = [slot[len(group.name) + 1 : -1].split(",") for slot in group.slots]
+    if group.places:
+        return _axes_with_holes(group, indices)
     axes = [list(dict.fromkeys(map(as_label, column))) for column in zip(*indices, strict=False)]
     names = (f"{group.name}[{','.join(map(str, index))}]" for index in product(*axes))
     fits = tuple(islice(names, len(group.slots) + 1)) == group.slots
     return axes if fits and all(isinstance(axis[0], int) or axis[1:] for axis in axes) else []
+
+
+def _axes_with_holes(group: SlotSet, indices: list[list[str]]) -> list[list[Label]]:
+    """A row that is all holes has left no name, so any unused one serves."""
+    every = list(product(*map(range, group.shape)))
+    axes: list[list[Label]] = []
+    for axis, size in enumerate(group.shape):
+        pairs = zip(group.places, indices, strict=True)
+        known = {every[place][axis]: as_label(index[axis]) for place, index in pairs}
+        shifts = {label - n if isinstance(label, int) else None for n, label in known.items()}
+        shift = shifts.pop() if len(shifts) == 1 else None
+        axes.append([known.get(n, f"hole{n}") if shift is None else n + shift for n in range(size)])
+    return axes
+
+
+def _extent(axes: list[list[Label]], kept: list[tuple[Label, ...]]) -> str:
+    """With `kept`, all other places are holes."""
+    if not kept:
+        return f"[{', '.join(map(_axis, axes))}]"
+    names = [f"i{n}" for n in range(1, len(axes) + 1)]
+    rows = []
+    for leading, run in groupby(kept, lambda index: index[:-1]):
+        tests = [f"{name} == {_index(value)}" for name, value in zip(names, leading, strict=False)]
+        last = _axis([index[-1] for index in run])
+        rows.append(" and ".join([*tests, f"{names[-1]} in {last}"]))
+    ranges = (f"{name} in {_axis(axis)}" for name, axis in zip(names, axes, strict=True))
+    return f"[{', '.join(ranges)} if {' or '.join(rows)}]"
 
 
 def _axis(values: list[Label]) -> str:

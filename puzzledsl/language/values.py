@@ -29,6 +29,7 @@ class Group:
     first: int
     slots: tuple[str, ...]
     axes: tuple[dict[Label, int], ...] = ()  # for each index, its values' positions
+    places: dict[int, int] = field(default_factory=dict)  # with holes: each slot by its place
     orientations: int = 1
     variable: bool = False
     stickers: bool = False

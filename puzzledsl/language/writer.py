@@ -8,8 +8,20 @@ from collections.abc import Iterable, Iterator
 from puzzledsl.errors import PuzzleError
 from puzzledsl.language.spelling import Slots, abridged, is_name, move_word, quoted, word, wrapped
 from puzzledsl.model import turns
+from puzzledsl.model.blocks import GAP
 from puzzledsl.model.definition import Definition
-from puzzledsl.model.parts import AllOf, Condition, Goal, Holds, Look, Method, Move, Notation, Rule
+from puzzledsl.model.parts import (
+    AllOf,
+    Cells,
+    Condition,
+    Goal,
+    Holds,
+    Look,
+    Method,
+    Move,
+    Notation,
+    Rule,
+)
 
 
 def write(puzzle: Definition) -> str:
@@ -26,8 +38,10 @@ class _Writer:
         yield [f"puzzle {word(puzzle.name or 'unnamed')}"]
         yield (line for n in range(len(puzzle.sets)) for line in self._declaration(n))
         yield (line for n in range(len(puzzle.sets)) for line in self._labelling(n))
+        yield (line for n in range(len(puzzle.sets)) for line in self._start(n))
         yield self._restrictions()
-        yield (self._move("move", move) for move in puzzle.declared)
+        steps = len(puzzle.board.steps()) if puzzle.board else 0  # the picture declares them
+        yield (self._move("move", move) for move in puzzle.declared[steps:])
         yield (self._move("rotation", move) for move in puzzle.rotations)
         yield (self._move("alias", move) for move in puzzle.aliases)
         yield (self._move("regrip", move) for move in puzzle.regrips)
@@ -49,14 +63,31 @@ class _Writer:
         if puzzle.look:
             yield self._look(puzzle.look)
 
-    def _home(self, number: int) -> list[tuple[int, int]]:
+    def _pieces(self, number: int, cells: Cells) -> list[tuple[int, int]]:
         k = self._puzzle.sets[number].orientations
-        return [divmod(self._puzzle.home[slot], k) for slot in self._puzzle.slots_of(number)]
+        return [divmod(cells[slot], k) for slot in self._puzzle.slots_of(number)]
+
+    def _is_board(self, number: int) -> bool:
+        return bool(self._puzzle.blocks and self._puzzle.blocks.set_number == number)
+
+    def _picture(self, number: int) -> Iterator[str]:
+        puzzle, group = self._puzzle, self._slots.sets[number]
+        height, width = group.shape
+        marks = ["#"] * (height * width)
+        pieces = self._pieces(number, puzzle.origin)
+        for place, (label, _) in zip(group.places or range(len(marks)), pieces, strict=True):
+            marks[place] = group.labels[label].replace(GAP, ".")
+        manner = " lengthwise" * bool(puzzle.blocks and puzzle.blocks.lengthwise)
+        yield f"blocks {word(group.name)}{manner} {{"
+        yield from (f'    "{" ".join(marks[n : n + width])}"' for n in range(0, len(marks), width))
+        yield "}"
 
     def _declaration(self, number: int) -> Iterator[str]:
         group, axes = self._slots.sets[number], self._slots.axes[number]
         labels = ["{", *abridged(map(word, group.labels)), "}"]
-        if group.variable and axes:
+        if self._is_board(number):
+            yield from self._picture(number)
+        elif group.variable and axes:
             yield wrapped(f"var {word(group.name)}{axes}: ", labels)
         elif group.variable:
             if is_name(group.name) and group.name not in group.slots:
@@ -69,25 +100,39 @@ class _Writer:
             words += [] if axes else ["{", *abridged(map(word, group.slots)), "}"]
             if group.orientations > 1 and not group.stickers:
                 words.append(f"orientations {group.orientations}")
-            met = list(dict.fromkeys(label for label, _ in self._home(number)))
+            met = list(dict.fromkeys(label for label, _ in self._pieces(number, self._puzzle.home)))
             foreign = group.stickers and not set(group.labels) <= set(group.slots)
             if foreign or met != list(range(len(group.labels))):
                 words += [":", *labels]
             yield wrapped(f"pieces {word(group.name)}{axes} ", words)
 
     def _labelling(self, number: int) -> Iterator[str]:
+        group, words = self._slots.sets[number], self._labels(number, self._puzzle.home)
+        numbers = map(str, range(1, len(words) + 1))
+        default = numbers if self._slots.axes[number] else map(word, group.slots)
+        if self._is_board(number):
+            default = iter(self._labels(number, self._puzzle.origin))
+        if group.variable or words != list(default):
+            yield self._assigned("goal ", number, words)
+
+    def _start(self, number: int) -> Iterator[str]:
+        if self._puzzle.initial and not self._is_board(number):
+            yield self._assigned("start ", number, self._labels(number, self._puzzle.initial))
+
+    def _labels(self, number: int, cells: Cells) -> list[str]:
         group, words = self._slots.sets[number], []
-        for label, twist in self._home(number):
+        for label, twist in self._pieces(number, cells):
             period = group.period(label)
             hidden = "" if period == group.orientations else "?" if period == 1 else f"%{period}"
             words.append(word(group.labels[label]) + (f"+{twist}" if twist else "") + hidden)
-        numbers = map(str, range(1, len(words) + 1))
-        default = numbers if self._slots.axes[number] else map(word, group.slots)
-        if group.variable or words != list(default):
-            *others, last = self._slots.several(self._puzzle.slots_of(number))
-            words = abridged(words)
-            words[0] = "[" + words[0]
-            yield wrapped("goal ", [*(f"{name}," for name in others), last, "=", *words], "]")
+        return words
+
+    def _assigned(self, keyword: str, number: int, labels: list[str]) -> str:
+        *others, last = self._slots.several(self._puzzle.slots_of(number))
+        first, *rest = abridged(labels)
+        return wrapped(
+            keyword, [*(f"{name}," for name in others), last, "=", f"[{first}", *rest], "]"
+        )
 
     def _restrictions(self) -> Iterator[str]:
         puzzle = self._puzzle
@@ -127,6 +172,7 @@ class _Writer:
         fixed = move.rules and all(r.when == AllOf(()) and not r.writes for r in move.rules)
         oneway = kind == "move" and (fixed or (move.turn and not move.powers))
         head = f"{'oneway ' if oneway else ''}{kind} {move_word(move.name)}"
+        head += f" cost {move.cost}" * (move.cost != 1)
         if move.turn is None:
             return "\n".join([f"{head} {{", *map(self._rule, move.rules or [self._never()]), "}"])
         held = sorted(turns.touched(move.turn) | move.grips)
@@ -188,6 +234,8 @@ class _Writer:
         return words[1:] or ["all()" if every else "any()"]
 
     def _goal(self, goal: Goal) -> list[str]:
+        if goal.when is not None:
+            return ["if", *self._condition(goal.when)]
         words = []
         for kind in ("solved", "placed", "oriented"):
             if slots := getattr(goal, kind):

@@ -35,6 +35,8 @@ def holds(puzzle: Definition, condition: Condition, cells: Ints) -> Flags:
 def solved_all(puzzle: Puzzle, cells: Ints) -> Flags:
     """For each state, whether it meets the puzzle's goal."""
     aim, k = puzzle.aim, puzzle.orientations
+    if aim and aim.when is not None:
+        return holds(puzzle, aim.when, cells)
     result = np.zeros(len(cells), bool)
     for target in puzzle.player.targets(puzzle.home):
         met = np.ones(len(cells), bool)

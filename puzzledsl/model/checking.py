@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 
-from puzzledsl.model.definition import MAX_POINTS, Definition
+from puzzledsl.model.definition import MAX_COST, MAX_POINTS, Definition
 from puzzledsl.model.parts import Condition, Holds, Move
 
 
@@ -23,8 +24,14 @@ def check_definition(puzzle: Definition) -> None:
         _require(0 < len(group.labels) * group.orientations <= 1 << 16 and group.slots, "set")
         _require(len(group.periods) in (0, len(group.labels)), "set")
         _require(all(p > 0 and group.orientations % p == 0 for p in group.periods), "set")
+        _require(len(group.places) in (0, len(group.slots)), "set")
+        _require(all(0 <= place < math.prod(group.shape) for place in group.places), "set")
     _require(0 < sum(puzzle.orientations) <= MAX_POINTS, "size")
     _cells(puzzle, zip(range(len(puzzle.set_of)), puzzle.home, strict=True))
+    _cells(puzzle, zip(range(len(puzzle.set_of)), puzzle.origin, strict=True))
+    if puzzle.blocks:
+        board = puzzle.sets[puzzle.blocks.set_number]
+        _require(len(board.shape) == 2 and board.orientations == 1 and puzzle.board, "board")
     for move in (*puzzle.declared, *puzzle.rotations, *puzzle.aliases, *puzzle.regrips):
         _move(puzzle, move)
     _require(all(move.turn for move in puzzle.regrips), "regrip")
@@ -35,9 +42,12 @@ def check_definition(puzzle: Definition) -> None:
     _cells(puzzle, ((slot, label * puzzle.orientations[slot]) for slot, label in puzzle.forbidden))
     for goal in (*puzzle.goals, *([puzzle.aim] if puzzle.aim else [])):
         _cells(puzzle, ((slot, 0) for slot in goal.solved | goal.placed | goal.oriented))
+        if goal.when is not None:
+            _condition(puzzle, goal.when)
 
 
 def _move(puzzle: Definition, move: Move) -> None:
+    _require(0 <= move.cost <= MAX_COST, "cost")
     if move.turn:
         _require(sorted(move.turn.source) == list(range(len(puzzle.home))), "move")
         _require(len(move.turn.twist) == len(puzzle.home), "move")
@@ -47,7 +57,11 @@ def _move(puzzle: Definition, move: Move) -> None:
         _cells(puzzle, rule.writes)
         _cells(puzzle, ((slot, 0) for carry in rule.carries for slot in carry[:2]))
         _require(all(puzzle.set_of[a] == puzzle.set_of[b] for a, b, _ in rule.carries), "move")
-        _cells(puzzle, ((test.slot, 0) for test in tests(rule.when)))
+        _condition(puzzle, rule.when)
+
+
+def _condition(puzzle: Definition, condition: Condition) -> None:
+    _cells(puzzle, ((test.slot, 0) for test in tests(condition)))
 
 
 def _cells(puzzle: Definition, contents: Iterable[tuple[int, int]]) -> None:

@@ -10,8 +10,11 @@ from typing import TypeVar
 
 from puzzledsl.errors import PuzzleError, move_suggestion
 from puzzledsl.model import turns
+from puzzledsl.model.blocks import Board
 from puzzledsl.model.parts import (
+    Blocks,
     Cells,
+    Condition,
     Form,
     Goal,
     Look,
@@ -24,6 +27,7 @@ from puzzledsl.model.parts import (
 )
 
 MAX_POWERS = 1000  # a move of higher order gets only its inverse
+MAX_COST = 10_000  # of a move; totals have 30 bits
 MAX_POINTS = 30_000  # stickers in all; the kernels number them in 16 bits
 
 Derived = TypeVar("Derived")
@@ -64,6 +68,8 @@ class Definition:
     notations: tuple[Notation, ...] = ()
     spellings: tuple[tuple[int, str, int], ...] = ()  # (set, a further word for a cell, that cell)
     notes: tuple[str, ...] = field(default=(), compare=False)  # what its reader skipped
+    initial: Cells | None = None  # the declared start
+    blocks: Blocks | None = None
 
     @cached_property
     def set_of(self) -> tuple[int, ...]:
@@ -81,6 +87,27 @@ class Definition:
     @property
     def has_conditions(self) -> bool:
         return bool(self.bonds or self.forbidden) or any(m.turn is None for m in self.declared)
+
+    @cached_property
+    def has_costs(self) -> bool:
+        return any(move.cost != 1 for move in self.moves)
+
+    @property
+    def goal_condition(self) -> Condition | None:
+        return self.aim.when if self.aim else None
+
+    @property
+    def origin(self) -> Cells:
+        """Where moves are played from when no state is given."""
+        return self.initial or self.home
+
+    @cached_property
+    def board(self) -> Board | None:
+        """The geometry of its sliding blocks, if it has any."""
+        if self.blocks is None:
+            return None
+        number = self.blocks.set_number
+        return Board(self.sets[number], self.slots_of(number), self.home, self.blocks)
 
     def slots_of(self, set_number: int) -> range:
         start = sum(len(group.slots) for group in self.sets[:set_number])
@@ -102,7 +129,7 @@ class Definition:
         """The moves that an answer may use, each counting as one."""
         found: dict[str, Move] = {}
         if self.allowed is None:
-            chosen = [(move, 1) for move in self.declared]
+            chosen = [(move, 1) for move in (*self.declared, *self._runs)]
         else:
             chosen = [self._allowed(name) for name in self.allowed]
         for move, step in chosen:
@@ -142,8 +169,12 @@ class Definition:
         return named[name]
 
     @cached_property
+    def _runs(self) -> tuple[Move, ...]:
+        return self.board.runs() if self.board and self.metric == "run" else ()
+
+    @cached_property
     def _written(self) -> dict[str, Move]:
-        kinds = self.aliases, self.regrips, self.rotations, self.declared
+        kinds = self._runs, self.aliases, self.regrips, self.rotations, self.declared
         return {move.name: move for moves in kinds for move in moves}
 
     @cached_property
@@ -202,6 +233,15 @@ class Definition:
             if other and other.turn == turn:
                 return other
         return replace(move, name=f"{move.name}^{forward}", turn=turn)
+
+
+def check_metric(definition: Definition, metric: str) -> None:
+    known = ["power", "quarter"] + ["step", "run"] * bool(definition.blocks)
+    if metric in ("step", "run") and metric not in known:
+        raise PuzzleError(f"the metric '{metric}' is for sliding blocks, and there are none")
+    if metric not in known:
+        names = "'step' or 'run'" if definition.blocks else "'power' or 'quarter'"
+        raise PuzzleError(f"the metric is {names}, not '{metric}'")
 
 
 def kept_with(definition: Definition, make: Callable[[Definition], Derived]) -> Derived:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 Cells = tuple[int, ...]
-Metric = Literal["power", "quarter"]
+Metric = Literal["power", "quarter", "step", "run"]  # the last two are for sliding blocks
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class SlotSet:
     variable: bool = False
     stickers: bool = False  # each letter of a slot's name or label is a sticker's colour
     shape: tuple[int, ...] = ()  # the extents of an indexed set
+    places: tuple[int, ...] = ()  # if that shape has holes: where in it each slot lies
 
     def period(self, label: int) -> int:
         return self.periods[label] if self.periods else self.orientations
@@ -81,6 +82,15 @@ class Move:
     rules: tuple[Rule, ...] = ()
     powers: bool = True  # does a turn bring its inverse and powers? Not if it is one-way
     grips: frozenset[int] = frozenset()  # slots that turn with it unseen; only bonds notice
+    cost: int = 1  # each of its powers costs the same
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """A set is a board on which the cells with one label slide together; see blocks.py."""
+
+    set_number: int
+    lengthwise: bool = False  # a block that is longer one way slides only that way
 
 
 @dataclass(frozen=True)
@@ -114,6 +124,7 @@ class Goal:
     placed: frozenset[int] = frozenset()  # the home label with any twist
     oriented: frozenset[int] = frozenset()  # any label with the home twist
     any_rotation: bool = False  # the home state may first be turned by the puzzle's rotations
+    when: Condition | None = None  # instead of all that; the home state need not meet it
 
 
 @dataclass(frozen=True)

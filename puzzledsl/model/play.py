@@ -63,6 +63,8 @@ class Player:
         aim, k = self._puzzle.aim, self._puzzle.orientations
         if aim is None:
             return cells == home
+        if aim.when is not None:
+            return is_true(self._puzzle, aim.when, cells)
         twisted = self._puzzle.twisted
         return any(
             all(cells[s] == target[s] for s in aim.solved)

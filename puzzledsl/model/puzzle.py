@@ -10,7 +10,7 @@ from typing import Any
 
 from puzzledsl.errors import PuzzleError, suggestion
 from puzzledsl.model import state_text, turns
-from puzzledsl.model.definition import Definition
+from puzzledsl.model.definition import Definition, check_metric
 from puzzledsl.model.holding import holding
 from puzzledsl.model.notation import read_moves, split_names
 from puzzledsl.model.parts import Cells, Goal, Metric, Move
@@ -28,8 +28,13 @@ class Puzzle(Definition):
 
     @property
     def goal(self) -> State:
-        """The solved state."""
+        """The solved state. Where the goal is a condition, just the declared labels."""
         return State(self, self.home)
+
+    @property
+    def start(self) -> State | None:
+        """The state that the file declares as its start, if it does."""
+        return State(self, self.initial) if self.initial else None
 
     def state(self, text: StateLike) -> State:
         """Read a state: the label in every slot, or the colours of the declared facelets."""
@@ -42,11 +47,11 @@ class Puzzle(Definition):
         *,
         notation: str | None = None,
     ) -> State:
-        """The state after the moves, played from `state` or else from the goal.
+        """The state after the moves, played from `state`, or else from the start or the goal.
 
         After a regrip it is the state of the puzzle as it is then held.
         """
-        cells = self.home if state is None else self.state(state).cells
+        cells = self.origin if state is None else self.state(state).cells
         return State(self, played(self, cells, read_moves(self, _joined(moves), notation)))
 
     def spell(self, moves: str | Iterable[str], notation: str) -> str:
@@ -63,12 +68,12 @@ class Puzzle(Definition):
         moves: str | Iterable[str] | None = None,
         goal: str | None = None,
         any_rotation: bool = False,
+        start: StateLike | None = None,
     ) -> Puzzle:
-        """This puzzle under another metric, with only some moves, or with another goal."""
-        puzzle = self
+        """This puzzle under another metric, with only some moves, or with another goal or start."""
+        puzzle = self if start is None else replace(self, initial=self.state(start).cells)
         if metric is not None:
-            if metric not in ("power", "quarter"):
-                raise PuzzleError(f"the metric is 'power' or 'quarter', not '{metric}'")
+            check_metric(self, metric)
             puzzle = replace(puzzle, metric=metric)
         if moves is not None:
             names = split_names(moves) if isinstance(moves, str) else moves
@@ -150,9 +155,18 @@ def read_target(puzzle: Puzzle, given: StateLike) -> tuple[Puzzle, State]:
     else:
         cells = state_text.read_cells(puzzle, _text(given), as_written=True)
     if not state_text.has_the_goals_pieces(puzzle, cells):
-        puzzle = replace(puzzle, home=cells, regrips=(), shorthands=())
+        if puzzle.blocks:
+            state_text.check_state(puzzle, cells)
+        puzzle = replace(puzzle, home=cells, regrips=(), shorthands=(), initial=None)
     state_text.check_state(puzzle, cells)
     return puzzle, State(puzzle, cells)
+
+
+def aimed_at(puzzle: Puzzle, target: Cells) -> Puzzle:
+    """A partial goal is measured against the target, and a condition gives way to it."""
+    if puzzle.goal_condition is not None:
+        return replace(puzzle, home=target, aim=None, initial=None)
+    return puzzle if target == puzzle.home else replace(puzzle, home=target, initial=None)
 
 
 def played(puzzle: Puzzle, cells: Cells, moves: Sequence[Move]) -> Cells:
@@ -172,6 +186,8 @@ def _joined(moves: str | Iterable[str]) -> str:
 
 
 def _in_any_rotation(puzzle: Puzzle) -> Puzzle:
+    if puzzle.goal_condition is not None:
+        raise PuzzleError(f"the goal of {puzzle.name} is a condition, which rotations do not turn")
     if puzzle.rotations:
         aim = puzzle.aim or Goal("goal", frozenset(range(len(puzzle.home))))
         return replace(puzzle, aim=replace(aim, any_rotation=True))

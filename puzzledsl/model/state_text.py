@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections import Counter
 from contextlib import suppress
 from operator import getitem
 
 from puzzledsl.errors import PuzzleError, suggestion
+from puzzledsl.model.blocks import GAP
 from puzzledsl.model.definition import Definition, kept_with
 from puzzledsl.model.facelets import Facelets, colours_of
 from puzzledsl.model.holding import holding
 from puzzledsl.model.parts import Cells, SlotSet
 from puzzledsl.textfile import tidy, unescaped
 
-GAP = "_"
 MAX_AXES = 10
 
 _TWISTED = re.compile(r"(.+)\+([0-9]{1,9})")
@@ -81,6 +82,8 @@ def check_state(definition: Definition, cells: Cells) -> None:
     """Refuse a state with the wrong pieces, or with one in a forbidden position."""
     if not has_the_goals_pieces(definition, cells):
         raise PuzzleError(_wrong_pieces(definition, cells))
+    if definition.board:
+        definition.board.check(cells)
     for slot, label in definition.forbidden:
         if cells[slot] // definition.orientations[slot] == label:
             name = definition.sets[definition.set_of[slot]].labels[label]
@@ -104,6 +107,8 @@ class _Tables:
             texts = [f"{label}+{t}" if t else label for label in group.labels for t in range(k)]
             free = group.variable or number in rewritten
             declared = {word: cell for n, word, cell in definition.spellings if n == number}
+            if definition.blocks and definition.blocks.set_number == number:
+                declared.setdefault(".", group.labels.index(GAP))  # as in the picture
             known = _spellings(group, texts, declared)
             short = {cell // k for word, cell in known.items() if len(word) == 1}
             self.runs_together &= len(short) == len(group.labels)
@@ -153,11 +158,27 @@ def _read_slowly(definition: Definition, text: str, as_written: bool) -> Cells:
         if len(words) != size or facelets.are_the_slots:
             as_labels = len(words) == size
             return facelets.read(letters, as_written=as_written, as_labels=as_labels)
+    words = _without_holes(definition, words)
     if len(words) != size:
         if not (tables.runs_together and len("".join(words)) == size):
             raise PuzzleError(_wrong_count(definition, words))
         words = list("".join(words))
     return tuple(_read_cell(definition, slot, word) for slot, word in enumerate(words))
+
+
+def _without_holes(definition: Definition, words: list[str]) -> list[str]:
+    """A board may be typed as its whole rectangle, with anything but a piece in the holes."""
+    group, *others = definition.sets
+    area = math.prod(group.shape)
+    marks = words if len(words) == area else list("".join(words))
+    if others or not group.places or len(words) == len(group.slots) or len(marks) != area:
+        return words
+    known = _tables(definition).cells[0]
+    for place in sorted(set(range(area)) - set(group.places)):
+        if marks[place] in known and group.labels[known[marks[place]] // group.orientations] != GAP:
+            cause = f"position {place + 1} of the state is a hole in the board"
+            raise PuzzleError(f"{cause}, so it cannot hold {marks[place]!r}")
+    return [marks[place] for place in group.places]
 
 
 def _without_punctuation(definition: Definition, text: str) -> str:
@@ -169,7 +190,7 @@ def _without_punctuation(definition: Definition, text: str) -> str:
     shape = definition.sets[0].shape
     rows = [len(_words(row)) for row in _ROW.findall(text)]
     is_grid = len(definition.sets) == 1 and len(shape) == 2 and len(rows) > 1
-    if is_grid and sum(rows) == len(definition.home) and rows != [shape[1]] * shape[0]:
+    if is_grid and sum(rows) == math.prod(shape) and rows != [shape[1]] * shape[0]:
         raise PuzzleError(
             f"{definition.name} has {shape[0]} rows of {shape[1]}, "
             f"but these rows have {', '.join(map(str, rows[:20]))}"
