@@ -13,7 +13,7 @@ from puzzledsl.errors import IllegalMove, Inconsistent, OutOfBudget, Unfinished,
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
 
-Bound = NewType("Bound", int)  # no solution has fewer moves
+Bound = NewType("Bound", int)  # no solution costs less; a move costs 1 unless the puzzle says otherwise
 
 NO_BOUND = Bound(0)
 NO_WAY = "no sequence of moves reaches the goal"
@@ -29,7 +29,21 @@ def at_distance(moves: int) -> Bound:
     return Bound(moves)
 
 
-NOT_SOLVED = none_within(0)
+def estimated(cost: int) -> Bound:
+    """An admissible heuristic: no move lowers it by more than the move costs, and at a goal it is 0."""
+    return Bound(max(cost, 0))
+
+
+NOT_SOLVED = none_within(0)  # where every move costs 1
+
+
+def not_solved(puzzle: Puzzle) -> Bound:
+    """Some move has to be played."""
+    return Bound(min((move.cost for move in puzzle.moves), default=1))
+
+
+def cost_of(puzzle: Puzzle, moves: Sequence[int]) -> int:
+    return sum(puzzle.moves[move].cost for move in moves) if puzzle.has_costs else len(moves)
 
 
 def is_optimal(length: int, bound: Bound) -> bool:
@@ -58,9 +72,10 @@ def exhausted(reason: str = NO_WAY) -> Unsolvable:
     return Unsolvable(reason)
 
 
-def unfinished(cause: object, bound: Bound) -> Unfinished:
+def unfinished(cause: object, bound: Bound, *, has_costs: bool = False) -> Unfinished:
     """A budget ran out, and so much was proved until then."""
-    return Unfinished(f"{cause}; no solution has fewer than {bound} moves", bound)
+    less = f"costs less than {bound}" if has_costs else f"has fewer than {bound} moves"
+    return Unfinished(f"{cause}; no solution {less}", bound)
 
 
 def proved_by(stop: OutOfBudget) -> Bound:

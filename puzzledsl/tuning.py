@@ -6,6 +6,7 @@ second, measured on one core of a 2.6 GHz server. Changing a pace changes which 
 
 # Paces, and how much a kernel does before it returns to Python: a few milliseconds' worth.
 LOOK_SECONDS = 5e-6  # the Python that surrounds each look at a budget
+KERNEL_SECONDS = 0.004
 BREADTH_FIRST_PACE = 6e8  # a step is a piece of a child; hashing the child counts as 20
 BREADTH_FIRST_STEPS = 1_000_000
 DEPTH_FIRST_PACE = 2e7  # a step enters or leaves a node
@@ -29,7 +30,7 @@ FOUND_ROOM = 256  # solutions that an exhaustive search collects before it passe
 
 # Which methods are tried.
 COMPILE_SECONDS = 80  # of work, when no time is given
-TABLED_STATES = 4_000_000  # up to here, every state's distance is stored
+TABLED_STATES = 1 << 22  # up to here, every state's distance is stored
 STAGED_STATES = 1e72  # beyond this, stages take too long to build
 CYCLED_STATES = 1e22  # below this, stages are far shorter than cycles
 RIVAL_SHARE = 0.5  # of the work, for the first of two rivals
@@ -120,19 +121,57 @@ INSERTION_WIDTH = 400  # words in the beam of insertions, at most
 PRELUDE_WIDTH = 100_000  # states in the beam of the greedy opening, at most
 PRELUDE_PATIENCE = 25  # its layers without a better state
 
-# Additive pattern databases, and the beam on them.
+# Additive pattern databases.
 PATTERN_ENTRIES = 20_000_000  # in one table
 PATTERN_PACE = 20_000_000  # arrangements times shapes filled in a second, on two cores
 PATTERN_SECONDS = 300  # at most
 PATTERN_SHAPES = 2000  # each is a bit for every entry while a table is filled
 PATTERN_VIEWS = 2  # symmetric readings; a third would prune less than it costs
-FIRST_WIDTH, MOST_WIDTH = 150, 300_000
-FEW_GROUPS = 8  # with more tables, a beam for all pieces loses its way
+
+# The beam.
+FIRST_WIDTH, MOST_WIDTH = 100, 2_000_000
+WIDTH_GROWTH = 4  # from one search to the next, while there is no solution
+WIDEST_SHARE = 0.5  # of the time that is left, for the widest search; the rest is for restarts
+OPENING_SHARES = 0.0, 0.6  # of the best solution, kept by a restart: least and most
+RESTART_NOISE = 0.2  # by which a restart varies each weight of the score
+DEEPEST_BEAM = 50_000  # layers
+BEAM_PATIENCE = 80, 0.1  # layers without a lower score, and a share of all, before a beam gives up
+STALLED_SHARES = 0.6, 0.95  # of the way to a stall, kept when there is no time to start again
+BEAM_GRACE = 0.1  # seconds that a solve may overrun, to have any answer from the beam
+BEAM_NEARBY_STATES = 1_000_000  # round the goal; a score is at its worst in the last moves
+SCORE_PACE = 3e8  # terms of a score
+LEAST_MEMORY = 0.45  # moves in which a score forgets a state, over the moves that a state needs
+BEAM_TRIAL_STATES, BEAM_TRIAL_SECONDS = 4, 0.2  # for each score, and against the other methods
+TIGHT = 1.15  # a beam whose answers are within this factor of a lower bound needs no better score
+UNRIVALLED = 1.4  # and within this one, no other method could do much better
+BACKUP_METHOD_SHARE = 0.08  # of a solve, for a method that only answers if the beam does not
+SCORED_ENTRIES = 30_000_000  # points times colours times moves, at most
+PATTERN_SHARE = 0.4  # of a compile, for additive pattern databases beside a beam
+MOST_SCORED = 400  # points; a larger puzzle is scored by single pieces alone
+MOST_PAIRED = 36  # points, for the distances of all pairs
+
+# The score where a move shifts one piece, in moves. These did best on square boards of 36 to 100.
+SQUARED_DISTANCE = 0.45  # stragglers cost more than their distance, since the gap must fetch them
+REMOTE_HOME, REMOTE_PLACE = 1.2, 1.2  # on each step, at the rim; so the middle is solved last
+APART = 0.25  # for each step that lies between the homes of two neighbours
+BORDER = 1.4  # for each solved piece beside an unsolved one
+CONFLICT, NEAR_CONFLICT, CONFLICT_FADE = 8.0, 4.4, 0.56  # see heuristics/sliding.py
+SHAPE_QUOTA = 4.0  # in one layer, a shape may have this many times its even share
+
+# The learned score.
+NETWORK_INPUTS = 2600  # points times colours, at most
+NETWORK_SAMPLES = 6_000_000  # states learned from; more gain little
+NETWORK_SECONDS = 20  # for that, at most; beyond COMPILE_SECONDS, which the other methods may use
+WALK_STRETCH = 1.8  # a walk's moves, over the fewest that most states could need
+LEARNING_PACE = 1e9  # weights read or changed
+LEARNING_RATE, LEARNING_BATCH = 0.003, 128
+ANCHORS = 0, 1, 4  # moves for each misplaced piece, added to a network that may be led astray
 
 # Exhaustive search.
 BRANCH_STATES = 3_000_000  # roughly, in a branch that one worker takes
 ROUND_SECONDS = 0.25  # how long found solutions may wait before they are passed on
 FILTER_BITS = (6, 16)  # for each state of a hashed pattern database: needed, and wanted
+HASHED_STATES = 1e9  # in such a database at most, as its rival reckons
 LISTED_STATES = 200_000  # up to here, `distances` lists the states without indexing them
 SHORTCUT_STATES = 8_000_000  # round a word, in the search for shortcuts
 PROOF_STATES = 400_000  # round each end of a word, to show that no other is shorter
@@ -146,13 +185,25 @@ PARENTS, CHILDREN = 1000, 50_000  # mu and lambda, as in the paper
 GENERATIONS = 60  # for one stage, before the run starts again
 
 # Puzzles without a group.
-QUICK_STEPS = 6_000_000  # arrangements times moves that take a second or two to play
 NEAR_STATES = 20_000  # round the goal, kept beside a macro table
-NEAR_STATES_ALONE = 300_000  # where the macros do not settle every state
+NEAR_STATES_ALONE = 300_000  # where a beam ends in it, or the macros do not settle every state
 COUNTING_SECONDS = 10.0  # for a list of all states that may not fit
 MEETING_LAYERS = 24  # searched from both ends before all states are listed instead
 MOST_GOALS = 100_000  # with more solved states than this, a search only goes forward
-BRIEF_STATES, BRIEF_DEPTH = 20_000, 8  # searched for a short answer where there is no table
+BRIEF_STATES = 20_000  # searched for a short answer where there is no table
+TABLE_SHARE = 0.25  # of a compile, for a table of all states that may turn out not to fit
+PROJECTION_ENTRIES = 1 << 22  # in one table of a projection
+TRIAL_PROJECTION = 1 << 16  # the same, to find out whether a beam can beat the macros
+LEAST_PROJECTION = 1 << 10
+PROJECTION_SHARE = 0.4  # of a compile
+SAMPLED_PROJECTIONS = 16  # with fewer, a beam stalls where they disagree
+SAMPLE_SPREAD = 1.2  # the noise on a variable's rank when one is drawn, over their number
+TRIAL_WIDTHS = 200, 3200  # of the beams in that trial
+LAYERS_RECALLED = 40  # by a beam; where moves are often undone, it would go round in circles
+SPENT_WEIGHT = 0.6  # of the cost so far against the bound, which is too low, in a beam's score
+GLANCE_SHARE = 0.15  # of a solve's time, for an exhaustive search that may end early
+FIRST_SHORTCUT_STATES = 200  # searched from each state of an answer
+RULES_SECONDS = 1.0  # for a solve by the beam that names no time
 ORDER_PATIENCE = 20  # changes of order tried in vain, for each pair of columns
 CONTRACTION_WORK = 200_000  # edges followed in contracting one graph, and edges in the next
 FEW_LANDMARKS = 24  # kept when there are too many; the macros are then valid but not shortest

@@ -52,6 +52,10 @@ from puzzledsl.storage import Schema
 from puzzledsl.variables.engine import VariablesEngine
 from puzzledsl.variables.macros import MacroSet, SerialTable
 from puzzledsl.variables.table import DistanceTable
+from puzzledsl.variables.projections import Projections
+from puzzledsl.heuristics.network import Network
+from puzzledsl.heuristics.scored import Score
+from puzzledsl.heuristics.terms import Estimate, Terms
 
 _RECORDS: dict[str, tuple[type, str]] = {
     "Compiled": (Compiled, "puzzle recipe engine"),
@@ -76,7 +80,7 @@ _RECORDS: dict[str, tuple[type, str]] = {
     "Notation": (Notation, "name spellings forms"),
     "Form": (Form, "moves text other"),
     "Recipe": (Recipe, "method order"),
-    "GroupEngine": (GroupEngine, "summary space methods nearby seconds"),
+    "GroupEngine": (GroupEngine, "summary space methods nearby seconds estimate"),
     "Summary": (Summary, "method why details mean_length mean_is_exact rejected cut"),
     "Space": (Space, "pieces alphabet graph chain goal choices conditional is_closed"),
     "Pieces": (Pieces, "orbits point_of copy_of"),
@@ -108,16 +112,24 @@ _RECORDS: dict[str, tuple[type, str]] = {
     ),
     "Fold": (Fold, "rows columns"),
     "Membership": (Membership, "chain goal choices"),
-    "BeamMethod": (BeamMethod, "patterns"),
+    "BeamMethod": (BeamMethod, "patterns score"),
+    "Score": (Score, "name terms network near"),
+    "Terms": (Terms, "single table_of tables"),
+    "Estimate": (Estimate, "terms divisor mean"),
+    "Network": (Network, "first second bias output"),
     "Patterns": (Patterns, "readings"),
     "Readings": (Readings, "group weight table_start tables origin"),
     "Evolution": (Evolution, "phases"),
     "Phase": (Phase, "name letters longest_mutation classes membership"),
     "Nearby": (Nearby, "keys distance radius is_whole"),
-    "VariablesEngine": (VariablesEngine, "summary method macros table"),
+    "VariablesEngine": (VariablesEngine, "summary method macros table projections seconds"),
     "SerialTable": (SerialTable, "columns joins undo shortest reversible only_goal"),
     "MacroSet": (MacroSet, "slots values words quiet full complete"),
-    "DistanceTable": (DistanceTable, "keys distances radius complete"),
+    "DistanceTable": (DistanceTable, "keys distances radius complete from_start"),
+    "Projections": (
+        Projections,
+        "family_start divisor offset weight slot_start table_start slots strides tables",
+    ),
 }
 
 SCHEMA = Schema(_RECORDS, [version1.migrate])

@@ -7,11 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from puzzledsl.groups.shapes import Edges
-from puzzledsl.groups.space import Space
+from puzzledsl.groups.space import Position, Space
+from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Ints, Keys, Longs, Points, Rows
 from puzzledsl.search.breadth_first import NODE_BYTES, BreadthFirst, Tree
 
 SHAPE_KEY = np.uint64(0xD1B54A32D192ED03)
+
+
+def key_of(position: Position) -> np.uint64:
+    """As a search by the space's colour keys has it."""
+    shape = np.array([position.shape + 1], np.uint64) * SHAPE_KEY
+    place = arrays.place_keys(len(position.colours))
+    return np.uint64((shape + place @ arrays.colour_keys(position.colours))[0])
 
 
 class Placements(NamedTuple):

@@ -50,6 +50,10 @@ class Patterns:
             np.add.at(row, group, weight[np.arange(len(element)), element])
         return indices
 
+    def estimates(self, element: Points) -> Ints:
+        """A lower bound for each view."""
+        return np.asarray(self.readings.tables[self.indices(element)].sum(axis=1, dtype=np.int32))
+
     def check(self, space: Space) -> None:
         readings, size = self.readings, space.size
         arrays.expect_runs(readings.table_start, len(readings.tables), 1)

@@ -1,6 +1,6 @@
-"""Additive pattern databases as a lower bound for IDA*, and as a score for the beam.
+"""Additive pattern databases as a lower bound for IDA*.
 
-Both keep each state's place in every table, and update only that of the piece which moves.
+It keeps each state's place in every table, and updates only that of the piece which moves.
 """
 
 from __future__ import annotations
@@ -22,7 +22,7 @@ from puzzledsl.search.beam import Children
 
 
 class Boards(NamedTuple):
-    """States in rows: one for each depth of a path, or for each place in the beam."""
+    """States in rows, one for each depth of a path."""
 
     readings: Readings
     edges: Edges
@@ -119,47 +119,12 @@ class AdditivePaths(NamedTuple):
         return bool(self.boards.shape[depth] == 0)
 
 
-class AdditiveScores(NamedTuple):
-    """The beam's problem. A score is the sum over the views."""
-
-    boards: Boards
-    inverse: Letters
-    piece_keys: Rows[Keys]
-    score: Ints  # this and the next two: for each row
-    key: Keys
-    letter: Letters  # the last
-
-    def children(self, row: int, children: Children, count: int) -> int:
-        boards, edges, shape = self.boards, self.boards.edges, self.boards.shape[row]
-        for edge in range(edges.start[shape], edges.start[shape + 1]):
-            if self.inverse[edges.letter[edge]] == self.letter[row]:
-                continue
-            score, origin = wide(self.score[row]), boards.readings.origin[edge]
-            for view in range(boards.entry.shape[1]):
-                score += _change(boards, row, view, edge)
-            key = self.key[row] + np.uint64(edges.target[edge] - shape) * SHAPE_KEY
-            if origin >= 0:
-                keys = self.piece_keys[boards.holder[row, origin]]
-                key += keys[boards.target[edge]] - keys[origin]
-            children.option[count] = edge
-            children.score[count] = score
-            children.key[count] = key
-            count += 1
-        return count
-
-    def store(self, row: int, children: Children, child: int, new: int) -> None:
-        _play(self.boards, row, children.option[child], new)
-        self.score[new] = children.score[child]
-        self.key[new] = children.key[child]
-        self.letter[new] = self.boards.edges.letter[children.option[child]]
-
-
 class AdditiveDatabase:
     def __init__(self, space: Space, patterns: Patterns) -> None:
         self._space, self._patterns = space, patterns
 
     def first_length(self, start: Branch) -> int:
-        return int(self._estimates(start.element).max())
+        return int(self._patterns.estimates(start.element).max())
 
     def work(self, length: int) -> float:
         return 1.5 ** min(length, 200) / 1000
@@ -173,9 +138,5 @@ class AdditiveDatabase:
             boards_for(self._space, self._patterns.readings, branch, depths),
             tree.follow,
             np.full(depths, branch.state, np.int32),
-            np.tile(self._estimates(branch.element), (depths, 1)),
+            np.tile(self._patterns.estimates(branch.element), (depths, 1)),
         )
-
-    def _estimates(self, element: Points) -> Ints:
-        entries = self._patterns.readings.tables[self._patterns.indices(element)]
-        return np.asarray(entries.sum(axis=1, dtype=np.int32))

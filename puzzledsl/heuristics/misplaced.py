@@ -8,7 +8,7 @@ import numpy as np
 
 from puzzledsl.groups.space import Space
 from puzzledsl.runtime.arrays import Keys, Points, Rows
-from puzzledsl.search.beam import Children
+from puzzledsl.search.beam import UNFINISHED, Children
 
 _SCORE_BITS = np.uint64(0xFFFF)
 
@@ -33,10 +33,14 @@ class Misplaced(NamedTuple):
             children.key[count + letter] = key
         return count + len(self.perms)
 
-    def store(self, row: int, children: Children, child: int, new: int) -> None:
+    def key(self, row: int, children: Children, child: int) -> np.uint64:
+        return np.uint64(children.key[child])
+
+    def store(self, row: int, children: Children, child: int, new: int) -> int:
         perm = self.perms[children.option[child]]
         for piece in range(self.where.shape[1]):
             self.where[new, piece] = perm[self.where[row, piece]]
+        return UNFINISHED
 
 
 def misplaced_from(space: Space, element: Points, rows: int) -> tuple[Misplaced, int]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from puzzledsl.errors import Inconsistent
 from puzzledsl.groups.alphabet import Word
@@ -13,6 +13,9 @@ from puzzledsl.groups.space import Position, Space
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Points
 from puzzledsl.runtime.budget import Budget
+
+if TYPE_CHECKING:
+    from puzzledsl.methods.optimal.nearby import Nearby
 
 Part = tuple[str | int, Word]  # a stage's name, or the point that a macro brings home
 
@@ -23,6 +26,8 @@ class Task:
     position: Position
     budget: Budget  # for telling like pieces apart
     literal: bool = False  # use no symmetry or inverse, and keep the parts
+    nearby: Nearby | None = None
+    bound: int = 0  # no solution is shorter, so one of this length ends the search
 
     @classmethod
     def of_element(cls, space: Space, element: Points, budget: Budget) -> Task:

@@ -1,111 +1,95 @@
-"""Beam search on additive pattern databases: short solutions, if not the shortest."""
+"""Beam search on a score derived from the rules, finished by the table round the goal."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from puzzledsl import tuning
-from puzzledsl.groups.alphabet import Word
-from puzzledsl.groups.branches import Branch
+from puzzledsl.errors import Inconsistent
 from puzzledsl.groups.space import Space
 from puzzledsl.heuristics.additive import Patterns
-from puzzledsl.heuristics.additive_search import AdditiveScores, boards_for
+from puzzledsl.heuristics.scored import Score, ScoredBeams
 from puzzledsl.methods.base import Found, Task
+from puzzledsl.runtime import arrays
 from puzzledsl.runtime.budget import Budget
-from puzzledsl.runtime.parallel import run_together
-from puzzledsl.search.beam import Beam
+from puzzledsl.search import beam
+from puzzledsl.search.widening import Best, Leg, widen
+
+if TYPE_CHECKING:
+    from puzzledsl.heuristics.sliding import SlidingBeams
 
 
 @dataclass(frozen=True)
 class BeamMethod:
-    patterns: Patterns
+    """It has one of the two."""
 
-    @property
-    def groups(self) -> int:
-        return len(self.patterns.readings.table_start) - 2
+    patterns: Patterns | None  # each move shifts one piece; the score follows from that
+    score: Score | None = None
 
     def attempt(self, task: Task, budget: Budget, to_beat: int) -> Found | None:
-        """Each thread runs ever wider beams.
-
-        On a large board one beam for all pieces loses its way, so some threads place a few groups
-        at a time, blind to the rest.
-        """
-        words: list[Word] = []
-        groups, few = self.groups, tuning.FEW_GROUPS
-        state_bytes = 1000 + 4 * task.space.size + 16 * groups + 8 * min(to_beat, 2000)
-        most = min(tuning.MOST_WIDTH, budget.memory // budget.threads // state_bytes)
-
-        def widen(thread: int) -> Iterator[None]:
-            width = tuning.FIRST_WIDTH * (2 + thread) // 2
-            is_whole = groups <= few or (thread % 2 and groups <= 3 * few)
-            stride = groups if is_whole else 2 + thread % 3
-            while width >= tuning.FIRST_WIDTH and not budget.spent():
-                began, longest = budget.now(), min([to_beat, *map(len, words)])
-                word: Word = []
-                for focus in (*range(stride, groups - 2, stride), groups):
-                    leg = _Leg(task, self._scores(task, word, focus, width), focus == groups)
-                    yield from leg.run(longest - len(word), budget)
-                    if leg.word is None:
-                        break
-                    word += leg.word
-                else:
-                    words.append(word)
-                fitting = width * 0.8 * budget.left() / max(budget.now() - began, 1e-4)
-                wider = int(min(most, fitting if fitting < 40 * width else 12 * width))
-                width = wider if wider != width else 0
-
-        run_together(widen(thread) for thread in range(budget.threads))
-        return task.found([("beam", min(words, key=len))]) if words else None
+        """The task has the table round the goal. A long answer still shows where to start again."""
+        if to_beat <= task.bound:
+            return None
+        beams, fanout = self._beams_for(task), int(np.diff(task.space.graph.forward.start).max())
+        best = Best(enough=task.bound)
+        run = partial(_leg, task, beams, best)
+        state_bytes = beams.state_bytes + beam.CHILD_BYTES * fanout + 100
+        seconds = max(budget.left(), 0)
+        widen(run, best, state_bytes, budget)
+        if best.options is None and seconds:
+            grace = budget.untimed().share(1, min(tuning.BEAM_GRACE, 10 * seconds))
+            widen(run, best, state_bytes, grace, (tuning.FIRST_WIDTH, tuning.MOST_WIDTH))
+        if best.options is None:
+            return None
+        return task.found([("beam", list(best.options))])
 
     def check(self, space: Space) -> None:
-        self.patterns.check(space)
+        arrays.require(self.patterns or self.score, "the beam has no score")
+        for part in filter(None, (self.patterns, self.score)):
+            part.check(space)
 
-    def _scores(self, task: Task, word: Word, focus: int, width: int) -> AdditiveScores:
-        """From the state after the word, for the first `focus` groups of pieces."""
-        space, readings, keys = task.space, self.patterns.readings, task.space.piece_keys
-        if focus < self.groups:  # the others join the left-out pieces
-            seen = readings.group[0] < focus
-            group = np.where(seen, readings.group[:1], self.groups).astype(np.int32)
-            starts = readings.table_start.copy()
-            starts[focus:-1] = starts[-2]
-            weight = readings.weight[:1] * seen[:, None]
-            readings = readings._replace(group=group, weight=weight, table_start=starts)
-            keys = keys * seen[:, None]
-        element = space.alphabet.perm(word)[task.solvable]
-        start = Branch(word, space.after(task.position, word).shape, 0, element)
-        scores = AdditiveScores(
-            boards_for(space, readings, start, 2 * width),
-            space.alphabet.inverse,
-            keys,
-            np.empty(2 * width, np.int32),
-            np.empty(2 * width, np.uint64),
-            np.empty(2 * width, np.int16),
-        )
-        scores.score[0] = readings.tables[scores.boards.entry[0]].sum()
-        scores.key[0] = width
-        scores.letter[0] = -1
-        return scores
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @cached_property
+    def _beams(self) -> list[ScoredBeams | SlidingBeams]:
+        return []
+
+    def _beams_for(self, task: Task) -> ScoredBeams | SlidingBeams:
+        if not self._beams and self.score:
+            self._beams.append(ScoredBeams(task.space, self.score))
+        elif not self._beams:
+            from puzzledsl.heuristics.sliding import SlidingBeams  # other solvers start sooner
+
+            assert self.patterns and task.nearby
+            readings, radius = self.patterns.readings, task.nearby.radius + 1
+            self._beams.append(SlidingBeams(task.space, readings, radius))
+        return self._beams[0]
 
 
-class _Leg:
-    """One beam search, to a score of 0. The last leg must also reach the goal's shape."""
-
-    def __init__(self, task: Task, scores: AdditiveScores, is_last: bool) -> None:
-        self._edges, self._scores, self._is_last = task.space.graph.forward, scores, is_last
-        self.word: Word | None = None
-
-    def run(self, longest: int, budget: Budget) -> Iterator[None]:
-        scores, boards = self._scores, self._scores.boards
-        width, fanout = len(scores.key) // 2, int(np.diff(self._edges.start).max())
-        beam = Beam(scores, width, fanout, 255 * boards.entry[0].size)
-        longest = min(longest, 10 * int(scores.score[0]) + 200)
-        while scores.score[beam.best_row] or (self._is_last and boards.shape[beam.best_row]):
-            beam.advance(width)
-            budget.spend((100 + beam.size) * fanout * 15, tuning.BEAM_PACE)
-            if beam.size == 0 or beam.depth >= longest or budget.spent():
-                return
-            yield
-        self.word = self._edges.letter[beam.path(beam.depth)].tolist()
+def _leg(
+    task: Task, beams: ScoredBeams | SlidingBeams, best: Best, leg: Leg, budget: Budget
+) -> Iterator[None]:
+    """Its options are letters."""
+    space, nearby, edges = task.space, task.nearby, task.space.graph.forward
+    assert nearby
+    start = space.after(task.position, leg.opening)
+    problem = beams.problem(start, leg, nearby.index)
+    search = beam.Beam(problem, (leg.width, int(np.diff(edges.start).max())), beams.quota)
+    deepest = min(best.cost - nearby.radius, tuning.DEEPEST_BEAM) - len(leg.opening) - 1
+    budget.spend(50_000 + 500 * len(leg.opening), tuning.NUMPY_PACE)
+    yield from search.run(max(deepest, 1), tuning.SCORE_PACE / beams.child_steps, budget)
+    node, rest = search.end or (search.record_node, None)
+    word = [*leg.opening, *edges.letter[search.path(node)].tolist()]
+    if rest is None:
+        leg.stalled = word
+    elif len(word) + rest < best.cost:
+        endings = nearby.paths(space, space.after(task.position, word), rest, None, budget.untimed())
+        if (ending := next(endings, None)) is None:
+            raise Inconsistent("the table round the goal leads nowhere")
+        best.offer(word + ending, len(word) + rest)

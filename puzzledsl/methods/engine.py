@@ -29,6 +29,9 @@ from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.budget import Budget
+from puzzledsl.heuristics.additive import Patterns
+from puzzledsl.heuristics.terms import Estimate
+from puzzledsl.variables.paths import until_solved
 
 if TYPE_CHECKING:
     from puzzledsl.methods.optimal.deepening import Deepening
@@ -47,11 +50,12 @@ class GroupEngine:
     methods: tuple[AnyMethod, ...]  # the first always answers, and at once; the last gets the time
     nearby: Nearby
     seconds: float  # for a state, when the caller names no time
+    estimate: Estimate | None = None  # a lower bound, where the moves give one worth having
 
     def check(self, puzzle: Puzzle) -> None:
         self.space.check(points.first_points(puzzle)[-1], len(puzzle.moves))
         arrays.require(self.methods and self.seconds >= 0, "there is no method")
-        for part in (*self.methods, self.nearby):
+        for part in (*self.methods, self.nearby, *filter(None, [self.estimate])):
             part.check(self.space)
         arrays.require(self.locator(puzzle).fits, "the tables are for another goal")
 
@@ -74,12 +78,16 @@ class GroupEngine:
         if not literal:
             best, bound = self._nearest(tasks, budget)
         if best is None or len(best[1].word) > bound:
+            bound = max(bound, min(map(self._estimated, tasks), default=bound))
+        if best is None or len(best[1].word) > bound:
+            for task in tasks:
+                vars(task)["bound"] = bound  # a copy would have to find its element again
             improved = self._improved(locator, cells, tasks, budget)
             best = min(improved, best or improved, key=lambda pair: len(pair[1].word))
         answer = self._answer(locator, *best)
         if is_all and locator.is_exact:
             return replace(answer, lower_bound=bound)
-        return answer if literal else Answer(_until_solved(puzzle, cells, answer))
+        return answer if literal else Answer(until_solved(puzzle, cells, answer.moves))
 
     def search(
         self, puzzle: Puzzle, cells: Cells, query: Query, budget: Budget
@@ -110,10 +118,19 @@ class GroupEngine:
     def _deepening(self) -> Deepening:
         from puzzledsl.methods.optimal.deepening import Deepening  # most runs never search
 
+        return Deepening(self.space, self.nearby, self._patterns or self.estimate)
+
+    @property
+    def _patterns(self) -> Patterns | None:
         last = self.methods[-1]
-        return Deepening(
-            self.space, self.nearby, last.patterns if isinstance(last, BeamMethod) else None
-        )
+        return last.patterns if isinstance(last, BeamMethod) else None
+
+    def _estimated(self, task: Task) -> proofs.Bound:
+        if not (self._patterns or self.estimate) or task.element is None:
+            return proofs.NO_BOUND
+        if self._patterns:
+            return proofs.estimated(int(self._patterns.estimates(task.element).max()))
+        return self.estimate.bound(task.position.colours) if self.estimate else proofs.NO_BOUND
 
     def _tasks(
         self, locator: Locator, cells: Cells, budget: Budget, literal: bool, wanted: int
@@ -121,7 +138,7 @@ class GroupEngine:
         """The state's positions, and whether that is all of them."""
         patient = budget.extended(tuning.PATIENCE)
         tasks = (
-            Task(self.space, position, patient, literal) for position in locator.positions(cells)
+            Task(self.space, position, patient, literal, self.nearby) for position in locator.positions(cells)
         )
         first = list(islice(tasks, 2))
         if len(first) < 2:
@@ -165,12 +182,15 @@ class GroupEngine:
         is_long = (
             len(best.word) > tuning.LONG_ANSWER or not others
         )  # else the last pass finds nothing
+        is_long &= not isinstance(self.methods[-1], BeamMethod)
         improvers, rest = others or [first], budget.share(1 - tuning.SHORTENING_SHARE * is_long)
         for number, method in enumerate(improvers):
             to_beat = UNBEATEN if task.literal and number == 0 else len(best.word)
-            found = method.attempt(task, rest.share(1 / (len(improvers) - number)), to_beat)
+            share = 1 if method is improvers[-1] else tuning.BACKUP_METHOD_SHARE
+            found = method.attempt(task, rest.share(share), to_beat)
             best = found if found and len(found.word) < to_beat else best
-        if task.element is not None and not task.literal and budget.left() > 0.001:
+        may_shorten = not task.literal and len(best.word) > task.bound and budget.left() > 0.001
+        if may_shorten and task.element is not None:
             shortener = Shortener(
                 self.space, self.space.colour_keys, task.position.shape, task.element
             )
@@ -208,7 +228,7 @@ class GroupEngine:
                 wanted = Wanted(length, slack, every=query.limit != 1)
                 for answer in self._of_length(tasks, wanted, budget):
                     shortest = length if shortest is None else shortest
-                    if length == shortest or len(_until_solved(puzzle, cells, answer)) == length:
+                    if length == shortest or len(until_solved(puzzle, cells, answer.moves)) == length:
                         yield replace(answer, lower_bound=proofs.at_distance(shortest))
                 length += 1
         except OutOfBudget as error:
@@ -246,10 +266,3 @@ class GroupEngine:
         raise proofs.broken_invariant(causes[0]) if causes and causes[0] else proofs.exhausted()
 
 
-def _until_solved(puzzle: Puzzle, cells: Cells, answer: Answer) -> Word:
-    """The answer's moves, as far as the first that reaches the goal."""
-    for count, move in enumerate(answer.moves, 1):
-        cells = puzzle.player.play(cells, [puzzle.moves[move]])
-        if puzzle.player.is_solved(cells, puzzle.home):
-            return list(answer.moves[:count])
-    return list(answer.moves)

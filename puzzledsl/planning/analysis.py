@@ -22,7 +22,8 @@ from puzzledsl.methods.optimal.census import take_census
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.planning.compiler import Compiler
-from puzzledsl.planning.plan import plan_for
+from puzzledsl.planning.plan import plan_for, watched_points
+from puzzledsl.heuristics.derived import Derived
 from puzzledsl.runtime.arrays import Points
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.variables.analysis import VariablesAnalysis
@@ -54,7 +55,8 @@ class GroupAnalysis:
             if space.conditional
             else "moves ignore the state"
         )
-        lines, plan = (self._orbit_lines(), self._method_lines()), plan_for(space, self.locator)
+        derived = Derived(space, watched_points(space, self.locator), self._budget)
+        lines, plan = (self._orbit_lines(), self._method_lines()), plan_for(space, self.locator, derived)
         return Facts(
             kind, states, space.chain.order, *lines, tuple(notes), plan.lines(), plan.rejected
         )
@@ -129,6 +131,7 @@ class GroupAnalysis:
             ("macro", "a table exists for every order of the pieces"),
             ("stages", "looks for a chain of steps that are small enough for tables"),
             ("cycles", cycles if cycled or space.conditional else f"does not apply: {cycles}"),
+            ("beam", "tries scores derived from the moves, and one learned from random walks"),
             (
                 "optimal",
                 "a table of every state's distance"

@@ -34,13 +34,17 @@ from puzzledsl.model.parts import Method
 from puzzledsl.planning import kernels, plan
 from puzzledsl.planning.describe import details
 from puzzledsl.runtime.budget import Budget
+from puzzledsl.heuristics.derived import Derived
+from puzzledsl.planning.scoring import Scoring
+from puzzledsl.methods.optimal.deepening import is_stronger
 
 MACRO_METHODS = ("macro", "macro:split", "macro:random", "macro:targets")
-BUILT_IN = ("auto", *MACRO_METHODS, "stages", "cycles", "optimal", "evolve")
+BUILT_IN = ("auto", *MACRO_METHODS, "stages", "cycles", "beam", "optimal", "evolve")
 
 _ASKED = "it was asked for"
+_SLIDING = "each move shifts one piece, so pattern databases add up"
 _WHY = {
-    "beam": "each move shifts one piece, so pattern databases add up",
+    "beam": "a score derived from the moves leads to the goal",
     "stages": "a chain of small steps exists",
     "cycles": "the puzzle is large, and its pieces have 3-cycles",
     "macro": "no chain of stages fits, and no orbit has 3-cycles",
@@ -54,7 +58,9 @@ class Compiler:
         self._space, self._locator, self._recipe = space, locator, recipe
         self._is_timed = budget.left() < math.inf
         self._budget = budget if self._is_timed else budget.share(1, tuning.COMPILE_SECONDS)
-        self._trials: dict[int, float] = {}  # by the method's identity
+        self._trials: dict[int, tuple[float, AnyMethod]] = {}  # by the method's identity
+        self._derived = Derived(space, plan.watched_points(space, locator), self._budget)
+        self._has_scores = False  # once it is true, the trials are of the beam's kind
 
     def compile(self) -> GroupEngine:
         name, puzzle = self._recipe.method, self._locator.puzzle
@@ -74,14 +80,14 @@ class Compiler:
             hint = suggestion(name, known) or f"; there are {', '.join(known)}"
             raise PuzzleError(f"{puzzle.name} has no method '{name}'{hint}")
         if name == "auto":
-            return self._follow(plan.plan_for(self._space, self._locator))
+            return self._follow(plan.plan_for(self._space, self._locator, self._derived))
         if name == "optimal":
             return self._optimal()
         if name == "cycles" and plan.cycles_obstacle(self._space):
             raise PuzzleError(
                 "the method 'cycles' needs unconditional moves, and an orbit that has every 3-cycle"
             )
-        return self._backed(name, _ASKED, {name: self._build(name)})
+        return self._backed(name, _ASKED, self._with_learning({name: self._build(name)}))
 
     def _follow(self, planned: plan.Plan) -> GroupEngine:
         rejected, engine = dict(planned.rejected), None
@@ -92,13 +98,18 @@ class Compiler:
                 try:
                     if name == "optimal":
                         engine = self._tabled()
+                    elif "beam" in built and self._is_unrivalled(built["beam"]):
+                        rejected[name] = "the beam's answers are close to a lower bound already"
                     else:
                         built[name] = self._build(name, is_last=name == rivals[-1])
                 except OutOfBudget as error:
                     if name == "macro":
                         raise
                     rejected[name] = str(error)
-            if built:
+            built = self._with_learning(built)
+            if [*built] == ["beam"] and len(rivals) > 1 and self._trial(built["beam"]) == math.inf:
+                rejected["beam"] = "it did not solve the trial states"
+            elif built:
                 engine = self._winner(built, rejected)
         chosen = engine.summary.method
         for name in (name for rivals in rounds for name in rivals):
@@ -106,9 +117,10 @@ class Compiler:
         return replace(engine, summary=replace(engine.summary, rejected=tuple(rejected.items())))
 
     def _winner(self, built: dict[str, AnyMethod], rejected: dict[str, str]) -> GroupEngine:
-        name = min(built, key=lambda name: self._trial(built[name]))
+        name = min(reversed(built), key=lambda name: self._trial(built[name]))
         if len(built) == 1:
-            return self._backed(name, _WHY[name], built)
+            is_sliding = isinstance(method := built[name], BeamMethod) and method.patterns
+            return self._backed(name, _SLIDING if is_sliding else _WHY[name], built)
         means = {each: self._trial(method) for each, method in built.items()}
         took = {
             n: f"{mean:.0f} moves" if mean < math.inf else "too long" for n, mean in means.items()
@@ -119,10 +131,9 @@ class Compiler:
     def _build(self, name: str, *, is_last: bool = True) -> AnyMethod:
         """Raises OutOfBudget, with the reason, if the method cannot be built."""
         space = self._space
-        kernels.prepare(name)
         if name == "beam":
-            watched = plan.watched_points(space, self._locator)
-            return BeamMethod(build_patterns(space, watched, self._budget.share(tuning.STEP_SHARE)))
+            return self._beam(tuning.PATTERN_SHARE)
+        kernels.prepare(name)
         if name == "stages":
             share = tuning.LAST_SHARE if is_last else tuning.RIVAL_SHARE
             return _stages(space, self._symmetries, self._budget.share(share))
@@ -133,11 +144,41 @@ class Compiler:
             return cycles
         raise OutOfBudget("no 3-cycles were found within the memory and time")
 
+    def _beam(self, pattern_share: float) -> BeamMethod:
+        space, locator = self._space, self._locator
+        if plan.patterns_obstacle(space, locator):
+            kernels.prepare("scores")
+            self._has_scores = True
+            return self._scoring.derived_beam()
+        kernels.prepare("patterns")
+        watched = plan.watched_points(space, locator)
+        return BeamMethod(build_patterns(space, watched, self._budget.share(pattern_share)))
+
+    def _is_unrivalled(self, method: AnyMethod) -> bool:
+        return self._trial(method) <= tuning.UNRIVALLED * self._scoring.least_length
+
+    def _with_learning(self, built: dict[str, AnyMethod]) -> dict[str, AnyMethod]:
+        """Training takes a while, so it is only tried where there is much to gain."""
+        if not (self._has_scores and "beam" in built and self._scoring.can_learn):
+            return built
+        if min(map(self._trial, built.values())) <= tuning.TIGHT * self._scoring.least_length:
+            return built
+        budget = self._budget if self._is_timed else self._budget.untimed()
+        with suppress(OutOfBudget):
+            learned = self._scoring.learned_beam(budget.share(tuning.STEP_SHARE, tuning.NETWORK_SECONDS))
+            return built | {"beam": min(built["beam"], learned, key=self._trial)}
+        return built
+
+    @cached_property
+    def _scoring(self) -> Scoring:
+        return Scoring(self._space, self._derived, self._large_nearby, self._trial)
+
     def _backed(self, name: str, why: str, built: dict[str, AnyMethod]) -> GroupEngine:
         """The named method, after one that always answers at once."""
         if name in ("cycles", "macro"):
             return self._engine(name, why, built[name])
-        return self._engine(name, why, built.get("cycles") or self._backup(), built[name])
+        standby = [built["stages"]] if name == "beam" and "stages" in built else []
+        return self._engine(name, why, built.get("cycles") or self._backup(), *standby, built[name])
 
     def _optimal(self) -> GroupEngine:
         space, locator = self._space, self._locator
@@ -145,12 +186,15 @@ class Compiler:
             if not plan.table_obstacle(space, locator):
                 return self._tabled()
         with suppress(OutOfBudget):
-            if not plan.beam_obstacle(space, locator):
-                beam = self._build("beam")
-                return self._engine("optimal", _WHY["beam"], self._backup(), beam)
+            if not plan.patterns_obstacle(space, locator):
+                beam = self._beam(tuning.STEP_SHARE)
+                return self._engine("optimal", _SLIDING, self._backup(), beam)
         why = "each state is searched, against pattern databases that grow with the need"
+        estimate = None if plan.beam_obstacle(space, locator, self._derived) else self._derived.estimate
+        if estimate and is_stronger(space, estimate):
+            why = "each state is searched, against a lower bound derived from the moves"
         backup = self._backup(tuning.LEAST_STATES)
-        return GroupEngine(Summary("optimal", why), space, (backup,), self._nearby(), 1.0)
+        return GroupEngine(Summary("optimal", why), space, (backup,), self._nearby(), 1.0, estimate)
 
     def _tabled(self) -> GroupEngine:
         space = self._space
@@ -210,7 +254,11 @@ class Compiler:
             details(methods[-1], self._space, self._locator),
             mean if mean < math.inf else None,
         )
-        return GroupEngine(summary, self._space, methods, self._nearby(), self._usual_seconds)
+        estimate = self._derived.estimate if self._has_scores else None
+        if isinstance(last := methods[-1], BeamMethod) and last.score:
+            seconds = max(self._usual_seconds, 2 * tuning.BEAM_TRIAL_SECONDS)
+            return GroupEngine(summary, self._space, methods, self._large_nearby, seconds, estimate)
+        return GroupEngine(summary, self._space, methods, self._small_nearby, self._usual_seconds, estimate)
 
     @property
     def _usual_seconds(self) -> float:
@@ -231,12 +279,30 @@ class Compiler:
             budget, lengths = replace(self._budget.untimed(), threads=1), []
             left = 0 if self._budget.spent() else self._budget.left()
             seconds = min(tuning.TRIAL_SECONDS, left / 10, self._usual_seconds * tuning.TRIAL_SHARE)
-            for position in self._space.samples(tuning.TRIAL_STATES, budget.seed):
-                task = Task(self._space, position, budget)
+            states, nearby = tuning.TRIAL_STATES, None
+            if self._has_scores:  # a beam needs time to show what it can do
+                states, seconds = tuning.BEAM_TRIAL_STATES, min(tuning.BEAM_TRIAL_SECONDS, left / 50 if self._is_timed else math.inf)
+            if isinstance(method, BeamMethod):
+                nearby = self._large_nearby if method.score else self._small_nearby
+            for position in self._space.samples(states, budget.seed):
+                bound = self._derived.estimate.bound(position.colours) if self._has_scores else 0
+                task = Task(self._space, position, budget, False, nearby, bound)
                 found = method.attempt(task, budget.share(1, seconds), UNBEATEN)
                 lengths.append(len(found.word) if found else math.inf)
-            self._trials[id(method)] = statistics.fmean(lengths)
-        return self._trials[id(method)]
+                if not found:
+                    break
+            self._trials[id(method)] = statistics.fmean(lengths), method  # so it stays that one
+        return self._trials[id(method)][0]
+
+    @cached_property
+    def _small_nearby(self) -> Nearby:
+        return self._nearby()
+
+    @cached_property
+    def _large_nearby(self) -> Nearby:
+        states = tuning.BEAM_NEARBY_STATES * 64 // max(64, self._space.size)
+        self._budget.report("measuring distances: round the goal")
+        return build_nearby(self._space, states, self._budget.share(0.1))
 
     def _nearby(self, at_most: float = math.inf) -> Nearby:
         states = min(at_most, tuning.NEARBY_STATES * 50 // max(50, self._space.size))

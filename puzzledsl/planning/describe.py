@@ -33,7 +33,9 @@ def details(method: AnyMethod, space: Space, locator: Locator) -> tuple[str, ...
             f"the shortest of {lengths} moves",
             f"a skeleton of {write_count(method.skeleton.space.states)} states for the rest",
         )
-    if isinstance(method, BeamMethod):
+    if isinstance(method, BeamMethod) and method.score:
+        return (f"scored by {method.score.name}",)
+    if isinstance(method, BeamMethod) and method.patterns:
         tables = method.patterns.readings
         count = len(tables.table_start) - 2
         return (f"{count} pattern databases of {write_size(tables.tables.nbytes)} in all",)

@@ -8,7 +8,12 @@ from __future__ import annotations
 from puzzledsl.groups import chain, colours, coordinates
 from puzzledsl.groups.neighbourhood import Placements
 from puzzledsl.heuristics import additive, coset
-from puzzledsl.heuristics.additive_search import AdditivePaths, AdditiveScores
+from puzzledsl.heuristics.additive_search import AdditivePaths
+from puzzledsl.heuristics import training
+from puzzledsl.heuristics.scored import Colourings, EstimatedPaths
+from puzzledsl.heuristics.sliding import Slides
+from puzzledsl.variables import likeness
+from puzzledsl.variables.beam import Projected
 from puzzledsl.heuristics.hashed import HashedPaths
 from puzzledsl.heuristics.misplaced import Misplaced
 from puzzledsl.methods import evolve
@@ -33,7 +38,8 @@ _NEEDS: dict[str, list[jit.Family]] = {
     "macro": _MACRO,
     "stages": [*_STAGES, *_MACRO],
     "cycles": [lookup, (breadth_first, Placements), discover, table, insert, (beam, Misplaced)],
-    "beam": [additive, *_MACRO, (beam, AdditiveScores)],
+    "patterns": [additive, *_MACRO, (beam, Slides)],
+    "scores": [lookup, (breadth_first, Placements), (beam, Colourings), training, *_MACRO],
 }
 _OTHERS: list[jit.Family] = [
     evolve,
@@ -45,6 +51,9 @@ _OTHERS: list[jit.Family] = [
     (dense, dense.Remainders),
     (depth_first, HashedPaths),
     (depth_first, AdditivePaths),
+    (depth_first, EstimatedPaths),
+    (beam, Projected),
+    likeness,
 ]
 
 

@@ -13,10 +13,12 @@ from puzzledsl.heuristics import additive
 from puzzledsl.methods.cycles.build import cyclable
 from puzzledsl.runtime.arrays import Flags
 from puzzledsl.runtime.budget import write_count
+from puzzledsl.heuristics.derived import Derived
+from puzzledsl.heuristics.terms import colour_count
 
 AIMS = {
     "optimal": "a table of every state's distance",
-    "beam": "a beam search on additive pattern databases",
+    "beam": "a beam search on a score derived from the moves",
     "cycles": "3-cycles inserted into the solution of a smaller puzzle",
     "stages": "a chain of subgroups with pruning tables",
     "macro": "a macro table",
@@ -39,8 +41,8 @@ class Plan:
         return tuple(lines)
 
 
-def plan_for(space: Space, locator: Locator) -> Plan:
-    rounds: list[tuple[str, ...]] = [("optimal",), ("beam",)]
+def plan_for(space: Space, locator: Locator, derived: Derived) -> Plan:
+    rounds: list[tuple[str, ...]] = []
     if space.states <= tuning.CYCLED_STATES:
         rounds += [("stages",), ("cycles",)]
     elif space.states < tuning.STAGED_STATES:
@@ -49,9 +51,12 @@ def plan_for(space: Space, locator: Locator) -> Plan:
         rounds += [("cycles",), ("stages",)]
     obstacles = {
         "optimal": table_obstacle(space, locator),
-        "beam": beam_obstacle(space, locator),
+        "beam": beam_obstacle(space, locator, derived),
         "cycles": cycles_obstacle(space),
     }
+    is_sliding = not patterns_obstacle(space, locator)
+    rounds = [("beam",), *rounds] if is_sliding else [("beam", *rounds[0]), *rounds[1:]]
+    rounds.insert(0, ("optimal",))
     kept = (tuple(name for name in rivals if not obstacles.get(name)) for rivals in rounds)
     rejected = tuple((name, why) for name, why in obstacles.items() if why)
     return Plan((*filter(None, kept), ("macro",)), rejected)
@@ -64,7 +69,19 @@ def table_obstacle(space: Space, locator: Locator) -> str | None:
     return None if locator.is_exact else "the goal accepts states that a table would not list"
 
 
-def beam_obstacle(space: Space, locator: Locator) -> str | None:
+def beam_obstacle(space: Space, locator: Locator, derived: Derived) -> str | None:
+    """A score has to tell something of a state's future for a fair part of the way."""
+    if space.states == 1 or not patterns_obstacle(space, locator):
+        return None
+    if space.size * colour_count(space) * space.alphabet.real > tuning.SCORED_ENTRIES:
+        return "the puzzle has too many pieces and moves for a score's tables"
+    memory, least = derived.memory, derived.least_length
+    if memory >= tuning.LEAST_MEMORY * least:
+        return None
+    return f"its scores forget a state in {memory:.1f} moves, and most need over {least:.0f}"
+
+
+def patterns_obstacle(space: Space, locator: Locator) -> str | None:
     if not locator.shape_solves(locator.watched_points()):
         return "the goal tells apart pieces that the conditions do not"
     return additive.obstacle(space, watched_points(space, locator))

@@ -104,6 +104,12 @@ def wide(number: Any) -> int:
 
 
 @_intrinsic
+def trailing_zeros(bits: Any) -> int:
+    """The place of the lowest bit that is set."""
+    return (int(bits) & -int(bits)).bit_length() - 1
+
+
+@_intrinsic
 def prefetch(array: Any, index: Any) -> None:
     """Start to load an item into the cache. The index runs over the flattened array."""
 

@@ -5,21 +5,29 @@ A layer is sorted by score, so its first state is its best. States met lately ar
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from puzzledsl.runtime.arrays import Ints, Keys
-from puzzledsl.runtime.jit import kernel, prefetch
+from puzzledsl import tuning
+from puzzledsl.runtime.arrays import Ints, Keys, Longs, Rows
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.runtime.jit import kernel, subroutine, wide
 from puzzledsl.search.lookup import empty_keys, home_bucket
 
-_AHEAD = 8  # children whose memory is being fetched at once
+UNFINISHED = 1 << 30
+NODE_BYTES = 8  # on the trail, for each state that was ever kept
+CHILD_BYTES = 24
+
+_BUCKETS = 1 << 13  # of the sort; a wider range of scores is rounded
+_DEPTH, _SIZE, _ROW, _NODE, _SCORE, _END, _REST = range(7)  # the items of _Trail.cursor
 
 
 class Children(NamedTuple):
     option: Ints
     score: Ints
-    key: Keys
+    key: Keys  # for a problem that knows it at once
 
 
 class Scored(Protocol):
@@ -28,8 +36,18 @@ class Scored(Protocol):
     def children(self, row: int, children: Children, count: int) -> int:
         """Append the row's children to the `count` that are there; the new count."""
 
-    def store(self, row: int, children: Children, child: int, new: int) -> None:
-        """Keep the state of that child of the row, in row `new`."""
+    def key(self, row: int, children: Children, child: int) -> np.uint64:
+        """The hash of that child of the row. Most children are never asked for it."""
+
+    def store(self, row: int, children: Children, child: int, new: int) -> int:
+        """Keep that child's state in row `new`. Returns UNFINISHED, or what finishing it costs."""
+
+
+class Quota(NamedTuple):
+    """No kind of state may fill a layer: in a dead end, the others are the way out."""
+
+    kind: Ints  # by option
+    most: int  # of one kind, in a thousand
 
 
 class _Sorter(NamedTuple):
@@ -37,95 +55,182 @@ class _Sorter(NamedTuple):
     order: Ints
     histogram: Ints  # of the scores
     recent: Keys  # a newer key takes an older one's bucket
+    quota: Quota
+    taken: Ints  # by kind
 
 
-class _Layer(NamedTuple):
-    first_row: int
-    parent: Ints
-    option: Ints
-    score: Ints
+class _Trail(NamedTuple):
+    nodes: Rows[Ints]  # the parent and the option of every state, layer after layer
+    cursor: Longs  # the last layer, and in it the state that is cheapest to finish
+    record: Longs  # the lowest score so far, its node and its depth
+    second_row: int
 
 
 class Beam:
     """It starts from the state in row 0."""
 
-    def __init__(self, problem: Scored, width: int, fanout: int, worst_score: int) -> None:
-        room = width * fanout
-        self._problem, self._width = problem, width
+    def __init__(
+        self,
+        problem: Scored,
+        shape: tuple[int, int],
+        quota: Quota | None = None,
+        layers_recalled: int = 4,
+    ) -> None:
+        """`shape` is the greatest width, and the most children of a state."""
+        width, fanout = shape
+        room, quota = width * fanout, quota or Quota(np.zeros(1, np.int32), 1000)
+        self._problem, self._width, self._fanout = problem, width, fanout
         self._children = Children(
             np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room, np.uint64)
         )
         self._sorter = _Sorter(
             np.empty(room, np.int32),
             np.empty(room, np.int32),
-            np.zeros(worst_score + 2, np.int32),
-            empty_keys(8 * width + 20_000),
+            np.zeros(_BUCKETS + 1, np.int32),
+            empty_keys(layers_recalled * width + 5000),
+            quota,
+            np.zeros(quota.kind.max() + 1, np.int32),
         )
-        self._history: list[tuple[Ints, Ints]] = []  # each layer's parents and options
-        self.size = 1  # of the last layer
-        self.best_row = 0
-        self.best_score = worst_score
+        cursor = np.array([0, 1, 0, 0, UNFINISHED, 0, UNFINISHED], np.int64)
+        record = np.array([UNFINISHED, 0, 0], np.int64)
+        self._trail = _Trail(np.empty((32 * width, 2), np.int32), cursor, record, width)
 
     @property
     def depth(self) -> int:
-        return len(self._history)
+        return int(self._trail.cursor[_DEPTH])
 
-    def advance(self, width: int) -> None:
-        """Add a layer of at most so many states. It is empty if the search is stuck."""
-        layer = _Layer(self._width - self.best_row, *np.empty((3, width), np.int32))
-        old = self.best_row, self.best_row + self.size
-        self.size = _advance(self._problem, self._children, self._sorter, *old, layer)
-        self._history.append((layer.parent[: self.size].copy(), layer.option[: self.size].copy()))
-        self.best_row = layer.first_row
-        self.best_score = int(layer.score[0]) if self.size else self.best_score
+    @property
+    def size(self) -> int:
+        """Of the last layer, which is empty if the search is stuck."""
+        return int(self._trail.cursor[_SIZE])
 
-    def path(self, depth: int) -> list[int]:
-        """The options that lead to the best state of a layer."""
-        options, state = [], 0
-        for parent, option in reversed(self._history[:depth]):
-            options.append(int(option[state]))
-            state = parent[state]
+    @property
+    def best_node(self) -> int:
+        return int(self._trail.cursor[_NODE])
+
+    @property
+    def best_score(self) -> int:
+        return int(self._trail.cursor[_SCORE])
+
+    @property
+    def end(self) -> tuple[int, int] | None:
+        """In the last layer, the node that is cheapest to finish, and what that costs."""
+        node, rest = self._trail.cursor[_END:].tolist()
+        return None if rest == UNFINISHED else (node, rest)
+
+    @property
+    def record_node(self) -> int:
+        """The one with the lowest score of all."""
+        return int(self._trail.record[1])
+
+    def reserve(self, nodes: int) -> None:
+        """Make room on the trail for so many more. Pages that are never used cost nothing."""
+        used, old = self.best_node + self.size, self._trail.nodes
+        if used + nodes > len(old):
+            self._trail = self._trail._replace(nodes=np.empty((2 * used + nodes, 2), np.int32))
+            self._trail.nodes[:used] = old[:used]
+
+    def advance(self, width: int, layers: int = 1) -> int:
+        """Add layers of at most so many states, until one has an end; returns the children seen."""
+        self.reserve(width * layers)
+        return _advance(self._problem, self._children, self._sorter, self._trail, width, layers)
+
+    def run(self, deepest: int, pace: float, budget: Budget) -> Iterator[None]:
+        """At full width, until it has an end, or stalls, or is too deep or out of time or memory."""
+        width = self._width
+        nodes = min(budget.memory // 2 // NODE_BYTES, 1 << 30)
+        deepest = min(deepest, nodes // width)
+        at_once = min(1 + int(pace * tuning.KERNEL_SECONDS / (width * self._fanout)), 32)
+        self.reserve(width * (deepest - self.depth))
+        while self.size and self.depth < deepest and not budget.spent():
+            budget.spend(300 + self.advance(width, min(at_once, deepest - self.depth)), pace)
+            layers, share = tuning.BEAM_PATIENCE
+            if self.end or self.depth > layers + (1 + share) * self._trail.record[2]:
+                return
+            yield
+
+    def path(self, node: int) -> list[int]:
+        """The options that lead to the node."""
+        options, nodes = [], self._trail.nodes
+        while node:
+            node, option = nodes[node].tolist()
+            options.append(option)
         return options[::-1]
 
 
 @kernel
 def _advance(
-    problem: Scored, children: Children, sorter: _Sorter, start: int, end: int, layer: _Layer
+    problem: Scored, children: Children, sorter: _Sorter, trail: _Trail, width: int, layers: int
 ) -> int:
-    """Fill the layer with the best children of rows start..end; returns how many."""
-    count, histogram = 0, sorter.histogram
-    lowest, highest = len(histogram), 0
-    for row in range(start, end):
-        first = count
-        count = problem.children(row, children, count)
-        for child in range(first, count):
-            score = min(max(children.score[child], 0), len(histogram) - 2)  # tables may be forged
-            children.score[child] = score
-            sorter.parent[child] = row
-            histogram[score + 1] += 1
-            lowest = min(lowest, score)
-            highest = max(highest, score + 2)
-    for score in range(lowest + 1, highest):  # a counting sort
-        histogram[score] += histogram[score - 1]
-    for child in range(count):
-        sorter.order[histogram[children.score[child]]] = child
-        histogram[children.score[child]] += 1
-    for score in range(lowest, highest):
-        histogram[score] = 0
-    kept, recent = 0, sorter.recent
-    for rank in range(count):
-        later = sorter.order[min(rank + _AHEAD, count - 1)]
-        prefetch(recent, home_bucket(recent, children.key[later]))
-        child = sorter.order[rank]
-        bucket = home_bucket(recent, children.key[child])
-        if recent[bucket] == children.key[child]:
-            continue
-        recent[bucket] = children.key[child]
-        problem.store(sorter.parent[child], children, child, layer.first_row + kept)
-        layer.parent[kept] = sorter.parent[child] - start
-        layer.option[kept] = children.option[child]
-        layer.score[kept] = children.score[child]
-        kept += 1
-        if kept == len(layer.parent):
+    cursor, recent, quota, seen = trail.cursor, sorter.recent, sorter.quota, 0
+    most_alike = max(1, width * quota.most // 1000)
+    for _ in range(layers):
+        start, count = cursor[_ROW], 0
+        for row in range(start, start + cursor[_SIZE]):
+            first = count
+            count = problem.children(row, children, count)
+            for child in range(first, count):
+                sorter.parent[np.uint32(child)] = row
+        _sort(children.score, count, sorter)
+        for kind in range(len(sorter.taken)):
+            sorter.taken[kind] = 0
+        new_row, first_node = trail.second_row - start, cursor[_NODE] + cursor[_SIZE]
+        kept, cursor[_REST] = 0, UNFINISHED
+        for rank in range(count):
+            child = wide(np.uint32(sorter.order[rank]))
+            row, option = wide(np.uint32(sorter.parent[child])), children.option[child]
+            kind = np.uint32(quota.kind[min(np.uint32(option), np.uint32(len(quota.kind) - 1))])
+            if sorter.taken[kind] == most_alike:
+                continue
+            key = problem.key(row, children, child)
+            bucket = home_bucket(recent, key)
+            if recent[bucket] == key:
+                continue
+            recent[bucket] = children.key[child] = key
+            sorter.taken[kind] += 1
+            rest = problem.store(row, children, child, new_row + kept)
+            if rest < cursor[_REST]:
+                cursor[_END] = first_node + kept
+                cursor[_REST] = rest
+            if kept == 0:
+                cursor[_SCORE] = children.score[child]
+            trail.nodes[first_node + kept, 0] = cursor[_NODE] + row - start
+            trail.nodes[first_node + kept, 1] = option
+            kept += 1
+            if kept == width:
+                break
+        seen += count
+        cursor[_DEPTH] += 1
+        cursor[_SIZE] = kept
+        cursor[_ROW] = new_row
+        cursor[_NODE] = first_node
+        if kept and cursor[_SCORE] < trail.record[0]:
+            trail.record[0] = cursor[_SCORE]
+            trail.record[1] = first_node
+            trail.record[2] = cursor[_DEPTH]
+        if kept == 0 or cursor[_REST] != UNFINISHED:
             break
-    return kept
+    return seen
+
+
+@subroutine
+def _sort(scores: Ints, count: int, sorter: _Sorter) -> None:
+    """A counting sort, which keeps ties in the order of their parents."""
+    histogram, lowest, highest, shift = sorter.histogram, np.int32(0), np.int32(0), 0
+    if count:
+        lowest = highest = scores[0]
+    for child in range(count):
+        lowest = min(lowest, scores[child])
+        highest = max(highest, scores[child])
+    while wide(highest) - lowest >> shift >= _BUCKETS:
+        shift += 1
+    for bucket in range((wide(highest) - lowest >> shift) + 2):
+        histogram[bucket] = 0
+    for child in range(count):
+        histogram[np.uint32((wide(scores[child]) - lowest >> shift) + 1)] += 1
+    for bucket in range(wide(highest) - lowest >> shift):
+        histogram[bucket + 1] += histogram[bucket]
+    for child in range(count):
+        at = np.uint32(wide(scores[child]) - lowest >> shift)
+        sorter.order[np.uint32(histogram[at])] = child
+        histogram[at] += 1

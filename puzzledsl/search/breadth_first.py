@@ -2,6 +2,9 @@
 
 Nodes are numbered as they are found, so the queue is just the nodes from `expanded` on. Their
 depths never fall, and every state as near as the queue's first has been found.
+
+Where edges have costs, a depth is a cost, and this is Dijkstra's algorithm without a heap: the
+edges of each cost have a queue of their own, and the one whose next child is cheapest goes first.
 """
 
 from __future__ import annotations
@@ -30,6 +33,16 @@ class Tree(NamedTuple):
     child_label: Ints
 
 
+class _Run(NamedTuple):
+    """Nodes to expand, by edges of one cost."""
+
+    start: int
+    stop: int
+    cost: int
+    deepest: int  # of the children
+    room: int  # for nodes
+
+
 class States(Protocol):
     """Keeps a state for each node."""
 
@@ -49,6 +62,8 @@ Problem = TypeVar("Problem", bound=States)
 class BreadthFirst(Generic[Problem]):
     """All states within some distance of the roots, nearest first."""
 
+    costs: tuple[int, ...] = (1,)  # of the edges, each once
+
     def __init__(self, problem: Problem, capacity: int, fanout: int, node_steps: int) -> None:
         """A node has at most `fanout` children, and takes about `node_steps` to expand."""
         self.problem = problem
@@ -61,7 +76,7 @@ class BreadthFirst(Generic[Problem]):
             np.empty(fanout, np.int32),
         )
         self.capacity = capacity
-        self.expanded = 0
+        self._queues = [0] * len(self.costs)  # for each cost, the next node to expand
         self.is_full = False
         self._node_steps = max(node_steps, 1)
         self._indexed = min(capacity, tuning.FIRST_INDEXED)  # the index's own capacity
@@ -71,13 +86,19 @@ class BreadthFirst(Generic[Problem]):
         return int(self.tree.size[0])
 
     @property
+    def expanded(self) -> int:
+        return min(self._queues)
+
+    @property
     def is_whole(self) -> bool:
         return self.expanded == len(self)
 
     @property
     def radius(self) -> int:
         """No state at up to this depth is missing."""
-        return int(self.tree.depth[min(self.expanded, len(self) - 1)]) if len(self) else 0
+        if self.is_whole:
+            return int(self.tree.depth[len(self) - 1]) if len(self) else 0
+        return self._next_queue()[0] - 1
 
     def add_roots(self, keys: Keys) -> Ints:
         """Each key's node. The keys differ, and are all new unless there is only one.
@@ -106,11 +127,14 @@ class BreadthFirst(Generic[Problem]):
         while not self.is_whole and self.radius < radius:
             if self.is_full or budget.spent():
                 return False
-            start, stop = self.expanded, self.expanded + nodes_at_once
-            room = self._indexed
-            self.expanded = _expand(self.problem, self.tree, self.index, start, stop, radius, room)
-            budget.spend((self.expanded - start) * self._node_steps, tuning.BREADTH_FIRST_PACE)
-            if self.expanded < min(stop, len(self)) and self.radius < radius:
+            depth, queue = self._next_queue()
+            cost, start, room = self.costs[queue], self._queues[queue], self._indexed
+            deepest = radius if len(self.costs) == 1 else depth  # else another queue may be due
+            run = _Run(start, start + nodes_at_once, cost, deepest, room)
+            node = self._queues[queue] = _expand(self._problem_for(cost), self.tree, self.index, run)
+            steps = (node - start) * self._node_steps / len(self.costs)
+            budget.spend(steps + 6000 * (len(self.costs) - 1), tuning.BREADTH_FIRST_PACE)
+            if node < min(run.stop, len(self)) and int(self.tree.depth[node]) + cost <= deepest:
                 if len(self) == room < self.capacity:
                     self._enlarge_index()
                 else:
@@ -134,6 +158,16 @@ class BreadthFirst(Generic[Problem]):
             node = self.tree.parent[node]
         return labels[::-1]
 
+    def _problem_for(self, cost: int) -> Problem:
+        """The problem with only the edges of that cost."""
+        return self.problem
+
+    def _next_queue(self) -> tuple[int, int]:
+        """The least depth at which a new node may come, and the queue that it would come from."""
+        size, depth = len(self), self.tree.depth
+        queues = enumerate(zip(self._queues, self.costs, strict=True))
+        return min((depth.item(node) + cost, queue) for queue, (node, cost) in queues if node < size)
+
     def _enlarge_index(self) -> None:
         """A search that stays small should not pay for a large table's cache misses."""
         keys, nodes = self.listed()
@@ -144,12 +178,10 @@ class BreadthFirst(Generic[Problem]):
 
 
 @kernel
-def _expand(
-    problem: States, tree: Tree, index: Index, start: int, stop: int, radius: int, room: int
-) -> int:
-    """Expand nodes while they are nearer than the radius; returns the first that is not done."""
-    node = start
-    while node < stop and node < tree.size[0] and tree.depth[node] < radius:
+def _expand(problem: States, tree: Tree, index: Index, run: _Run) -> int:
+    """Returns the first node that is not done."""
+    node = run.start
+    while node < run.stop and node < tree.size[0] and tree.depth[node] + run.cost <= run.deepest:
         count = problem.children(tree, node)
         if count == NO_ROOM:
             break
@@ -161,13 +193,13 @@ def _expand(
             at = bucket_of(index.keys, tree.child_key[child])
             if index.keys[at] == 0:
                 new = tree.size[0]
-                if new == room:
+                if new == run.room:
                     return node
                 index.keys[at] = tree.child_key[child]
                 index.numbers[at] = new
                 tree.parent[new] = node
                 tree.label[new] = tree.child_label[child]
-                tree.depth[new] = tree.depth[node] + 1
+                tree.depth[new] = tree.depth[node] + run.cost
                 problem.store(tree, node, child, new)
                 tree.size[0] = new + 1
             problem.link(tree, node, child, index.numbers[at])

@@ -23,9 +23,21 @@ from puzzledsl.variables.engine import BYTES_PER_MOVE, VariablesEngine
 from puzzledsl.variables.macros import SerialTable
 from puzzledsl.variables.portable import AnswerTooLong
 from puzzledsl.variables.table import DistanceTable
+import math
+from functools import partial
+from itertools import islice
+from puzzledsl import proofs
+from puzzledsl.errors import Unsolvable
+from puzzledsl.runtime.budget import write_size
+from puzzledsl.search.widening import Best
+from puzzledsl.variables.neighbourhood import Neighbourhood
+from puzzledsl.variables.projections import Projections
 
-METHODS = ("auto", "macro", "optimal")
+METHODS = ("auto", "beam", "macro", "optimal")
 FARTHEST_SHOWN = 10
+
+_TABLED = "a table of every state's distance"
+_BEAM = "a beam search, scored by the distances in projections onto a few slots"
 
 
 class VariablesAnalysis:
@@ -37,34 +49,43 @@ class VariablesAnalysis:
         self._cut_short = False  # whether the time ran out before there were macros
 
     def facts(self) -> Facts:
-        macros, verdict = self._found_macros
-        states = macros.count(self._space) if macros else None
-        if states is None:
-            with suppress(OutOfBudget):
-                states = len(self._complete_table(self._budget.share(1, tuning.COUNTING_SECONDS)))
+        puzzle, (macros, verdict) = self._puzzle, self._found_macros
+        states, notes = self.count(), []
         if self._table or distances.can_enumerate(self._space, self._budget):
-            optimal = "a table of every state's distance"
+            optimal = _TABLED
         else:
             optimal = "by searching, since a list of all arrangements does not fit in the memory"
-        notes = []
-        if states is None:
+        if states is None and not puzzle.initial:
             notes.append("the solvable states are too many to list, and no macro table counts them")
+        if self._space.like_blocks:
+            notes.append("blocks of one shape count as alike, unless the goal tells them apart")
         if macros and not macros.decisive:
             notes.append("the macros may not solve every solvable state; the others are searched")
-        only_variables = all(group.variable for group in self._puzzle.sets)
+        only_variables = all(group.variable for group in puzzle.sets)
         kind = "moves rewrite variables" if only_variables else "moves form no group"
-        methods = (("macro", verdict), ("optimal", optimal))
-        plan = ["macro, a macro table"] if macros else []
-        if distances.steps_to_enumerate(self._space) <= _steps_for_table(macros):
-            plan.insert(0, "optimal, a table of every state's distance")
-        lines = (*plan, "a search from both ends")[: 1 if macros and macros.decisive else None]
-        plan_lines = (lines[0], *(f"failing that, {line}" for line in lines[1:]))
-        rejected = self._rejected(plan[0].partition(",")[0] if plan else "optimal", macros, verdict)
-        return Facts(kind, states, None, (), methods, tuple(notes), plan_lines, rejected)
+        kind = "blocks slide" if puzzle.blocks else kind
+        methods = (("macro", verdict), ("beam", _BEAM), ("optimal", optimal))
+        if states is not None and states <= tuning.TABLED_STATES:
+            plan, rejected = [f"optimal, {_TABLED}"], self._rejected("optimal", macros, verdict)
+        else:
+            plan, rejected = [f"beam, {_BEAM}"], self._rejected("beam", macros, verdict)[:1]
+            plan[0] += "; or macro, a macro table; whichever is shorter" * bool(macros)
+            plan += ["failing that, a search from both ends"] * (not (macros and macros.decisive))
+        return Facts(kind, states, None, (), methods, tuple(notes), tuple(plan), rejected)
+
+    def count(self) -> int | None:
+        """The states that the start leads to, or without a start the solvable ones."""
+        counting = self._budget.share(1, tuning.COUNTING_SECONDS)
+        with suppress(OutOfBudget):
+            if self._puzzle.initial:
+                return len(distances.reachable(self._space, counting))
+            macros = self._found_macros[0]
+            return (macros and macros.count(self._space)) or len(self._complete_table(counting))
+        return None
 
     def random_states(self, seed: int) -> Iterator[Cells]:
         space, budget = self._space, self._budget
-        macros = self._found_macros[0]
+        macros = None if self._puzzle.initial else self._found_macros[0]
         try:
             if macros and macros.count(space) is not None:
                 yield from macros.random_states(space, seed, budget.memory // BYTES_PER_MOVE)
@@ -75,41 +96,76 @@ class VariablesAnalysis:
         while True:
             yield from table.states(space, rng.integers(len(table), size=64))
 
-    def distances(self, max_depth: int | None) -> Distances[Cells]:
-        table = self._table or distances.build_table(self._space, self._budget, max_depth)
-        depth = table.radius if max_depth is None else min(max_depth, table.radius)
-        counts = np.bincount(table.distances.astype(np.intp))[: depth + 1]
-        farthest = np.flatnonzero(table.distances == depth)[:FARTHEST_SHOWN]
-        complete = table.complete and depth == table.radius
-        return Distances(
-            tuple(counts.tolist()), tuple(table.states(self._space, farthest)), complete
-        )
+    def distances(self, max_depth: int | None, from_start: bool = False) -> Distances[Cells]:
+        space, budget = self._space, self._budget
+        if from_start:
+            near = Neighbourhood.ahead_of(space, self._puzzle.origin, budget)
+            table = distances.table_to(space, near, budget, max_depth)
+        elif self._table or self._puzzle.initial:
+            table = self._complete_table(budget)
+        else:
+            table = distances.build_table(space, budget, max_depth)
+        deepest = int(table.distances.max())
+        counted = table.distances[table.distances <= (deepest if max_depth is None else max_depth)]
+        counts = np.bincount(counted.astype(np.intp))
+        farthest = np.flatnonzero(table.distances == len(counts) - 1)[:FARTHEST_SHOWN]
+        complete = (table.complete or table.from_start) and len(counted) == len(table)
+        return Distances(tuple(counts.tolist()), tuple(table.states(space, farthest)), complete)
 
     def compile(self, recipe: Recipe) -> VariablesEngine:
-        if recipe.method not in METHODS:
+        puzzle, method = self._puzzle, recipe.method
+        if method not in METHODS:
             raise PuzzleError(
-                f"the method '{recipe.method}' does not apply to {self._puzzle.name}, whose moves "
-                f"form no group; its methods are {listed(METHODS)}"
+                f"the method '{method}' does not apply to {puzzle.name}, {self._why_not_a_group}; "
+                f"its methods are {listed([m for m in METHODS if m != 'macro' or not self._no_macros])}"
             )
-        if recipe.order == "korf" and recipe.method != "macro":
+        if method == "macro" and self._no_macros:
+            raise PuzzleError(f"the method 'macro' does not apply to {puzzle.name}: {self._no_macros}")
+        if recipe.order == "korf" and method != "macro":
             macros, verdict = self._found_macros
         else:
             macros, verdict = self._learn(recipe.order, self._budget)
-        table = self._table_for(recipe.method, macros)
-        if not macros and self._cut_short and not (table and table.complete):
+        work = self._budget if self._budget.left() < math.inf else self._budget.share(1, tuning.COMPILE_SECONDS)
+        table = self._table_for(method, macros, work)
+        is_tabled = bool(table and (table.complete or table.from_start))
+        if not macros and self._cut_short and not is_tabled:
             raise OutOfBudget(verdict)  # more time would give a far better solver than a search
-        summary = self._summary(recipe.method, macros, verdict, table)
-        if recipe.method == "auto":
+        projections = None
+        if method == "beam" or (method != "macro" and not is_tabled):
+            projections = self._projections(None if method == "beam" else macros, table, work)
+        if projections is None and macros and macros.decisive and table and not is_tabled:
+            table = table.nearest(tuning.NEAR_STATES)
+        summary = self._summary(method, macros, verdict, table, projections)
+        if method == "auto":
             summary = replace(summary, rejected=self._rejected(summary.method, macros, verdict))
-        return VariablesEngine(summary, recipe.method, macros, table)
+        seconds = 0.0 if projections is None else tuning.RULES_SECONDS
+        return VariablesEngine(summary, method, macros, table, projections, seconds)
+
+    @property
+    def _why_not_a_group(self) -> str:
+        if self._puzzle.has_costs:
+            return "whose moves have costs that it would not honour"
+        is_conditional = self._puzzle.goal_condition is not None
+        return "whose goal is a condition" if is_conditional else "whose moves form no group"
+
+    @property
+    def _no_macros(self) -> str | None:
+        """Why the method 'macro' cannot be asked for."""
+        if self._puzzle.has_costs:
+            return "a macro table counts moves, and would not honour their costs"
+        is_conditional = self._puzzle.goal_condition is not None
+        return "a macro table leads to one state, and the goal is a condition" * is_conditional or None
 
     def _rejected(
         self, chosen: str, macros: SerialTable | None, verdict: str
     ) -> tuple[tuple[str, str], ...]:
+        if chosen == "optimal":
+            return (("macro", "the table of distances gives shortest answers" if macros else verdict),)
+        count = write_count(self._space.size(self._space.slots))
+        listing = ("optimal", f"{count} arrangements are too many for a table")
         if chosen == "macro":
-            count = write_count(self._space.size(self._space.slots))
-            return (("optimal", f"{count} arrangements are too many to list quickly"),)
-        return (("macro", "the table of distances gives shortest answers" if macros else verdict),)
+            return listing, ("beam", "on trial states it did not beat the macros")
+        return listing, ("macro", "its answers are longer; it gives the first" if macros else verdict)
 
     @cached_property
     def _dependence(self) -> Dependence:
@@ -118,6 +174,8 @@ class VariablesAnalysis:
     @cached_property
     def _found_macros(self) -> tuple[SerialTable | None, str]:
         budget = self._budget.share(tuning.STEP_SHARE)
+        if self._puzzle.goal_condition is not None:
+            return None, "a macro table leads to one state, and the goal is a condition"
         try:
             return self._learn("korf", budget)
         except OutOfBudget as error:
@@ -146,31 +204,80 @@ class VariablesAnalysis:
         return learning.learn(self._space, blocks, budget), verdict
 
     def _complete_table(self, budget: Budget) -> DistanceTable:
-        self._table = self._table or distances.build_table(self._space, budget)
+        """Of all solvable states, or of those that the start leads to."""
+        space = self._space
+        if self._table is None and self._puzzle.initial:
+            table = distances.table_from_start(space, distances.reachable(space, budget), budget)
+            if not table:
+                raise proofs.exhausted("no sequence of moves leads from the start to the goal")
+            self._table = table
+        self._table = self._table or distances.build_table(space, budget)
         return self._table
 
-    def _table_for(self, method: str, macros: SerialTable | None) -> DistanceTable | None:
-        space, budget = self._space, self._budget.share(tuning.STEP_SHARE)
-        settled = macros is not None and macros.decisive
-        if method == "macro" and settled:
+    def _table_for(
+        self, method: str, macros: SerialTable | None, work: Budget
+    ) -> DistanceTable | None:
+        """Of all solvable states if they fit; else of those after the start; else round the goal."""
+        space, kept = self._space, tuning.NEAR_STATES_ALONE
+        if method == "macro" and macros and macros.decisive:
             return None
-        if method == "optimal":
-            count = macros.count(space) if macros else None
-            wanted = (
-                distances.can_enumerate(space, budget) or (count or 0) <= tuning.NEAR_STATES_ALONE
-            )
-            if not distances.can_enumerate(space, budget):
-                budget = budget.share(1, tuning.COUNTING_SECONDS)
-        else:
-            wanted = distances.steps_to_enumerate(space) <= _steps_for_table(macros)
-        if wanted:
-            with suppress(OutOfBudget):
-                return self._complete_table(budget)
-        states = tuning.NEAR_STATES if settled else tuning.NEAR_STATES_ALONE
-        return self._table or distances.nearby(space, self._budget.share(tuning.STEP_SHARE), states)
+        if method == "beam":
+            return distances.nearby(space, work.share(tuning.TABLE_SHARE), kept, kept)
+        known = (macros and macros.count(space)) or space.size(space.slots)
+        fits = known <= tuning.TABLED_STATES
+        if fits or (method == "optimal" and distances.can_enumerate(space, work)):
+            return distances.nearby(space, self._budget.share(tuning.STEP_SHARE), known, kept)
+        may_fit = not (macros and macros.count(space))
+        states = tuning.TABLED_STATES if may_fit and not self._puzzle.initial else kept
+        table = distances.nearby(space, work.share(tuning.TABLE_SHARE), states, kept)
+        if self._puzzle.initial and may_fit and not (table and table.complete):
+            with suppress(OutOfBudget, Unsolvable):
+                budget = work.share(tuning.TABLE_SHARE)
+                return self._complete_table(distances.for_states(space, budget, tuning.TABLED_STATES))
+        return table
+
+    def _projections(
+        self, rival: SerialTable | None, table: DistanceTable | None, work: Budget
+    ) -> Projections | None:
+        """None if macros that settle every state are no longer than a beam's answers."""
+        from puzzledsl.variables.projecting import Projector
+
+        is_rivalled = rival is not None and rival.decisive
+        if rival and is_rivalled and rival.grid(self._puzzle).mean_length > tuning.DEEPEST_BEAM:
+            return None
+        budget = work.share(tuning.STEP_SHARE)
+        projector, seconds = Projector(self._space, budget), work.left() * tuning.PROJECTION_SHARE
+        if rival and is_rivalled:
+            small = projector.project(tuning.TRIAL_PROJECTION, seconds / 4)
+            if not self._beats(rival, small, table, work.share(0.2)):
+                return None
+        return projector.project(tuning.PROJECTION_ENTRIES, seconds)
+
+    def _beats(
+        self, macros: SerialTable, projections: Projections, table: DistanceTable | None, budget: Budget
+    ) -> bool:
+        from puzzledsl.variables.beam import RulesBeam
+
+        puzzle, space, budget = self._puzzle, self._space, replace(budget, threads=1)
+        budget.report("trying the solver on random states")
+        if puzzle.has_costs or macros.count(space) is None:
+            return True  # the macros' answers are not known to be any good
+        beam, book = RulesBeam(space, projections, table), macros.book(puzzle)
+        solved, most = partial(puzzle.player.is_solved, home=puzzle.home), 100 * tuning.DEEPEST_BEAM
+        for cells in islice(macros.random_states(space, budget.seed, most), tuning.TRIAL_STATES):
+            best = Best(len(book.tidy(cells, book.spell(book.plan(cells, most), most), solved)))
+            beam.improve(cells, best, budget, tuning.TRIAL_WIDTHS)
+            if best.options is not None:
+                return True
+        return False
 
     def _summary(
-        self, method: str, macros: SerialTable | None, verdict: str, table: DistanceTable | None
+        self,
+        method: str,
+        macros: SerialTable | None,
+        verdict: str,
+        table: DistanceTable | None,
+        projections: Projections | None,
     ) -> Summary:
         details, mean = [], None
         if macros:
@@ -186,13 +293,20 @@ class VariablesAnalysis:
         else:
             details.append(verdict)
         if table:
-            scope = "all" if table.complete else "the nearest"
-            details.append(
-                f"distances of {scope} {len(table):,} states, up to {table.radius:,} moves"
-            )
-        if table and table.complete and not (method == "macro" and macros):
-            why = "every solvable state fits in a table of distances"
-            return Summary("optimal", why, tuple(details), float(table.distances.mean()), True)
+            scope = "all" if table.complete else "the start's" if table.from_start else "the nearest"
+            depth = f"a cost of {table.radius:,}" if self._puzzle.has_costs else f"{table.radius:,} moves"
+            details.append(f"distances of {scope} {len(table):,} states, up to {depth}")
+        if projections is not None:
+            count, size = len(projections.table_start), write_size(projections.tables.nbytes)
+            details.append(f"{count:,} projections, with tables of {size}")
+        if table and (table.complete or table.from_start) and not (method == "macro" and macros):
+            which = "solvable state" if table.complete else "state that the start leads to"
+            mean = None if self._puzzle.has_costs else float(table.distances.mean())
+            why = f"every {which} fits in a table of distances"
+            return Summary("optimal", why, tuple(details), mean, mean is not None)
+        if projections is not None and method != "optimal":
+            why = "it was asked for" if method == "beam" else "the states do not fit in a table"
+            return Summary("beam", why, tuple(details))
         if macros and method != "optimal":
             exact = macros.decisive and macros.only_goal
             return Summary(
@@ -202,6 +316,3 @@ class VariablesAnalysis:
         return Summary("optimal", why, tuple(details))
 
 
-def _steps_for_table(macros: SerialTable | None) -> int:
-    """A table of distances is worth more where the macros do not settle every state."""
-    return tuning.QUICK_STEPS * (1 if macros and macros.decisive else 10)

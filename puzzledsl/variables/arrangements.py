@@ -11,11 +11,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from puzzledsl.errors import OutOfBudget
+from puzzledsl.model import bulk
+from puzzledsl.variables import likeness
 from puzzledsl.model.bulk import Flags, Ints
-from puzzledsl.model.parts import Cells
+from puzzledsl.model.parts import Cells, Condition
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.runtime.arrays import Longs, offsets
-from puzzledsl.variables.rules import ALWAYS, cells_when
+from puzzledsl.variables.rules import ALWAYS, cells_when, relaxed
 
 Keys = NDArray[Any]  # one int64 a state, or a string of several where one is too narrow
 
@@ -45,6 +48,7 @@ class Arrangements:
             for number, group in enumerate(puzzle.sets)
             if group.slots and not group.variable and number not in written
         }
+        self.like_blocks = likeness.like_blocks(puzzle)
         self._key_words: list[list[int]] = [[]]
         room = 1 << 63
         for slot, radix in enumerate(self.radices):
@@ -84,13 +88,19 @@ class Arrangements:
     def rows(self, states: Sequence[Cells]) -> Ints:
         return np.array(states, self.dtype).reshape(len(states), len(self.slots))
 
-    def arrangements(self, options: Mapping[int, Sequence[int]], chunk: int) -> Iterator[Ints]:
-        """Every way to give the slots one of their options, with the other slots at home."""
+    def arrangements(
+        self, options: Mapping[int, Sequence[int]], chunk: int, wanted: Condition = ALWAYS
+    ) -> Iterator[Ints]:
+        """Every way to give the slots one of their options, with the other slots at home.
+
+        A dead end gives no rows, so that the caller can look at its budget.
+        """
         puzzle, slots = self.puzzle, list(options)
         stack = [(self.rows([puzzle.home]), 0)]
+        so_far = [relaxed(wanted, set(slots[: n + 1])) for n in range(len(slots))]
         while stack:
             rows, done = stack.pop()
-            if done == len(slots):
+            if done == len(slots) or not len(rows):
                 yield rows
                 continue
             slot, number = slots[done], puzzle.set_of[slots[done]]
@@ -108,6 +118,8 @@ class Arrangements:
             parents, choices = np.nonzero(fits)
             rows = rows[parents]
             rows[:, slot] = cells[choices]
+            if wanted is not ALWAYS:
+                rows = rows[bulk.holds(puzzle, so_far[done], rows)]
             stack.append((rows, done + 1))
 
     def values(self, slots: Sequence[int]) -> list[Cells]:
@@ -129,6 +141,14 @@ class Arrangements:
 
     def goals(self, chunk: int) -> Iterator[Ints]:
         """Every solved state, some perhaps twice."""
+        if self.puzzle.board and self.puzzle.aim:
+            raise OutOfBudget("the solved states of sliding blocks are only listed from a start")
+        if (condition := self.puzzle.goal_condition) is not None:
+            fitting = {slot: cells_when(self.puzzle, condition, slot) for slot in self.slots}
+            tightest_first = dict(sorted(fitting.items(), key=lambda item: len(item[1])))
+            for rows in self.arrangements(tightest_first, chunk, condition):
+                yield rows[self.permitted(rows)]
+            return
         for target in self.puzzle.player.targets(self.puzzle.home):
             options = {
                 s: [c for c in self.cells[s] if self._meets(s, c, target)] for s in self.slots
@@ -147,6 +167,9 @@ class Arrangements:
         return ~banned
 
     def pack(self, rows: Ints) -> Keys:
+        if self.like_blocks:
+            rows = np.array(rows, np.uint16, order="C")
+            likeness.rename_all(likeness.likeness_of(self.puzzle, self.like_blocks), rows)
         words = np.zeros((len(rows), self.key_width), np.int64)
         for word, slots in zip(words.T, self._key_words, strict=True):
             for slot in slots:
@@ -156,7 +179,7 @@ class Arrangements:
 
     def key(self, cells: Cells) -> Any:
         """What `pack(...).tolist()` gives for one state."""
-        if self.key_width > 1:
+        if self.key_width > 1 or self.like_blocks:
             return self.pack(self.rows([cells])).item()
         key = 0
         for cell, radix in zip(cells, self.radices, strict=True):

@@ -1,9 +1,9 @@
-"""The compiled solver: a macro table, a table of distances, or both, with search for the rest."""
+"""The compiled solver: tables of distances, macros and projections, with search for the rest."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING
@@ -14,6 +14,7 @@ from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.variables.arrangements import Arrangements
 from puzzledsl.variables.macros import SerialTable
+from puzzledsl.variables.projections import Projections, check_projections
 from puzzledsl.variables.table import DistanceTable
 
 if TYPE_CHECKING:
@@ -25,20 +26,31 @@ BYTES_PER_MOVE = 48  # of an answer, with the copies and the text that are made 
 @dataclass(frozen=True, eq=False)
 class VariablesEngine:
     summary: Summary
-    method: str  # as it was asked for: auto, macro or optimal
+    method: str  # as it was asked for: auto, beam, macro or optimal
     macros: SerialTable | None
     table: DistanceTable | None
+    projections: Projections | None = None  # for the beam, and for lower bounds
+    seconds: float = 0.0  # for improving an answer, when the caller names no time
 
     def check(self, puzzle: Puzzle) -> None:
         if self.macros:
             self.macros.check(puzzle)
         if self.table is not None:
             self.table.check(Arrangements(puzzle))
+        if self.projections is not None:
+            check_projections(self.projections, Arrangements(puzzle).radices)
 
-    def solve(self, puzzle: Puzzle, cells: Cells, budget: Budget, literal: bool) -> Answer:
+    def solve(
+        self,
+        puzzle: Puzzle,
+        cells: Cells,
+        budget: Budget,
+        literal: bool,
+        known: Sequence[int] | None = None,
+    ) -> Answer:
         if puzzle.player.is_solved(cells, puzzle.home):
             return Answer(())
-        answer = self._run(puzzle).solve(cells, budget, literal)
+        answer = self._run(puzzle).solve(cells, budget, literal, known)
         if literal and not answer.parts:
             return replace(answer, parts=(("shortest way", len(answer.moves)),))
         return answer
@@ -55,7 +67,7 @@ class VariablesEngine:
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         # The run-time cache holds generated functions, which cannot travel to a worker.
-        return type(self), (self.summary, self.method, self.macros, self.table)
+        return type(self), tuple(getattr(self, field.name) for field in fields(self))
 
     @cached_property
     def _runs(self) -> list[Run]:

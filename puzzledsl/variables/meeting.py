@@ -37,14 +37,19 @@ class Meeting:
         self._backwards = self._behind is not None  # whether that one may still grow
         self._left = np.full(1, FAR, np.int32)  # to the goal, by node ahead, as far as is known
         self._shortest = math.inf
+        self._ends = 0, ABSENT  # of a way that costs so much: its nodes ahead and behind
+        self._dearest = max(self._ahead.costs)
+        # A forbidden start is never found from behind, so its first steps are all made forward.
+        self._head_start = self._dearest if space.puzzle.player.is_forbidden(start) else 0
         self.distance = lru_cache(maxsize=100_000)(self._distance)
 
     @property
     def reach(self) -> float:
-        """No solution of up to this length has been missed."""
+        """No solution of up to this cost has been missed: one of its states is in both."""
         if self._whole:
             return math.inf
-        return self._ahead.radius + (self._behind.radius if self._behind else 0)
+        behind = self._behind.radius + 1 - self._dearest if self._behind else 0
+        return self._ahead.radius + max(behind, 0)
 
     @property
     def lower_bound(self) -> proofs.Bound:
@@ -57,7 +62,7 @@ class Meeting:
     @property
     def longest(self) -> float:
         """No solution that repeats no state is longer."""
-        return len(self._whole) if self._whole else math.inf
+        return len(self._whole) * self._dearest if self._whole else math.inf
 
     def shortest(self, max_depth: float) -> int | None:
         """The distance from the start, which is not solved; None if it is more than `reach`."""
@@ -66,6 +71,12 @@ class Meeting:
         found = self._shortest < math.inf and self._shortest <= self.reach
         return int(self._shortest) if found else None
 
+    def way(self) -> list[Cells]:
+        """The states of a shortest solution, once there is one."""
+        here, there = self._ends
+        rest = self._behind.lineage(there)[1:] if self._behind else []
+        return self._ahead.lineage(here)[::-1] + rest
+
     def widen(self, length: int) -> None:
         """Make `distance` right on all solutions this long. Call it for each length in turn."""
         while self.reach < length:
@@ -73,15 +84,26 @@ class Meeting:
         self.distance.cache_clear()
         if self._behind and self._behind.is_whole:
             return
-        space, ahead = self._space, self._ahead
+        ahead = self._ahead
         outside = length - (self._behind.radius if self._behind else 0)
-        for depth in reversed(range(min(outside, ahead.radius + 1))):
-            for run, rows in ahead.chunks(ahead.layer(depth), self._budget):
-                for move in range(len(space.puzzle.moves)):
-                    legal, after = step_all(space.puzzle, move, rows)
-                    left = self._distances(space.words(space.pack(after))) + 1
-                    useful = depth + left <= length
+        depths = np.unique(ahead.tree.depth[: len(ahead)])
+        layers = [ahead.layer(depth) for depth in depths[depths < outside][::-1].tolist()]
+        while any([self._relax(layer, length) for layer in layers]):  # noqa: C419 (all are due)
+            if not self._space.puzzle.has_costs:  # one pass for each length is then enough
+                break
+
+    def _relax(self, layer: range, length: int) -> bool:
+        """Take what the children of these nodes know of the way to a goal; was anything new?"""
+        space, ahead = self._space, self._ahead
+        before = self._left[layer.start : layer.stop].copy()
+        for run, rows in ahead.chunks(layer, self._budget):
+            for number, move in enumerate(space.puzzle.moves):
+                legal, after = step_all(space.puzzle, number, rows)
+                if len(legal):
+                    left = self._distances(space.words(space.pack(after))) + move.cost
+                    useful = ahead.tree.depth[layer.start] + left <= length
                     np.minimum.at(self._left, run.start + legal[useful], left[useful])
+        return not np.array_equal(before, self._left[layer.start : layer.stop])
 
     def _distance(self, cells: Cells) -> int | None:
         space = self._space
@@ -102,33 +124,40 @@ class Meeting:
 
     def _grow(self) -> None:
         ahead, behind, budget = self._ahead, self._behind, self._budget
-        budget.report(f"searching: beyond {self.reach} moves")
-        # The first step is forward, since a forbidden start is never found from behind.
-        may_go_back = behind and self._backwards and ahead.radius
+        budget.report(f"searching: beyond {max(self.reach, 0)}")
+        may_go_back = behind and self._backwards and ahead.radius >= self._head_start
         if behind and may_go_back and _queue(behind) < _queue(ahead):
+            first = len(behind)
             try:
                 behind.extend(budget, behind.radius + 1)
             except OutOfBudget:
                 self._backwards = False
-            self._meet(behind, ahead)
+            self._meet(behind, ahead, first)
             return
+        first = len(ahead)
         ahead.extend(budget, ahead.radius + 1)
         if len(self._left) < len(ahead):
             self._left = np.pad(self._left, (0, len(ahead)), constant_values=FAR)
         if behind:
-            self._meet(ahead, behind)
+            self._meet(ahead, behind, first)
             return
-        for run, rows in ahead.chunks(ahead.layer(ahead.radius), budget):
+        for run, rows in ahead.chunks(range(first, len(ahead)), budget):
             solved = bulk.solved_all(self._space.puzzle, rows)
             self._left[run][solved] = 0
-            if solved.any():
-                self._shortest = min(self._shortest, ahead.radius)
+            if solved.any() and self._shortest == math.inf:
+                node = run.start + int(solved.argmax())
+                self._shortest, self._ends = int(ahead.tree.depth[node]), (node, ABSENT)
 
-    def _meet(self, grown: Neighbourhood, other: Neighbourhood) -> None:
-        layer = grown.layer(grown.radius)
-        nodes = other.find(grown.words[layer.start : layer.stop])
-        if len(depths := other.tree.depth[nodes[nodes != ABSENT]]):
-            self._shortest = min(self._shortest, grown.radius + int(depths.min()))
+    def _meet(self, grown: Neighbourhood, other: Neighbourhood, first: int) -> None:
+        """Look for the nodes from `first` on in the other search."""
+        there = other.find(grown.words[first : len(grown)])
+        here = first + np.flatnonzero(there != ABSENT)
+        there = there[there != ABSENT]
+        totals = grown.tree.depth[here] + other.tree.depth[there]
+        if len(totals) and totals.min() < self._shortest:
+            ends = int(here[totals.argmin()]), int(there[totals.argmin()])
+            self._shortest = int(totals.min())
+            self._ends = ends if grown is self._ahead else (ends[1], ends[0])
 
 
 def _queue(near: Neighbourhood) -> int:

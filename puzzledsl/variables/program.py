@@ -221,8 +221,17 @@ def is_banned(program: Program, cells: Points) -> bool:
 @subroutine
 def step(program: Program, move: int, cells: Points, scratch: Scratch) -> bool:
     """Is the move legal? If so, the state after it is in the scratch."""
+    rules = program.rule_start[move], program.rule_start[move + 1]
+    return step_by(program, move, rules, cells, scratch)
+
+
+@subroutine
+def step_by(
+    program: Program, move: int, rules: tuple[int, int], cells: Points, scratch: Scratch
+) -> bool:
+    """The same, where only this run of its rules may fire."""
     after, marks, effects, has_fired = scratch.after, scratch.marks, program.effects, False
-    for rule in range(program.rule_start[move], program.rule_start[move + 1]):
+    for rule in range(rules[0], rules[1]):
         if not fires(program, rule, cells):
             continue
         for slot in range(0 if has_fired else len(cells)):

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Container
+from collections import Counter, defaultdict
+from collections.abc import Container, Mapping, Sequence
+from itertools import combinations
 
 from puzzledsl.model import turns
 from puzzledsl.model.checking import tests
 from puzzledsl.model.definition import Definition
-from puzzledsl.model.parts import AllOf, Condition, Holds, Move, Rule
+from puzzledsl.model.parts import AllOf, AnyOf, Condition, Holds, Move, Rule
 from puzzledsl.model.puzzle import Puzzle
 
 ALWAYS = AllOf(())
@@ -76,3 +77,37 @@ def relaxed(condition: Condition, known: Container[int]) -> Condition:
     if isinstance(condition, AllOf):
         return AllOf(tuple(part for part in parts if part is not ALWAYS))
     return type(condition)(tuple(parts))
+
+
+def goal_as_condition(puzzle: Puzzle) -> Condition:
+    """True of every solved state; of others too, if only their twists are wrong."""
+    aim, k = puzzle.aim, puzzle.orientations
+    if aim and aim.when is not None:
+        return aim.when
+    slots = sorted(aim.solved | aim.placed) if aim else range(len(puzzle.home))
+    targets = puzzle.player.targets(puzzle.home)
+    ways = [AllOf(tuple(Holds(s, frozenset([t[s] // k[s]])) for s in slots)) for t in targets]
+    return ways[0] if len(ways) == 1 else AnyOf(tuple(ways))
+
+
+def are_exclusive(puzzle: Definition, rules: Sequence[Rule], supply: Mapping[int, Counter[int]]) -> bool:
+    """Is it plain that no two fire together? `supply` counts the labels of each conserved set."""
+
+    def conflict(one: dict[int, frozenset[int]], other: dict[int, frozenset[int]]) -> bool:
+        if any(not one[slot] & other[slot] for slot in one.keys() & other.keys()):
+            return True
+        fixed = (test for test in (one | other).items() if len(test[1]) == 1)
+        used = Counter((puzzle.set_of[slot], *labels) for slot, labels in fixed)
+        return any(n in supply and count > supply[n][label] for (n, label), count in used.items())
+
+    return all(conflict(*pair) for pair in combinations([needs(rule.when) for rule in rules], 2))
+
+
+def needs(condition: Condition) -> dict[int, frozenset[int]]:
+    """Labels that some slots must hold for it to be true."""
+    if isinstance(condition, Holds):
+        return {condition.slot: condition.labels}
+    found: dict[int, frozenset[int]] = {}
+    for part in condition.parts if isinstance(condition, AllOf) else ():
+        found |= {slot: found.get(slot, own) & own for slot, own in needs(part).items()}
+    return found

@@ -3,22 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
-from functools import cache, partial
 
 from puzzledsl import proofs, tuning
 from puzzledsl.errors import OutOfBudget
-from puzzledsl.model import turns
+from puzzledsl.model import bulk
 from puzzledsl.model.parts import Cells
-from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.runtime.budget import Budget
-from puzzledsl.variables import distances
+from puzzledsl.variables import distances, paths
 from puzzledsl.variables.arrangements import Arrangements
 from puzzledsl.variables.meeting import Meeting
+from puzzledsl.variables.neighbourhood import Neighbourhood
+from puzzledsl.variables.projections import HOPELESS, Projections, bound_of
 from puzzledsl.variables.table import DistanceTable
-
-Distance = Callable[[Cells], int | None]
 
 NO_WAY = "no sequence of moves leads from this state to the goal"
 
@@ -32,12 +30,14 @@ class Search:
         self._space, self._start, self._budget = space, start, budget
         self._covered = space.covers(start)
         self._meeting: Meeting | None = None
-        self.table = table if self._covered and table and table.complete else None
-        self.lower_bound = proofs.NOT_SOLVED
+        self.table = table if self._covered and table and table.settles(space, start) else None
+        self.lower_bound = proofs.not_solved(space.puzzle)
 
     @property
     def longest(self) -> float:
-        return self._meeting.longest if self._meeting else len(self.table or ())
+        """No solution that repeats no state costs more."""
+        dearest = max((move.cost for move in self._space.puzzle.moves), default=1)
+        return self._meeting.longest if self._meeting else len(self.table or ()) * dearest
 
     def shortest(self, max_depth: float) -> int | None:
         """The distance to the goal, or None if it is more than `max_depth`."""
@@ -46,26 +46,32 @@ class Search:
             states = space.size(space.slots) // 50
             with suppress(OutOfBudget):
                 brief = distances.for_states(space, budget, states)
-                if self._meet(min(max_depth, tuning.MEETING_LAYERS), brief):
-                    return self._meet(max_depth, budget)
+                if (found := self._meet(min(max_depth, tuning.MEETING_LAYERS), brief)) is not None:
+                    return self._meet(max_depth, budget) if found <= max_depth else None
                 if self.lower_bound > max_depth:
                     return None
             self._meeting = None
             with suppress(OutOfBudget):
-                self.table = distances.build_table(space, budget)
+                self.table = distances.nearby(space, budget, space.size(space.slots), 0)
         if not self.table:
             return self._meet(max_depth, budget)
-        found = (self._distance(after) for _, after in successors(space.puzzle, self._start))
-        nearest = min((distance for distance in found if distance is not None), default=None)
-        if nearest is None:
+        if (total := paths.least_total(space.puzzle, self._start, self._distance)) is None:
             raise proofs.exhausted(NO_WAY)
-        self.lower_bound = proofs.at_distance(nearest + 1)
-        return nearest + 1
+        self.lower_bound = proofs.at_distance(total)
+        return total
 
-    def solutions(self, length: int) -> Iterator[list[int]]:
+    def solution(self, shortest: int) -> list[int]:
+        """One of the least cost, once `shortest` has found that."""
         if self._meeting:
-            self._meeting.widen(length)
-        return _paths(self._space.puzzle, self._start, length, self._distance, self._budget)
+            return paths.moves_through(self._space, self._start, self._meeting.way())
+        return paths.descend(self._space.puzzle, self._start, shortest, self._distance)
+
+    def solutions(self, total: int) -> Iterator[list[int]]:
+        """All of this cost. Ask for each cost in turn."""
+        if self._meeting:
+            self._meeting.widen(total)
+        puzzle = self._space.puzzle
+        return paths.every_path(puzzle, self._start, total, self._distance, self._budget)
 
     def _distance(self, cells: Cells) -> int | None:
         if self._meeting:
@@ -85,42 +91,34 @@ class Search:
         return shortest
 
 
-def merge(puzzle: Puzzle, first: int, second: int) -> bool:
-    """Do these two turns cancel, or add up to a third that is legal whenever they are?"""
-    a, b = puzzle.moves[first], puzzle.moves[second]
-    if not (a.turn and b.turn and turns.touched(a.turn) == turns.touched(b.turn)):
-        return False
-    both = turns.compose(a.turn, b.turn, puzzle.orientations)
-    same_hold = turns.touched(both) == turns.touched(a.turn) and a.grips == b.grips
-    third = any(move.turn == both and move.grips == a.grips for move in puzzle.moves)
-    return not turns.touched(both) or (same_hold and third)
+class InformedSearch:
+    """Breadth-first iterative deepening A* (Zhou and Hansen 2006), for one shortest solution.
 
+    Each round takes only the states whose cost so far and lower bound stay within a limit. So a
+    round that meets no goal proves that every solution costs at least the least that it left out.
+    """
 
-def successors(puzzle: Puzzle, cells: Cells) -> Iterator[tuple[int, Cells]]:
-    for number, move in enumerate(puzzle.moves):
-        if (after := puzzle.player.step(cells, move)) is not None:
-            yield number, after
+    def __init__(self, space: Arrangements, projections: Projections, start: Cells) -> None:
+        self._space, self._projections, self._start = space, projections, start
+        self.lower_bound = proofs.estimated(bound_of(projections, start))
 
-
-def _paths(
-    puzzle: Puzzle, start: Cells, length: int, distance: Distance, budget: Budget
-) -> Iterator[list[int]]:
-    """Every solution of exactly this length that repeats no state and ends at its first goal."""
-    moves: list[int] = []
-    merges = cache(partial(merge, puzzle))
-    stack = {start: successors(puzzle, start)}
-    while stack:
-        budget.check("listing solutions")
-        left = length - len(stack)
-        for move, after in next(reversed(stack.values())):
-            is_wasteful = after in stack or (moves and merges(moves[-1], move))
-            needed = None if is_wasteful else distance(after)
-            if needed == left == 0:
-                yield [*moves, move]
-            elif needed and needed <= left:
-                moves.append(move)
-                stack[after] = successors(puzzle, after)
-                break
-        else:
-            stack.popitem()
-            del moves[-1:]
+    def cheaper_than(self, known: float, budget: Budget) -> list[int] | None:
+        """A shortest solution; None if none costs less than the one that is known."""
+        space, step, size = self._space, 0, 0
+        while self.lower_bound < known:
+            if self.lower_bound >= HOPELESS:
+                raise proofs.exhausted(NO_WAY)
+            limit = int(min(self.lower_bound + step, known - 1))
+            budget.report(f"searching: up to {limit}")
+            near = Neighbourhood.ahead_of(space, self._start, budget)
+            near.prune(self._projections, limit)
+            near.extend(budget, math.inf)
+            for run, rows in near.chunks(range(len(near)), budget):
+                if (solved := bulk.solved_all(space.puzzle, rows)).any():
+                    node = run.start + int(solved.argmax())
+                    self.lower_bound = proofs.at_distance(int(near.tree.depth[node]))
+                    return paths.moves_through(space, self._start, near.lineage(node)[::-1])
+            self.lower_bound = proofs.none_within(near.least_pruned - 1)
+            step = 2 * step + 1 if len(near) < 3 * size else step  # or rounds would repeat work
+            size = len(near)
+        return None

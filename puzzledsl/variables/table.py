@@ -11,17 +11,19 @@ from numpy.typing import NDArray
 
 from puzzledsl.model.bulk import Ints
 from puzzledsl.model.parts import Cells
+from puzzledsl.runtime.arrays import Longs
 from puzzledsl.variables.arrangements import Arrangements, Keys
 
 
 @dataclass(frozen=True, eq=False)
 class DistanceTable:
-    """Every state within `radius` moves of the goal."""
+    """Every state within `radius` of the goal, in moves or else in their costs."""
 
     keys: NDArray[np.int64]  # a row for each state, sorted as Arrangements.pack's keys
     distances: Ints
     radius: int
     complete: bool  # no other state can be solved
+    from_start: bool = False  # instead: all solvable states that the puzzle's start leads to
 
     def check(self, space: Arrangements) -> None:
         shaped = self.distances.ndim == 1 and self.keys.shape == (len(self), space.key_width)
@@ -41,6 +43,24 @@ class DistanceTable:
             keys = self._keys(space)
             row = int(keys.searchsorted(key))
         return self.distances.item(row) if row < len(keys) and keys[row] == key else None
+
+    @property
+    def reach(self) -> int:
+        """A state that is not listed costs more than this."""
+        return -1 if self.from_start else self.radius
+
+    def nearest(self, states: int) -> DistanceTable:
+        """As many of its layers as hold no more than so many states, and at least one."""
+        counts = np.bincount(self.distances.astype(np.intp)).cumsum()
+        radius = max(int(counts.searchsorted(states, "right")) - 1, 0)
+        rows = self.distances <= radius
+        return self if rows.all() else DistanceTable(self.keys[rows], self.distances[rows], radius, False)
+
+    def settles(self, space: Arrangements, cells: Cells) -> bool:
+        """Does it list every solvable state that this one leads to?"""
+        if self.from_start:
+            return cells == space.puzzle.initial or self.distance(space, cells) is not None
+        return self.complete
 
     def states(self, space: Arrangements, rows: Ints) -> list[Cells]:
         return [tuple(row) for row in space.unpack(self._keys(space)[rows]).tolist()]

@@ -104,10 +104,10 @@ def test_a_beam_that_holds_every_state_finds_shortest_answers():
     for seed in range(10):
         element = space.chain.random(np.random.default_rng(seed))
         problem, score = misplaced_from(space, element, 2 * 720)
-        beam = Beam(problem, 720, space.alphabet.real, 6)
+        beam = Beam(problem, (720, space.alphabet.real))
         while score:
             beam.advance(720)
             score = beam.best_score
-        assert np.array_equal(space.alphabet.perm(beam.path(beam.depth))[element], np.arange(6))
+        assert np.array_equal(space.alphabet.perm(beam.path(beam.best_node))[element], np.arange(6))
         state = puzzledsl.State(puzzle, space.cells(puzzle, puzzle.home, 0, element))
         assert beam.depth == len(exact.solve(state))

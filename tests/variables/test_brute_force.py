@@ -26,7 +26,7 @@ from puzzledsl.variables import distances
 from puzzledsl.variables.analysis import VariablesAnalysis
 from puzzledsl.variables.arrangements import Arrangements
 from puzzledsl.variables.neighbourhood import Neighbourhood
-from puzzledsl.variables.search import merge
+from puzzledsl.variables.paths import merge
 
 PUZZLES = [make(seed) for make in (random_serial, random_mixed) for seed in range(30)]
 BUDGET = Budget()

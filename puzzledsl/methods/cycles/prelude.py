@@ -21,8 +21,8 @@ def prelude(space: Space, element: Points, price: float, budget: Budget) -> Word
     fitting = budget.memory / 4 / (4 * pieces + 24 * moves + 2000)
     most = int(max(_FIRST_WIDTH, min(tuning.PRELUDE_WIDTH, affordable, fitting)))
     problem, score = misplaced_from(space, element, 2 * most)
-    beam, width = Beam(problem, most, moves, pieces), _FIRST_WIDTH
-    best_estimate, best_depth = price * score, 0
+    beam, width = Beam(problem, (most, moves), layers_recalled=8), _FIRST_WIDTH
+    best_estimate, best_depth, best_node = price * score, 0, 0
     while beam.size and not budget.spent():
         if beam.depth >= min(best_estimate, best_depth + tuning.PRELUDE_PATIENCE + price):
             break
@@ -30,8 +30,8 @@ def prelude(space: Space, element: Points, price: float, budget: Budget) -> Word
         beam.advance(width)
         budget.spend(expanded * state_steps, tuning.BEAM_PACE)
         if beam.size and (estimate := beam.depth + price * beam.best_score) < best_estimate:
-            best_estimate, best_depth = estimate, beam.depth
+            best_estimate, best_depth, best_node = estimate, beam.depth, beam.best_node
         layers_left = tuning.PRELUDE_PATIENCE + 3 * beam.best_score
         state_seconds = max((budget.now() - began) / expanded, 1e-9)
         width = int(min(most, 2 * width, max(5, budget.left() / layers_left / state_seconds)))
-    return beam.path(best_depth)
+    return beam.path(best_node)

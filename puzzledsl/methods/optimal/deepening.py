@@ -25,19 +25,30 @@ from puzzledsl.remote.spread import spread
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.runtime.parallel import run_together
 from puzzledsl.search.depth_first import DepthFirst
+import math
+from puzzledsl.heuristics.scored import EstimateDatabase
+from puzzledsl.heuristics.terms import Estimate
 
 Job = tuple[list[Branch], Wanted, int, float]  # the last two are its memory and seconds
 
 
+def is_stronger(space: Space, estimate: Estimate) -> bool:
+    """Than the hashed pattern database, which prunes as many moves as its levels are deep."""
+    branching = max(len(space.graph.forward.letter) / space.graph.size - 1, 1.5)
+    return estimate.mean * math.log(branching) > math.log(tuning.HASHED_STATES)
+
+
 class Deepening:
-    def __init__(self, space: Space, nearby: Nearby | None, patterns: Patterns | None) -> None:
-        self._space, self._nearby, self._patterns = space, nearby, patterns
+    def __init__(
+        self, space: Space, nearby: Nearby | None, bounds: Patterns | Estimate | None
+    ) -> None:
+        self._space, self._nearby, self._bounds = space, nearby, bounds
         self._lock = threading.Lock()
         self._filters: tuple[int, HashedDatabase] | None = None
         self._trees: dict[bool, MoveTree] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Deepening, (replace(self._space), None, self._patterns)  # workers build the rest
+        return Deepening, (replace(self._space), None, self._bounds)  # workers build the rest
 
     def first_length(self, task: Task, budget: Budget) -> int:
         if self._nearby and self._nearby.is_whole:
@@ -124,9 +135,17 @@ class Deepening:
             self._trees[every] = move_tree(self._space, self._space.graph.forward, every)
         return self._trees[every]
 
-    def _database(self, budget: Budget) -> HashedDatabase | AdditiveDatabase:
-        if self._patterns:
-            return AdditiveDatabase(self._space, self._patterns)
+    @cached_property
+    def _compiled(self) -> AdditiveDatabase | EstimateDatabase | None:
+        if isinstance(self._bounds, Patterns):
+            return AdditiveDatabase(self._space, self._bounds)
+        if self._bounds and is_stronger(self._space, self._bounds):
+            return EstimateDatabase(self._space, self._bounds)
+        return None
+
+    def _database(self, budget: Budget) -> HashedDatabase | AdditiveDatabase | EstimateDatabase:
+        if self._compiled:
+            return self._compiled
         with self._lock:
             if self._filters is None or self._filters[0] != budget.memory:
                 self._filters = None  # free the old levels first

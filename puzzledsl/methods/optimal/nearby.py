@@ -9,12 +9,16 @@ import numpy as np
 
 from puzzledsl import proofs, tuning
 from puzzledsl.groups.alphabet import Word
-from puzzledsl.groups.neighbourhood import SHAPE_KEY, Neighbourhood
+from puzzledsl.groups.neighbourhood import SHAPE_KEY, Neighbourhood, key_of
 from puzzledsl.groups.space import Position, Space
 from puzzledsl.methods.base import Task
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Ints, Keys, Points
 from puzzledsl.runtime.budget import Budget
+from functools import cached_property
+from dataclasses import fields
+from typing import Any
+from puzzledsl.search.lookup import Index, empty_index, look_up
 
 FAR = 1 << 20
 
@@ -26,14 +30,22 @@ class Nearby:
     radius: int  # every state this close is listed
     is_whole: bool
 
+    @cached_property
+    def index(self) -> Index:
+        """The same distances, for kernels."""
+        index = empty_index(len(self.keys))
+        look_up(index, np.array(self.keys), self.distance.astype(np.int32), True)
+        return index
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
     def distances(self, keys: Keys) -> Ints:
         at = np.searchsorted(self.keys, keys) % len(self.keys)
         return np.where(self.keys[at] == keys, self.distance[at].astype(np.int32), FAR)
 
     def distance_of(self, position: Position) -> int:
-        shape = np.array([position.shape + 1], np.uint64) * SHAPE_KEY
-        place = arrays.place_keys(len(position.colours))
-        return int(self.distances(shape + place @ arrays.colour_keys(position.colours))[0])
+        return int(self.distances(np.array([key_of(position)]))[0])
 
     def paths(
         self, space: Space, position: Position, length: int, follow: Ints | None, budget: Budget

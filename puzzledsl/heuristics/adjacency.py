@@ -1,0 +1,65 @@
+"""Neighbours: a set of pairs of points that nearly every move takes to other pairs of the set."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from puzzledsl import tuning
+from puzzledsl.runtime.arrays import Flags, Points
+from puzzledsl.runtime.budget import Budget
+
+_SEEDS = 32  # pairs from which a set is grown
+_MOST_BROKEN = 0.2  # of the pairs, by an average move
+
+
+def find_neighbours(perms: Points, piece_of: Points, budget: Budget) -> Flags | None:
+    """[point, point], both ways round; None if the moves tear every such set apart."""
+    size = perms.shape[1]
+    moved = perms != np.arange(size)
+    base = int(np.argsort(moved.sum(axis=0), kind="stable")[size // 2])
+    parted = (moved != moved[:, base, None]).sum(axis=0)  # by moves that take one without the other
+    partners = [x for x in np.argsort(parted, kind="stable").tolist() if piece_of[x] != piece_of[base]]
+    grown = [_grown(perms, piece_of, (base, partner)) for partner in partners[:_SEEDS]]
+    budget.spend(len(grown) * size * (2500 + size * size / 10), tuning.NUMPY_PACE)
+    for perm in perms:  # a move that turns a ring gives its pairs at once
+        pairs = [(x, y) for x, y in enumerate(perm.tolist()) if piece_of[x] != piece_of[y] and perm[y] != x]
+        if 2 * len(pairs) > piece_of.max():
+            first, second = np.transpose(pairs)
+            kept = _matrix(pairs, size)[perms[:, first], perms[:, second]].sum()
+            grown.append((1 - int(kept) / len(perms) / len(pairs), pairs))
+    broken, pairs = min(grown, default=(1.0, []))
+    return _matrix(pairs, size) if broken <= _MOST_BROKEN else None
+
+
+def _matrix(pairs: list[tuple[int, int]], size: int) -> Flags:
+    beside = np.zeros((size, size), np.bool_)
+    beside[tuple(np.transpose(pairs))] = True
+    return np.asarray(beside | beside.T)
+
+
+def _grown(
+    perms: Points, piece_of: Points, pair: tuple[int, int]
+) -> tuple[float, list[tuple[int, int]]]:
+    """Keep adding the pair to which most of the others go; the set that is broken least."""
+    count, size = perms.shape
+    images, places = perms.T.astype(np.intp), int(piece_of.max()) + 1
+    votes = np.where(piece_of[:, None] < piece_of, 0, -size * size * count).ravel()
+    unmoved = (perms == np.arange(size)).astype(np.float32)
+    still = (unmoved.T @ unmoved).ravel()  # moves that leave the pair where it is
+    is_member = np.zeros(size * size, np.bool_)
+    pairs: list[tuple[int, int]] = []
+    kept, best = 0, (1.0, 0)
+    for _ in range(places + 2):  # enough for a few rings or rows
+        x, y = sorted(pair)
+        to = np.minimum(images[x], images[y]) * size + np.maximum(images[x], images[y])
+        pairs.append((x, y))
+        is_member[x * size + y] = True
+        kept += int(votes[x * size + y]) + int(is_member[to].sum())
+        np.add.at(votes, to, 1)
+        votes[x * size + y] = -size * size * count
+        if 2 * len(pairs) >= places:
+            best = min(best, (1 - kept / count / len(pairs), -len(pairs)))
+        if not len(candidates := np.flatnonzero(votes > 0)):
+            break
+        pair = divmod(int(candidates[(2 * votes[candidates] + still[candidates]).argmax()]), size)
+    return best[0], pairs[: -best[1]]

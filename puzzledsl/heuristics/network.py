@@ -1,0 +1,71 @@
+"""A learned score: a small network that tells from a state how long a random walk took to get there.
+
+The idea is CayleyPy's. As in chess programs, its first layer is a sum over the points, so a move
+updates only the terms of those whose colours change, and it is run in whole numbers.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Ints, Layers, Letters, Rows
+from puzzledsl.runtime.jit import subroutine, wide
+
+WIDE, NARROW = 64, 16  # units in the two hidden layers
+FIRST_BITS, SECOND_BITS = 9, 10  # binary places of each layer's weights
+OUTPUT_BITS = 12
+
+
+class Network(NamedTuple):
+    first: Layers[Letters]  # [point, colour, unit]; it has no points where there is no network
+    second: Rows[Letters]  # [unit, unit before]; the last goes straight to the output
+    bias: Ints  # this and the next: by unit of the second layer
+    output: Ints
+
+
+NO_NETWORK = Network(
+    np.zeros((0, 0, WIDE), np.int16),
+    np.zeros((NARROW + 1, WIDE), np.int16),
+    np.zeros(NARROW + 1, np.int32),
+    np.zeros(NARROW + 1, np.int32),
+)
+
+
+def check_network(network: Network, points: int, colours: int) -> None:
+    arrays.expect(network.first, (points, colours, WIDE) if len(network.first) else (0, 0, WIDE))
+    arrays.expect(network.second, (NARROW + 1, WIDE))
+    arrays.expect(network.bias, (NARROW + 1,))
+    arrays.expect(network.output, (NARROW + 1,))
+
+
+def sums_of(network: Network, colours: Ints) -> Letters:
+    """The first layer, before it is cut off at 0, for each row of colours."""
+    if not len(network.first):
+        return np.zeros((*colours.shape[:-1], WIDE), np.int16)
+    return np.asarray(network.first[np.arange(len(network.first)), colours].sum(-2), np.int16)
+
+
+def values_of(network: Network, colours: Ints) -> arrays.Longs:
+    """What `value` gives, without a kernel."""
+    active = np.maximum(sums_of(network, colours), 0).astype(np.int64)
+    second = (active @ network.second.T + network.bias) >> SECOND_BITS
+    second[..., :NARROW] = np.maximum(second[..., :NARROW], 0)
+    return np.asarray(second @ network.output >> FIRST_BITS + OUTPUT_BITS)
+
+
+@subroutine
+def value(network: Network, sums: Letters) -> int:
+    """It leaves the sums cut off at 0."""
+    for h in range(WIDE):
+        sums[h] = max(sums[h], np.int16(0))
+    total = 0
+    for unit in range(NARROW + 1):
+        weights, dot = network.second[unit], np.int32(0)
+        for h in range(WIDE):
+            dot = np.int32(dot + np.int32(np.int32(sums[h]) * np.int32(weights[h])))
+        level = wide(dot) + network.bias[unit] >> SECOND_BITS
+        total += (level if unit == NARROW else max(level, 0)) * network.output[unit]
+    return total >> FIRST_BITS + OUTPUT_BITS

@@ -1,0 +1,251 @@
+"""A sum of terms as the problem of the beam, where a network may be added to it, and of IDA*."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from puzzledsl.groups.branches import Branch, MoveTree, Wanted
+from puzzledsl.groups.neighbourhood import SHAPE_KEY, key_of
+from puzzledsl.groups.shapes import Edges
+from puzzledsl.groups.space import Position, Space
+from puzzledsl.heuristics.network import WIDE, Network, check_network, sums_of, value, values_of
+from puzzledsl.heuristics.terms import Changes, Estimate, Terms, change, colour_count
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Ints, Keys, Letters, Longs, Points, Rows
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.runtime.jit import subroutine, wide
+from puzzledsl.search.beam import UNFINISHED, Children
+from puzzledsl.search.lookup import Index, bucket_of
+from puzzledsl import tuning
+from puzzledsl.groups.cancel import VANISH
+from puzzledsl.search.widening import Leg
+
+
+@dataclass(frozen=True)
+class Score:
+    name: str
+    terms: Terms
+    network: Network
+    near: int = UNFINISHED  # hardly a state in the table round the goal scores more
+
+    def values(self, colours: Ints) -> Longs:
+        return self.terms.values(colours) + values_of(self.network, colours)
+
+    def check(self, space: Space) -> None:
+        self.terms.check(space)
+        check_network(self.network, space.size, colour_count(space))
+        arrays.require(abs(self.near) <= UNFINISHED, "a score is out of range")
+
+
+class Shifts(NamedTuple):
+    """The points that each letter moves."""
+
+    start: Longs
+    origin: Points
+    to: Points
+    key: Keys  # times a colour's: what the shift adds to the state's key
+    colour_keys: Keys
+
+
+def shifts_of(space: Space) -> Shifts:
+    perms = space.alphabet.perms[: space.alphabet.real]
+    letter, origin = np.nonzero(perms != np.arange(space.size))
+    to, place = perms[letter, origin], space.place_keys
+    start = letter.searchsorted(np.arange(len(perms) + 1))
+    colours = arrays.colour_keys(np.arange(colour_count(space)))
+    return Shifts(start, origin.astype(np.uint16), to, place[to] - place[origin], colours)
+
+
+@subroutine
+def _play(shifts: Shifts, letter: int, old: Points, new: Points) -> None:
+    for x in range(len(old)):
+        new[x] = old[x]
+    for i in range(shifts.start[np.uint32(letter)], shifts.start[np.uint32(letter + 1)]):
+        new[shifts.to[np.uint32(i)]] = old[shifts.origin[np.uint32(i)]]
+
+
+@subroutine
+def _update(network: Network, shifts: Shifts, letter: int, colours: Points, sums: Letters) -> None:
+    for i in range(shifts.start[np.uint32(letter)], shifts.start[np.uint32(letter + 1)]):
+        to, colour = shifts.to[np.uint32(i)], colours[shifts.origin[np.uint32(i)]]
+        if colour != colours[to]:
+            coming, going = network.first[to, colour], network.first[to, colours[to]]
+            for h in range(WIDE):
+                sums[h] += coming[h] - going[h]
+
+
+class Colourings(NamedTuple):
+    """The beam's problem. An option is an edge of the shape graph."""
+
+    edges: Edges
+    merge: Rows[Letters]
+    real: int  # letters
+    shifts: Shifts
+    changes: Changes
+    network: Network
+    nearby: Index
+    near: int
+    colours: Rows[Points]  # this and the next three: by row
+    sums: Rows[Letters]  # of the network's first layer; the last row is room to work
+    keys: Keys
+    states: Rows[Ints]  # shape, the sum of the terms, the last letter
+
+    def children(self, row: int, children: Children, count: int) -> int:
+        edges, colours, state = self.edges, self.colours[row], self.states[row]
+        shape, total, last = state[0], state[1], state[2]
+        for edge in range(edges.start[shape], edges.start[shape + 1]):
+            letter = edges.letter[np.uint32(edge)]
+            both = self.merge[last, letter]
+            if last >= 0 and (both == VANISH or 0 <= both < self.real):
+                continue
+            score = total + change(self.changes, colours, letter)
+            if len(self.network.first):
+                old, sums = self.sums[row], self.sums[len(self.sums) - 1]
+                for h in range(WIDE):
+                    sums[h] = old[h]
+                _update(self.network, self.shifts, letter, colours, sums)
+                score += value(self.network, sums)
+            children.option[np.uint32(count)] = edge
+            children.score[np.uint32(count)] = score
+            count += 1
+        return count
+
+    def key(self, row: int, children: Children, child: int) -> np.uint64:
+        shifts, colours, edge = self.shifts, self.colours[row], children.option[child]
+        key = self.keys[row] + np.uint64(self.edges.target[edge] - self.states[row, 0]) * SHAPE_KEY
+        letter = self.edges.letter[edge]
+        for i in range(shifts.start[letter], shifts.start[letter + 1]):
+            colour = colours[shifts.origin[np.uint32(i)]]
+            key += shifts.key[np.uint32(i)] * shifts.colour_keys[colour]
+        return np.uint64(key)
+
+    def store(self, row: int, children: Children, child: int, new: int) -> int:
+        edge, colours, total = children.option[child], self.colours[row], children.score[child]
+        letter = self.edges.letter[edge]
+        _play(self.shifts, letter, colours, self.colours[new])
+        if len(self.network.first):
+            old, sums = self.sums[row], self.sums[new]
+            for h in range(WIDE):
+                sums[h] = old[h]
+            _update(self.network, self.shifts, letter, colours, sums)
+            total = np.int32(self.states[row, 1] + change(self.changes, colours, letter))
+        self.keys[new] = children.key[child]
+        self.states[new, 0] = self.edges.target[edge]
+        self.states[new, 1] = total
+        self.states[new, 2] = letter
+        return rest_of(self.nearby, children.key[child]) if children.score[child] <= self.near else UNFINISHED
+
+
+@subroutine
+def rest_of(nearby: Index, key: np.uint64) -> int:
+    bucket = bucket_of(nearby.keys, key)
+    return wide(nearby.numbers[bucket]) if nearby.keys[bucket] else UNFINISHED
+
+
+class ScoredBeams:
+    """Makes the beam's problems for one score."""
+
+    def __init__(self, space: Space, score: Score) -> None:
+        self._space, self._score, self._shifts = space, score, shifts_of(space)
+        self._changes = score.terms.changes(space.alphabet.perms[: space.alphabet.real])
+        letters, has_network = max(space.alphabet.real, 1), len(score.network.first) > 0
+        shifted = len(self._shifts.origin) / letters
+        branching = max(len(space.graph.forward.letter) / space.graph.size - 1, 1)
+        terms = (len(self._changes.points) + len(self._changes.pairs)) / letters
+        storing = (25 + 1.5 * shifted + space.size / 16) / branching
+        self.child_steps = 3 + terms + storing + has_network * (30 + 1.5 * shifted)
+        self.state_bytes = 2 * (2 * space.size + 2 * WIDE * has_network + 20)
+        self.quota = None
+
+    def problem(self, start: Position, leg: Leg, nearby: Index) -> Colourings:
+        space, score, rows = self._space, self._score, 2 * leg.width
+        problem = Colourings(
+            space.graph.forward,
+            space.alphabet.merge,
+            space.alphabet.real,
+            self._shifts,
+            self._changes,
+            score.network,
+            nearby,
+            score.near,
+            np.empty((rows, space.size), np.uint16),
+            np.empty((rows + 1 if len(score.network.first) else 1, WIDE), np.int16),
+            np.empty(rows, np.uint64),
+            np.empty((rows, 3), np.int32),
+        )
+        problem.colours[0], problem.sums[0] = start.colours, sums_of(score.network, start.colours)
+        problem.keys[0] = key_of(start)
+        problem.states[0] = start.shape, score.terms.values(start.colours), -1
+        return problem
+
+
+class EstimatedPaths(NamedTuple):
+    """The depth-first search's problem. An option is an edge of the shape graph."""
+
+    edges: Edges
+    follow: Rows[Ints]
+    shifts: Shifts
+    changes: Changes
+    divisor: int
+    goal: Ints
+    colours: Rows[Points]  # this and the next: by depth
+    states: Rows[Ints]  # shape, the sum of the terms, the automaton's state
+
+    def enter(self, root: int, bound: int) -> int:
+        return bound
+
+    def options(self, depth: int, left: int, options: Ints) -> int:
+        edges, colours, own = self.edges, self.colours[depth], self.states[depth]
+        shape, total, state = own[0], own[1], own[2]
+        count, allowed, room = 0, self.follow[state], (left - 1) * self.divisor - total
+        for edge in range(edges.start[shape], edges.start[shape + 1]):
+            letter = np.uint16(edges.letter[np.uint32(edge)])
+            options[count] = edge
+            count += allowed[letter] >= 0 and change(self.changes, colours, letter) <= room
+        return count
+
+    def descend(self, depth: int, option: int) -> int:
+        letter, old, new = self.edges.letter[option], self.states[depth], self.states[depth + 1]
+        _play(self.shifts, letter, self.colours[depth], self.colours[depth + 1])
+        new[0] = self.edges.target[option]
+        new[1] = old[1] + change(self.changes, self.colours[depth], letter)
+        new[2] = self.follow[old[2], letter]
+        return 1
+
+    def accept(self, path: Ints, depth: int, number: int) -> bool:
+        wrong = wide(self.states[depth, 0])
+        for x in range(len(self.goal)):
+            wrong += self.colours[depth, x] != self.goal[x]
+        return wrong == 0
+
+
+class EstimateDatabase:
+    def __init__(self, space: Space, estimate: Estimate) -> None:
+        self._space, self._estimate, self._shifts = space, estimate, shifts_of(space)
+        self._changes = estimate.terms.changes(space.alphabet.perms[: space.alphabet.real])
+
+    def first_length(self, start: Branch) -> int:
+        return self._estimate.bound(self._space.coloured(start.element))
+
+    def work(self, length: int) -> float:
+        """A guess, by which a long search is cut twice, so that every core has work."""
+        return tuning.BRANCH_STATES / 2 if length > 12 else 0
+
+    def prepare(self, length: int, budget: Budget) -> None:
+        """The terms were derived by the compile."""
+
+    def problem(self, tree: MoveTree, branch: Branch, wanted: Wanted) -> EstimatedPaths:
+        depths, colours = wanted.length - len(branch.word) + 1, self._space.coloured(branch.element)
+        state = branch.shape, self._estimate.terms.values(colours), branch.state
+        return EstimatedPaths(
+            *tree,
+            self._shifts,
+            self._changes,
+            self._estimate.divisor,
+            self._space.goal,
+            np.tile(colours.astype(np.uint16), (depths, 1)),
+            np.tile(np.array(state, np.int32), (depths, 1)),
+        )

@@ -1,0 +1,110 @@
+"""Scores that add up terms for single points and for pairs of points, by the colours on them.
+
+A move changes only the terms whose points it takes to a place with another table. One that keeps
+nearly every pair together is therefore quick to score, however many pieces it shifts.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from puzzledsl import proofs
+from puzzledsl.groups.space import Space
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Ints, Layers, Longs, Points, Rows
+from puzzledsl.runtime.jit import subroutine, wide
+
+
+class Changes(NamedTuple):
+    """What each letter does to a sum of terms."""
+
+    single: Rows[Ints]
+    tables: Layers[Ints]
+    point_start: Longs  # this and the next but one: by letter
+    points: Rows[Ints]  # where it is, and where it goes
+    pair_start: Longs
+    pairs: Rows[Ints]  # two points, their table, and the table of the two that they go to
+
+
+@dataclass(frozen=True)
+class Terms:
+    single: Ints  # [point, colour]
+    table_of: Ints  # [point, point]; table 0 is all zero. Empty if no pair counts
+    tables: Ints  # [table, colour, colour]
+
+    @classmethod
+    def of_points(cls, single: arrays.NDArray[np.generic]) -> Terms:
+        return cls(single.astype(np.int32), np.zeros((0, 0), np.int32), np.zeros((0, 0, 0), np.int32))
+
+    def scaled(self, factor: int) -> Terms:
+        return Terms(self.single * factor, self.table_of, self.tables * factor)
+
+    def values(self, colours: Ints) -> Longs:
+        """For each row of colours."""
+        first, second = np.nonzero(np.triu(self.table_of, 1))
+        total = self.single[np.arange(len(self.single)), colours].sum(axis=-1)
+        paired = self.tables[self.table_of[first, second], colours[..., first], colours[..., second]]
+        return np.asarray(total + paired.sum(axis=-1), np.int64)
+
+    def changes(self, perms: Points) -> Changes:
+        points, pairs = [np.zeros((0, 2), np.int64)], [np.zeros((0, 4), np.int64)]
+        _, kind = np.unique(self.single, axis=0, return_inverse=True)
+        for perm in perms:
+            moved = np.flatnonzero(kind.ravel()[perm] != kind.ravel())
+            points.append(np.column_stack([moved, perm[moved]]))
+            after = self.table_of[np.ix_(perm, perm)] if len(self.table_of) else self.table_of
+            x, y = np.nonzero(np.triu(after != self.table_of, 1))
+            pairs.append(np.column_stack([x, y, self.table_of[x, y], after[x, y]]))
+        return Changes(
+            self.single,
+            self.tables,
+            arrays.offsets([len(own) for own in points[1:]]),
+            np.concatenate(points).astype(np.int32),
+            arrays.offsets([len(own) for own in pairs[1:]]),
+            np.concatenate(pairs).astype(np.int32),
+        )
+
+    def check(self, space: Space) -> None:
+        colours = colour_count(space)
+        arrays.expect(self.single, (space.size, colours))
+        if self.table_of.shape != (0, 0):
+            arrays.expect(self.table_of, (space.size, space.size), len(self.tables))
+            arrays.expect(self.tables, (len(self.tables), colours, colours))
+        arrays.require(self.tables.ndim == 3, "a score's tables are misshapen")
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Terms that are 0 at the goal, and that no move lowers by more than the divisor."""
+
+    terms: Terms
+    divisor: int
+    mean: float  # of the bound, on random states
+
+    def bound(self, colours: Ints) -> proofs.Bound:
+        return proofs.estimated(-(-int(self.terms.values(colours)) // self.divisor))
+
+    def check(self, space: Space) -> None:
+        self.terms.check(space)
+        arrays.require(0 < self.divisor < 1 << 30, "a bound has no divisor")
+
+
+def colour_count(space: Space) -> int:
+    return int(space.goal.max()) + 1
+
+
+@subroutine
+def change(changes: Changes, colours: Points, letter: int) -> int:
+    total, single, tables, at = 0, changes.single, changes.tables, np.uint32(letter)
+    for i in range(changes.point_start[at], changes.point_start[at + np.uint32(1)]):
+        row = changes.points[np.uint32(i)]
+        colour = colours[np.uint32(row[0])]
+        total += wide(single[np.uint32(row[1]), colour]) - single[np.uint32(row[0]), colour]
+    for i in range(changes.pair_start[at], changes.pair_start[at + np.uint32(1)]):
+        row = changes.pairs[np.uint32(i)]
+        a, b = colours[np.uint32(row[0])], colours[np.uint32(row[1])]
+        total += wide(tables[np.uint32(row[3]), a, b]) - tables[np.uint32(row[2]), a, b]
+    return total

@@ -1,0 +1,90 @@
+"""How a beam search spends its time: ever wider, and then again from points of the best solution.
+
+Doubling the width saves less each time, while two runs on slightly different scores differ by a
+few moves. So the last of the time goes to several runs, which keep an opening that has done well.
+"""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from puzzledsl import tuning
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.runtime.parallel import run_together
+from puzzledsl.search.beam import UNFINISHED
+
+
+class Best:
+    """The cheapest solution so far, which threads share."""
+
+    def __init__(self, cost: int = UNFINISHED, enough: int = 0) -> None:
+        """Only one below `cost` is of use, and none can be below `enough`."""
+        self.cost, self.enough = cost, enough
+        self.options: Sequence[int] | None = None
+        self._lock = threading.Lock()
+
+    def offer(self, options: Sequence[int], cost: int) -> None:
+        with self._lock:
+            if cost < self.cost:
+                self.options, self.cost = options, cost
+
+
+@dataclass
+class Leg:
+    """One beam search."""
+
+    width: int
+    opening: Sequence[int]  # it starts after these options
+    rng: np.random.Generator | None  # to vary the score by
+    stalled: Sequence[int] = ()  # if it found nothing: the options that led to its lowest score
+
+
+Runner = Callable[[Leg, Budget], Iterator[None]]
+
+
+def widen(
+    run: Runner, best: Best, state_bytes: int, budget: Budget, widths: tuple[int, int] | None = None
+) -> None:
+    """Until the time is up. Given the first and the last of the `widths`, stop at any solution."""
+    share = replace(budget, memory=budget.memory // budget.threads)
+    most = max(1, min(tuning.MOST_WIDTH, share.memory // 2 // state_bytes))
+    first, most = (min(width, most) for width in widths or (tuning.FIRST_WIDTH, most))
+
+    def legs(thread: int) -> Iterator[None]:
+        rng = np.random.default_rng([budget.seed, thread])
+        leg = Leg(min(first << thread % 2, most), (), rng if thread else None)
+        while best.cost > best.enough and not budget.spent():
+            began = budget.now()
+            for _ in run(leg, share):
+                if best.cost <= best.enough:
+                    return
+                yield
+            if widths and (best.options is not None or leg.width == most):
+                return
+            known = len(best.options or leg.stalled) + 10
+            whole = max(budget.now() - began, 1e-5) * known / max(known - len(leg.opening), 10)
+            leg = _next_leg(leg, best, budget.left() / whole, most, rng)
+
+    run_together(legs(thread) for thread in range(budget.threads))
+
+
+def _next_leg(last: Leg, best: Best, repeats: float, most: int, rng: np.random.Generator) -> Leg:
+    """There is time to run one as wide as the last from the start so often."""
+    options, growth = best.options, repeats * tuning.WIDEST_SHARE
+    if options is None and (growth < tuning.WIDTH_GROWTH**2 or last.width == most):
+        kept = rng.uniform(*tuning.STALLED_SHARES)  # any solution first: go on from near the stall
+        width = last.width * min(tuning.WIDTH_GROWTH, max(growth / (1 - kept), 0.5))
+        return Leg(int(min(width + 1, most)), last.stalled[: int(kept * len(last.stalled))], rng)
+    if options is None:
+        return Leg(min(last.width * tuning.WIDTH_GROWTH, most), (), last.rng)
+    if growth > 2 and last.width < most:
+        growth = growth if growth < 3 * tuning.WIDTH_GROWTH**2 else 2 * tuning.WIDTH_GROWTH
+        return Leg(int(min(last.width * growth, most)), (), last.rng)
+    kept = max(rng.uniform(*tuning.OPENING_SHARES), min(1 - 0.8 * repeats, 0.7))
+    width = last.width * min(1, 0.8 * repeats / (1 - kept))
+    return Leg(max(1, int(width)), options[: int(kept * len(options))], rng)

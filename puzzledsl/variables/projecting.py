@@ -1,0 +1,310 @@
+"""Deriving projections from the rules.
+
+A projection keeps a few slots, and lets a rule fire wherever it might, whatever the others hold.
+Every real solution is then a solution of the projection, so its distances are lower bounds.
+"""
+
+from __future__ import annotations
+
+import math
+import random
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from puzzledsl import tuning
+from puzzledsl.errors import OutOfBudget, PuzzleError
+from puzzledsl.model.parts import AllOf, Condition, Goal, Holds, Move, Rule
+from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Points
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.variables import rules
+from puzzledsl.variables.arrangements import Arrangements
+from puzzledsl.variables.neighbourhood import Neighbourhood, bytes_per_state, steps_per_state
+from puzzledsl.variables.projections import DEAD, Projections
+
+SCORE_UNIT = 128  # a beam's score for one unit of cost
+_MOST_VARIANTS = 5  # rules of one move that may fire in any combination, in a projection
+
+Slots = tuple[int, ...]
+
+
+class _Family(NamedTuple):
+    tables: list[tuple[Slots, Points]]
+    divisor: int
+    offset: int = 0
+    is_scored: bool = True
+
+
+class Projector:
+    def __init__(self, space: Arrangements, budget: Budget) -> None:
+        self._space, self._puzzle, self._budget = space, space.puzzle, budget
+        self._goal = rules.goal_as_condition(space.puzzle)
+        self._rules = [rules.rules_of(move) for move in space.puzzle.moves]
+        self._is_alone = [self._are_exclusive(own) for own in self._rules]
+        self._tables: dict[Puzzle, Points | None] = {}
+
+    def project(self, entries: int, seconds: float) -> Projections:
+        """With tables of up to so many entries, as far as the seconds of work allow."""
+        wide: list[_Family] = []
+        while entries >= tuning.LEAST_PROJECTION and not wide:
+            wide = list(self._wide(entries, seconds))
+            entries //= 4
+        narrow = [family for family in (self._distances(), self._wrong_values()) if family]
+        if wide:  # they know all that the wrong values do
+            narrow = [family for family in narrow if self._is_conserved(family.tables[0][0][0])]
+        return self._packed([*wide, *narrow, *self._surpluses()])
+
+    def _are_exclusive(self, own: Sequence[Rule]) -> bool:
+        self._budget.spend(300 * len(own) ** 2, tuning.NUMPY_PACE)
+        return len(own) <= 500 and rules.are_exclusive(self._puzzle, own, self._space.conserved)
+
+    def _is_conserved(self, slot: int) -> bool:
+        return self._puzzle.set_of[slot] in self._space.conserved
+
+    def _most(self, amount: Callable[[Rule], int]) -> list[int]:
+        """For each move, the most that its rules may come to at once."""
+        pairs = zip(self._rules, self._is_alone, strict=True)
+        amounts = (([max(amount(rule), 0) for rule in own], alone) for own, alone in pairs)
+        return [max(own, default=0) if alone else sum(own) for own, alone in amounts]
+
+    def _distances(self) -> _Family | None:
+        """Each piece's distance from home, for the labels whose every place the goal names."""
+        puzzle, space = self._puzzle, self._space
+        slots = [slot for slot in space.slots if self._is_conserved(slot)]
+        homes = {s: {c // puzzle.orientations[s] for c in self._accepted(s)} for s in slots}
+        named = Counter((puzzle.set_of[s], *own) for s, own in homes.items() if len(own) == 1)
+        counted = {(n, label) for n, label in named if named[n, label] == space.conserved[n][label]}
+        counted -= self._gaps()
+        if not counted:
+            return None
+        tables = {slot: np.zeros(space.radices[slot], np.int64) for slot in slots}
+        for slot, table in tables.items():
+            for cell in space.cells[slot]:
+                label = cell // puzzle.orientations[slot]
+                is_away = (puzzle.set_of[slot], label) in counted and homes[slot] != {label}
+                table[cell] = DEAD * is_away
+        carries = [
+            (tables[to], tables[origin], move.cost)
+            for move, own in zip(puzzle.moves, self._rules, strict=True)
+            for rule in own
+            for to, origin, _ in rule.carries
+            if to in tables
+        ]
+        before = None
+        while before != (before := sum(int(table.sum()) for table in tables.values())):
+            self._budget.spend(300 * len(carries), tuning.NUMPY_PACE)
+            for to, origin, cost in carries:  # twists are left out
+                np.minimum(origin, np.where(to < DEAD, np.minimum(to + cost, DEAD - 1), to), origin)
+
+        def moved(rule: Rule) -> int:
+            origins = (origin for to, origin, _ in rule.carries if to != origin and to in tables)
+            return sum(
+                any(
+                    (puzzle.set_of[origin], cell // puzzle.orientations[origin]) in counted
+                    for cell in rules.cells_when(puzzle, rule.when, origin)
+                )
+                for origin in origins
+            )
+
+        found = [((slot,), table.astype(np.uint16)) for slot, table in tables.items()]
+        return _Family(found, max([1, *self._most(moved)]))
+
+    def _gaps(self) -> set[tuple[int, int]]:
+        """Labels that every rule moves along with the others, so that they would count double."""
+        puzzle, found = self._puzzle, None
+        for rule in (rule for own in self._rules for rule in own if rule.carries):
+            held = ((s, rules.cells_when(puzzle, rule.when, s)) for _, s, _ in rule.carries)
+            own = {(puzzle.set_of[s], c[0] // puzzle.orientations[s]) for s, c in held if len(c) == 1}
+            found = own if found is None else found & own
+        return found or set()
+
+    def _accepted(self, slot: int) -> list[int]:
+        return rules.cells_when(self._puzzle, self._goal, slot)
+
+    def _wrong_values(self) -> _Family | None:
+        """A variable that is wrong has to be changed, by the cheapest move that can."""
+        puzzle, found = self._puzzle, []
+        touched = [set().union(*map(rules.touched_slots, own)) for own in self._rules]
+        for slot in (slot for slot in self._space.slots if not self._is_conserved(slot)):
+            costs = (move.cost for move, own in zip(puzzle.moves, touched, strict=True) if slot in own)
+            table = np.full(self._space.radices[slot], min(costs, default=DEAD), np.uint16)
+            table[self._accepted(slot)] = 0
+            found += [((slot,), table)] * bool(table.any())
+        slots = {own[0] for own, _ in found}
+        most = self._most(lambda rule: len(rules.changed_slots(puzzle, rule) & slots))
+        return _Family(found, max([1, *most])) if found else None
+
+    def _surpluses(self) -> Iterator[_Family]:
+        """Where moves take pieces off or put them on: how many of a label are one too many."""
+        puzzle = self._puzzle
+        for number, group in enumerate(puzzle.sets):
+            slots, k = puzzle.slots_of(number), group.orientations
+            if number in self._space.conserved or len(group.labels) > 3 or len(slots) < 2:
+                continue
+            for label in range(len(group.labels)):
+
+                def removed(rule: Rule, label: int = label, slots: range = slots, k: int = k) -> int:
+                    return sum(
+                        (label * k in rules.cells_when(puzzle, rule.when, slot)) - (cell // k == label)
+                        for slot, cell in rule.writes
+                        if slot in slots
+                    )
+
+                most = self._most(removed)
+                pairs = zip(most, puzzle.moves, strict=True)
+                if price := min((move.cost for count, move in pairs if count), default=0):
+                    table = np.zeros(self._space.radices[slots[0]], np.uint16)
+                    table[label * k : label * k + k] = price
+                    allowed = price * _most_holding(self._goal, slots, label)
+                    yield _Family([((slot,), table) for slot in slots], max(most), allowed, False)
+
+    def _wide(self, entries: int, seconds: float) -> Iterator[_Family]:
+        """Nothing if they would take too long.
+
+        The first family splits the variables, so its tables add up to a strong bound. It is a poor
+        score, being blind across its borders, and so the others are samples from all over.
+        """
+        plans = [[(part, self._projected(part)) for part in own] for own in self._parts(entries)]
+        new = {each for plan in plans for _, each in plan if each and each not in self._tables}
+        spaces = [Arrangements(each) for each in new]
+        sizes = [(space, math.prod(space.radices)) for space in spaces]
+        work = sum(size * steps_per_state(space.puzzle) for space, size in sizes)
+        memory = max((size * bytes_per_state(space) for space, size in sizes), default=0)
+        memory += 2 * sum(size for _, size in sizes)
+        if work > seconds * tuning.BREADTH_FIRST_PACE or memory > self._budget.memory:
+            return
+        for plan in plans:
+            tables = ((part, self._table(each)) for part, each in plan if each)
+            if found := [(part, table) for part, table in tables if table is not None]:
+                yield _Family(found, self._most_parts([set(part) for part, _ in found]))
+
+    def _most_parts(self, parts: list[set[int]]) -> int:
+        most = self._most(lambda rule: sum(bool(part & rules.touched_slots(rule)) for part in parts))
+        return min(max([1, *most]), len(parts))
+
+    def _parts(self, entries: int) -> list[list[Slots]]:
+        """Variables that wait for more others are harder to change, so they are sampled more."""
+        reads: dict[int, set[int]] = defaultdict(set)
+        for rule in (rule for own in self._rules for rule in own):
+            for slot in rules.touched_slots(rule):
+                reads[slot] |= rules.read_slots(rule.when)
+        slots = [slot for slot in sorted(reads) if not self._is_conserved(slot)]
+        slots.sort(key=lambda slot: -len(reads[slot]))
+        rank, rng = {slot: n for n, slot in enumerate(slots)}, random.Random(self._budget.seed)
+        ahead = {slot: sum(len(reads[s]) > len(reads[slot]) for s in slots) for slot in slots}
+
+        def split(order: list[int]) -> list[Slots]:
+            parts: list[list[int]] = [[]]
+            for slot in order:
+                if math.prod(self._space.radices[s] for s in (slot, *parts[-1])) > entries:
+                    parts.append([])
+                parts[-1].append(slot)
+            return [tuple(sorted(part, key=rank.__getitem__)) for part in parts if part]
+
+        spread = tuning.SAMPLE_SPREAD * len(slots)
+        orders = (
+            sorted(slots, key=lambda slot: ahead[slot] + spread * (rng.random() + rng.random()))
+            for _ in range(tuning.SAMPLED_PROJECTIONS)
+        )
+        plans = [split(slots), *(split(order)[:1] for order in orders)]
+        return [list(plan) for plan in dict.fromkeys(map(tuple, plans)) if plan]
+
+    def _projected(self, slots: Slots) -> Puzzle | None:
+        """The puzzle of these slots alone; None if what happens to them cannot be told."""
+        puzzle, number = self._puzzle, {slot: n for n, slot in enumerate(slots)}
+        variants: dict[tuple[Rule, ...], int] = {}
+        for move, own, is_alone in zip(puzzle.moves, self._rules, self._is_alone, strict=True):
+            kept = [rule for rule in own if rules.touched_slots(rule) & number.keys()]
+            self._budget.spend(2000 * len(kept), tuning.NUMPY_PACE)
+            if any((to in number) != (origin in number) for r in kept for to, origin, _ in r.carries):
+                return None
+            seen = [_seen_rule(rule, number) for rule in kept]
+            if is_alone:
+                sets = [(rule,) for rule in seen]
+            elif all(rules.read_slots(rule.when) <= number.keys() for rule in kept):
+                sets = [tuple(seen)] * bool(seen)
+            elif len(seen) <= _MOST_VARIANTS:
+                sets = [c for size in range(len(seen)) for c in combinations(seen, size + 1)]
+            else:
+                return None
+            variants |= {each: min(move.cost, variants.get(each, move.cost)) for each in sets}
+        groups = (puzzle.sets[puzzle.set_of[slot]] for slot in slots)
+        sets_ = (replace(g, name="", slots=("",), variable=True, shape=(), places=()) for g in groups)
+        moves = (Move(str(n), rules=r, cost=cost) for n, (r, cost) in enumerate(variants.items()))
+        goal = Goal("goal", when=_seen(self._goal, number))
+        return Puzzle("projection", tuple(sets_), (0,) * len(slots), tuple(moves), aim=goal)
+
+    def _table(self, projected: Puzzle) -> Points | None:
+        if projected not in self._tables:
+            self._budget.report("measuring distances: in projections")
+            space, self._tables[projected] = Arrangements(projected), None
+            try:
+                near = Neighbourhood.behind_goal(space, self._budget)
+                near.extend(self._budget, math.inf)
+            except PuzzleError:  # out of budget, or rules that clash only now that they see less
+                return None
+            table = np.full(math.prod(space.radices), DEAD, np.uint16)
+            table[near.words[: len(near), 0]] = np.minimum(near.tree.depth[: len(near)], DEAD - 1)
+            self._tables[projected] = table if table.any() else None
+        return self._tables[projected]
+
+    def _packed(self, families: list[_Family]) -> Projections:
+        radices = self._space.radices
+        every = [pair for family in families for pair in family.tables]
+        distinct = {id(table): table for _, table in every}
+        starts = arrays.offsets([len(table) for table in distinct.values()])
+        start_of = dict(zip(distinct, starts.tolist(), strict=False))
+        strides = [math.prod(radices[s] for s in own[n + 1 :]) for own, _ in every for n in range(len(own))]
+        scored = sum(family.is_scored for family in families)
+        weights = [f.is_scored * math.ceil(SCORE_UNIT / max(scored, 1) / f.divisor) for f in families]
+        return Projections(
+            arrays.offsets([len(family.tables) for family in families]),
+            np.array([family.divisor for family in families], np.int32),
+            np.array([family.offset for family in families], np.int32),
+            np.array(weights, np.int32),
+            arrays.offsets([len(own) for own, _ in every]),
+            np.array([start_of[id(table)] for _, table in every], np.int64),
+            np.array([slot for own, _ in every for slot in own], np.int32),
+            np.array(strides, np.int32),
+            np.concatenate([np.zeros(0, np.uint16), *distinct.values()]),
+        )
+
+
+def _seen(condition: Condition, number: dict[int, int]) -> Condition:
+    def renumbered(part: Condition) -> Condition:
+        if isinstance(part, Holds):
+            return Holds(number[part.slot], part.labels)
+        parts = [renumbered(each) for each in part.parts]
+        if all(isinstance(each, Holds) for each in parts):  # so that like projections are equal
+            parts.sort(key=lambda each: each.slot if isinstance(each, Holds) else 0)
+        return type(part)(tuple(parts))
+
+    return renumbered(rules.relaxed(condition, number))
+
+
+def _seen_rule(rule: Rule, number: dict[int, int]) -> Rule:
+    carries = ((number[to], number[origin], by) for to, origin, by in rule.carries if to in number)
+    writes = ((number[slot], cell) for slot, cell in rule.writes if slot in number)
+    return Rule(_seen(rule.when, number), tuple(carries), tuple(writes))
+
+
+def _most_holding(condition: Condition, slots: range, label: int) -> int:
+    """While the condition is true, no more of the slots than this hold the label."""
+
+    def fewest_without(part: Condition) -> tuple[int, set[int]]:
+        if isinstance(part, Holds):
+            return int(part.slot in slots and label not in part.labels), {part.slot}
+        inner = [fewest_without(each) for each in part.parts]
+        counts, read = [count for count, _ in inner], set[int]().union(*(own for _, own in inner))
+        if not isinstance(part, AllOf):
+            return min(counts, default=0), read
+        is_disjoint = len(read) == sum(len(own) for _, own in inner)
+        return (sum(counts) if is_disjoint else max(counts)), read
+
+    return len(slots) - fewest_without(condition)[0]

@@ -1,0 +1,53 @@
+"""Replace stretches of a sequence by cheaper ones, with nothing but the puzzle's rules."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from puzzledsl import tuning
+from puzzledsl.errors import OutOfBudget
+from puzzledsl.model.parts import Cells
+from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.search.lookup import ABSENT
+from puzzledsl.variables import distances
+from puzzledsl.variables.arrangements import Arrangements
+from puzzledsl.variables.neighbourhood import Neighbourhood, bytes_per_state
+
+
+def shorten(puzzle: Puzzle, start: Cells, moves: Sequence[int], budget: Budget) -> list[int]:
+    """Search outward from each state on the way, ever farther, for the states that come later."""
+    space, moves = Arrangements(replace(puzzle, aim=None)), list(moves)  # it tells blocks apart
+    states, most = tuning.FIRST_SHORTCUT_STATES, budget.memory // bytes_per_state(space)
+    is_exhausted = False
+    while moves and states <= min(most, tuning.SHORTCUT_STATES) and not is_exhausted:
+        each, step, words = distances.for_states(space, budget, states), 0, None
+        while step < len(moves) and not is_exhausted:
+            if budget.spent():
+                return moves
+            if words is None:
+                trail = [start]
+                for move in moves:
+                    trail.append(puzzle.player.play(trail[-1], [puzzle.moves[move]]))
+                words = space.words(space.pack(space.rows(trail)))
+                spent = arrays.offsets([puzzle.moves[move].cost for move in moves])
+            budget.spend(30_000 + 300 * len(moves), tuning.NUMPY_PACE)
+            near = Neighbourhood.ahead_of(space, trail[step], each)
+            with suppress(OutOfBudget):
+                near.extend(each, spent[-1] - spent[step])
+                is_exhausted = step == 0  # the end is among them, by a cheapest way
+            nodes = near.find(words[step:])
+            savings = np.where(nodes == ABSENT, 0, spent[step:] - spent[step] - near.tree.depth[nodes])
+            end = len(savings) - 1 - int(savings[::-1].argmax())
+            if savings[end] > 0:
+                moves[step : step + end], words = near.path(int(nodes[end])), None
+            else:
+                step += 1
+        states *= 4
+    return moves
