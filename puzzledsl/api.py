@@ -75,17 +75,24 @@ def distances(
     puzzle: Puzzle,
     *,
     max_depth: int | None = None,
+    from_start: bool = False,
     time: float | None = None,
     memory: int | str | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Distances[State]:
-    """God's algorithm: how many states need 0, 1, 2... moves, and some of the farthest."""
+    """God's algorithm: how many states need 0, 1, 2... moves, and some of the farthest.
+
+    If the puzzle has a start, they are those that it leads to. `from_start` counts those by their
+    distance from it instead.
+    """
+    if from_start and _checked(puzzle).initial is None:
+        raise PuzzleError(f"{puzzle.name} declares no start, so a state has to be given")
     if max_depth is not None and max_depth < 0:
         raise PuzzleError(f"the maximum depth is 0 or more, not {max_depth}")
     budget = Budget.of(time, memory, threads, None, progress)
     with reporting(progress):
-        found = analyse(_checked(puzzle), budget).distances(max_depth)
+        found = analyse(_checked(puzzle), budget).distances(max_depth, from_start)
     return Distances(found.counts, tuple(State(puzzle, c) for c in found.farthest), found.complete)
 
 
@@ -93,7 +100,7 @@ def export(solver: Solver) -> str:
     """A Python module that solves by the macro table, with the standard library alone."""
     from puzzledsl.exporting import module_text
 
-    return module_text(solver._compiled)
+    return module_text(solver._with_macros)
 
 
 def _checked(puzzle: Puzzle) -> Puzzle:

@@ -86,7 +86,9 @@ class Facts:
     """What `info` says of a puzzle."""
 
     kind: str
-    states: int | None  # solvable ones, like pieces counting as one; None if too many to count
+    states: (
+        int | None
+    )  # solvable, or else after the start; like pieces count as one; None if too many
     group_order: int | None = None  # with all pieces told apart
     orbits: tuple[str, ...] = ()
     methods: tuple[tuple[str, str], ...] = ()  # each method, and why it applies or does not
@@ -97,7 +99,7 @@ class Facts:
 
 @dataclass(frozen=True)
 class Distances(Generic[Farthest]):
-    counts: tuple[int, ...]  # how many states need 0, 1, 2... moves
+    counts: tuple[int, ...]  # how many states need 0, 1, 2... moves, or have that cost
     farthest: tuple[Farthest, ...]  # a few of those counted last
     complete: bool  # False if the depth limit cut the count short
 
@@ -108,6 +110,10 @@ class Recipe:
 
     method: str = "auto"
     order: str | tuple[str, ...] = "korf"  # "korf", "search" or piece labels
+
+
+class NeedsPlainSearch(Exception):
+    """The engine's structure cannot settle this; a search over whole states has to."""
 
 
 class Engine(Protocol):
@@ -142,7 +148,8 @@ class Analysis(Protocol):
     def random_states(self, seed: int) -> Iterator[Cells]:
         """Uniformly random solvable states, without end."""
 
-    def distances(self, max_depth: int | None) -> Distances[Cells]: ...
+    def distances(self, max_depth: int | None, from_start: bool = False) -> Distances[Cells]:
+        """To the goal, of the states that a start leads to if there is one; or `from_start`."""
 
     def compile(self, recipe: Recipe) -> Engine: ...
 

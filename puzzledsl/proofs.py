@@ -13,7 +13,9 @@ from puzzledsl.errors import IllegalMove, Inconsistent, OutOfBudget, Unfinished,
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
 
-Bound = NewType("Bound", int)  # no solution costs less; a move costs 1 unless the puzzle says otherwise
+Bound = NewType(
+    "Bound", int
+)  # no solution costs less; a move costs 1 unless the puzzle says otherwise
 
 NO_BOUND = Bound(0)
 NO_WAY = "no sequence of moves reaches the goal"
@@ -30,7 +32,7 @@ def at_distance(moves: int) -> Bound:
 
 
 def estimated(cost: int) -> Bound:
-    """An admissible heuristic: no move lowers it by more than the move costs, and at a goal it is 0."""
+    """An admissible heuristic: it is 0 at a goal, and no move lowers it by more than it costs."""
     return Bound(max(cost, 0))
 
 

@@ -16,21 +16,32 @@ from puzzledsl.contract import (
     Answer,
     Engine,
     MacroGrid,
+    NeedsPlainSearch,
     Query,
     Recipe,
     Summary,
     first_answer,
 )
 from puzzledsl.errors import Inconsistent, OutOfBudget, PuzzleError
+from puzzledsl.linear.engine import LinearEngine
 from puzzledsl.methods import extras
-from puzzledsl.methods.engine import GroupEngine, NeedsPlainSearch
+from puzzledsl.methods.engine import GroupEngine
 from puzzledsl.model.notation import read_moves
 from puzzledsl.model.parts import Cells
-from puzzledsl.model.puzzle import Puzzle, State, StateLike, played, read_state, read_target
+from puzzledsl.model.puzzle import (
+    Puzzle,
+    State,
+    StateLike,
+    aimed_at,
+    played,
+    read_state,
+    read_target,
+)
 from puzzledsl.model.state_text import check_state
 from puzzledsl.runtime.budget import Budget, Progress
 from puzzledsl.runtime.jit import reporting
 from puzzledsl.solution import Solution, SolutionTable, Step
+from puzzledsl.variables.engine import VariablesEngine
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -79,7 +90,7 @@ class Solver:
 
     def solve(
         self,
-        state: StateLike,
+        state: StateLike | None = None,
         *,
         time: float | None = None,
         optimal: bool = False,
@@ -94,7 +105,8 @@ class Solver:
 
         `optimal` searches until the answer is proved shortest; if the time runs out first, the
         best one known comes back with `optimal` False and a `lower_bound`. `steps` goes through
-        the stages or macros as they stand, and fills `Solution.steps`.
+        the stages or macros as they stand, and fills `Solution.steps`. Without a state, it solves
+        the puzzle's start. Where moves have costs, shortest means cheapest.
         """
         budget = partial(Budget.of, memory=memory, threads=threads, seed=seed, progress=progress)
         with reporting(progress), self._blaming_the_file():
@@ -140,7 +152,7 @@ class Solver:
 
     def search(
         self,
-        state: StateLike,
+        state: StateLike | None = None,
         *,
         slack: int = 0,
         max_depth: int | None = None,
@@ -184,22 +196,26 @@ class Solver:
 
         Given a `state`, they need only lead from it to the same state.
         """
-        puzzle, engine = self.puzzle, self._compiled.engine
-        start = puzzle.goal if state is None else puzzle.state(state)
+        puzzle = self.puzzle
+        engine: Engine = self._compiled.engine
+        start = State(puzzle, puzzle.origin) if state is None else puzzle.state(state)
         typed = read_moves(puzzle, moves if isinstance(moves, str) else " ".join(moves), notation)
         exact = replace(puzzle, home=played(puzzle, start.cells, typed), aim=None)
         numbers = extras.as_allowed(puzzle, typed, keeps_hold=state is not None)
         budget = Budget.of(1.0 if time is None else time)
         with self._blaming_the_file():
             answer = None
+            if isinstance(engine, LinearEngine) and not puzzle.has_costs:
+                engine = self._plain_engine(puzzle, engine, budget)
+                budget = Budget.of(1.0 if time is None else time)
             if isinstance(engine, GroupEngine):
                 answer = extras.shorten(engine, puzzle, start.cells, numbers, state is None, budget)
-            answer = answer or extras.cut_loops(puzzle, start.cells, numbers)
+            answer = answer or extras.shorten_by_rules(puzzle, start.cells, numbers, budget)
             return _replayed(exact, start, answer, False)
 
     def table(self) -> MacroGrid:
         """The macro table, with its exact statistics."""
-        if (grid := self._compiled.engine.grid(self.puzzle)) is None:
+        if (grid := self._with_macros.engine.grid(self.puzzle)) is None:
             raise PuzzleError(
                 f"this solver of {self.puzzle.name} has no macro table; "
                 "compile with the method 'macro'"
@@ -216,6 +232,16 @@ class Solver:
 
     def __repr__(self) -> str:
         return f"<Solver of {self.puzzle.name}: {self.summary.method}>"
+
+    @cached_property
+    def _with_macros(self) -> Compiled:
+        """Itself, unless it has spared itself a macro table that a group puzzle's solver has."""
+        engine, method = self._compiled.engine, self._compiled.recipe.method
+        is_bare = isinstance(engine, VariablesEngine) and not (engine.macros or engine.table)
+        is_plain = not self.puzzle.has_costs and self.puzzle.goal_condition is None
+        if (isinstance(engine, LinearEngine) or (is_bare and method != "macro")) and is_plain:
+            return compile_puzzle(self.puzzle, Recipe("macro"), None, Budget.of())
+        return self._compiled
 
     @cached_property
     def _bulk(self) -> BulkSolver | None:
@@ -238,9 +264,11 @@ class Solver:
             raise PuzzleError(f"{error}, so the solver is faulty; compile it again") from error
 
     def _ends(
-        self, state: StateLike, target: StateLike | None, budget: Budget
+        self, state: StateLike | None, target: StateLike | None, budget: Budget
     ) -> tuple[State, Puzzle, Engine]:
         """The start, the puzzle with the target as its goal, and an engine for that."""
+        if (state := self.puzzle.start if state is None else state) is None:
+            raise PuzzleError(f"{self.puzzle.name} declares no start, so a state has to be given")
         if target is None:
             return self.puzzle.state(state), self.puzzle, self._compiled.engine
         puzzle, end = read_target(self.puzzle, target)
@@ -251,10 +279,10 @@ class Solver:
     def _aimed(self, home: Cells, budget: Budget) -> tuple[Puzzle, Engine]:
         """Our engine serves another goal if that reads alike."""
         puzzle, engine = self.puzzle, self._compiled.engine
-        if home == puzzle.home:
+        if home == puzzle.home and puzzle.goal_condition is None:
             return puzzle, engine
         if (found := self._for_target.get(home)) is None:
-            puzzle = replace(puzzle, home=home)
+            puzzle = aimed_at(puzzle, home)
             if not (isinstance(engine, GroupEngine) and engine.locator(puzzle).fits):
                 recipe = replace(self._compiled.recipe, order="korf")
                 engine = compile_puzzle(puzzle, recipe, None, budget).engine
@@ -270,7 +298,7 @@ class Solver:
     ) -> Answer:
         with suppress(NeedsPlainSearch):
             return engine.solve(puzzle, cells, budget, literal)
-        engine = self._plain_engine(puzzle, budget)
+        engine = self._plain_engine(puzzle, engine, budget)
         return engine.solve(puzzle, cells, budget.extended(tuning.PATIENCE), literal)
 
     def _listed(
@@ -278,11 +306,11 @@ class Solver:
     ) -> Iterator[Answer]:
         with suppress(NeedsPlainSearch):
             return engine.search(puzzle, cells, query, budget)
-        return self._plain_engine(puzzle, budget).search(puzzle, cells, query, budget)
+        return self._plain_engine(puzzle, engine, budget).search(puzzle, cells, query, budget)
 
     def _shortest(self, puzzle: Puzzle, engine: Engine, cells: Cells, budget: Budget) -> Answer:
         seconds = max(budget.left(), 0.0)
-        usual = engine.seconds if isinstance(engine, GroupEngine) else 0.0
+        usual = engine.seconds if isinstance(engine, GroupEngine | VariablesEngine) else 0.0
         finding = min(max(seconds * tuning.FALLBACK_SHARE, min(usual, seconds / 4)), 1.0)
         compiling = 0.0
         if self._only_searches(engine) and not self._uses_cache and puzzle.home not in self._usual:
@@ -329,9 +357,9 @@ class Solver:
         self._usual = {puzzle.home: found} if found else {}
         return found
 
-    def _plain_engine(self, puzzle: Puzzle, budget: Budget) -> Engine:
+    def _plain_engine(self, puzzle: Puzzle, engine: Engine, budget: Budget) -> Engine:
         if (found := self._plain.get(puzzle.home)) is None:
-            found = searching_engine(puzzle, budget)
+            found = searching_engine(puzzle, engine, budget)
             self._plain = {puzzle.home: found}
         return found
 
@@ -345,7 +373,7 @@ def _replayed(puzzle: Puzzle, start: State, answer: Answer, with_steps: bool) ->
         Step(name, list(islice(remaining, count)), achieves)
         for (name, count), achieves in zip(parts, chain(answer.achieved, repeat("")), strict=False)
     )
-    optimal = proofs.is_optimal(len(names), answer.lower_bound)
+    optimal = proofs.is_optimal(proofs.cost_of(puzzle, answer.moves), answer.lower_bound)
     return Solution(names, start, optimal, answer.lower_bound, steps if with_steps else ())
 
 

@@ -130,19 +130,22 @@ PATTERN_VIEWS = 2  # symmetric readings; a third would prune less than it costs
 
 # The beam.
 FIRST_WIDTH, MOST_WIDTH = 100, 2_000_000
-WIDTH_GROWTH = 4  # from one search to the next, while there is no solution
+WIDTH_GROWTH = 8  # from one search to the next, until the widest is in reach
 WIDEST_SHARE = 0.5  # of the time that is left, for the widest search; the rest is for restarts
 OPENING_SHARES = 0.0, 0.6  # of the best solution, kept by a restart: least and most
 RESTART_NOISE = 0.2  # by which a restart varies each weight of the score
 DEEPEST_BEAM = 50_000  # layers
 BEAM_PATIENCE = 80, 0.1  # layers without a lower score, and a share of all, before a beam gives up
 STALLED_SHARES = 0.6, 0.95  # of the way to a stall, kept when there is no time to start again
+RESCUE_STATES = 50  # searched from a stall, for each of the beam's width
 BEAM_GRACE = 0.1  # seconds that a solve may overrun, to have any answer from the beam
 BEAM_NEARBY_STATES = 1_000_000  # round the goal; a score is at its worst in the last moves
 SCORE_PACE = 3e8  # terms of a score
 LEAST_MEMORY = 0.45  # moves in which a score forgets a state, over the moves that a state needs
-BEAM_TRIAL_STATES, BEAM_TRIAL_SECONDS = 4, 0.2  # for each score, and against the other methods
+BEAM_TRIAL_STATES = 4  # for each score, and against the other methods
+BEAM_TRIAL_SECONDS = 0.2, 1.0  # for a state, and for a second try
 TIGHT = 1.15  # a beam whose answers are within this factor of a lower bound needs no better score
+SHORT_BEAM = 8  # layers before the table round the goal; any score will do for so few
 UNRIVALLED = 1.4  # and within this one, no other method could do much better
 BACKUP_METHOD_SHARE = 0.08  # of a solve, for a method that only answers if the beam does not
 SCORED_ENTRIES = 30_000_000  # points times colours times moves, at most
@@ -150,12 +153,12 @@ PATTERN_SHARE = 0.4  # of a compile, for additive pattern databases beside a bea
 MOST_SCORED = 400  # points; a larger puzzle is scored by single pieces alone
 MOST_PAIRED = 36  # points, for the distances of all pairs
 
-# The score where a move shifts one piece, in moves. These did best on square boards of 36 to 100.
-SQUARED_DISTANCE = 0.45  # stragglers cost more than their distance, since the gap must fetch them
-REMOTE_HOME, REMOTE_PLACE = 1.2, 1.2  # on each step, at the rim; so the middle is solved last
-APART = 0.25  # for each step that lies between the homes of two neighbours
-BORDER = 1.4  # for each solved piece beside an unsolved one
-CONFLICT, NEAR_CONFLICT, CONFLICT_FADE = 8.0, 4.4, 0.56  # see heuristics/sliding.py
+# The score where a move shifts one piece, in moves. These did best on a board of 8 by 8.
+SQUARED_DISTANCE = 0.3  # stragglers cost more than their distance, since the gap must fetch them
+REMOTE_HOME, REMOTE_PLACE = 1.25, 1.6  # on each step, at the rim; so the middle is solved last
+APART = 0.22  # for each step that lies between the homes of two neighbours
+BORDER = 1.2  # for each solved piece beside an unsolved one
+CONFLICT, NEAR_CONFLICT, CONFLICT_FADE = 8.2, 3.9, 0.58  # see heuristics/sliding.py
 SHAPE_QUOTA = 4.0  # in one layer, a shape may have this many times its even share
 
 # The learned score.
@@ -180,6 +183,13 @@ FALLBACK_SHARE = 0.05  # of an optimal search's time, to find the answer to give
 # The same to compile a solver for that answer: its share, and its seconds at least and at most.
 FALLBACK_COMPILE_SHARE, FALLBACK_COMPILE_SECONDS = 0.25, (0.5, 20.0)
 
+# Moves that commute.
+DECODING_PACE = 5e8  # exponents added up
+WALK_SECONDS = 0.5  # if every solution of a state can be tried in this time, they always are
+PROVING_SECONDS = 3600  # the same for an optimal search, whose other way is a search over states
+DECODING_SECONDS = 0.1  # otherwise, for a solve that names no time
+GLANCED_MOVES = 5  # an answer of so few is checked by a brief search, which may prove it
+
 # Evolution.
 PARENTS, CHILDREN = 1000, 50_000  # mu and lambda, as in the paper
 GENERATIONS = 60  # for one stage, before the run starts again
@@ -193,16 +203,21 @@ MOST_GOALS = 100_000  # with more solved states than this, a search only goes fo
 BRIEF_STATES = 20_000  # searched for a short answer where there is no table
 TABLE_SHARE = 0.25  # of a compile, for a table of all states that may turn out not to fit
 PROJECTION_ENTRIES = 1 << 22  # in one table of a projection
-TRIAL_PROJECTION = 1 << 16  # the same, to find out whether a beam can beat the macros
 LEAST_PROJECTION = 1 << 10
 PROJECTION_SHARE = 0.4  # of a compile
 SAMPLED_PROJECTIONS = 16  # with fewer, a beam stalls where they disagree
 SAMPLE_SPREAD = 1.2  # the noise on a variable's rank when one is drawn, over their number
-TRIAL_WIDTHS = 200, 3200  # of the beams in that trial
+RIM_STATES = 8  # at the rim of the table round the goal, on which the macros are judged
+MACRO_EXCESS = 1.5  # their answers over the shortest; with more, a beam is built
+HOPELESS_LENGTH = 100_000  # if macros need more, no beam would reach the goal in time
 LAYERS_RECALLED = 40  # by a beam; where moves are often undone, it would go round in circles
 SPENT_WEIGHT = 0.6  # of the cost so far against the bound, which is too low, in a beam's score
 GLANCE_SHARE = 0.15  # of a solve's time, for an exhaustive search that may end early
 FIRST_SHORTCUT_STATES = 200  # searched from each state of an answer
+GUIDE_SHARE = 0.4  # of a solve, for a group's method that sees neither costs nor a goal's condition
+COMPONENT_STATES = (
+    1_000_000  # so few after the goal are simply searched, if it leaves the shape open
+)
 RULES_SECONDS = 1.0  # for a solve by the beam that names no time
 ORDER_PATIENCE = 20  # changes of order tried in vain, for each pair of columns
 CONTRACTION_WORK = 200_000  # edges followed in contracting one graph, and edges in the next

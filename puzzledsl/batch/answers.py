@@ -199,6 +199,8 @@ def _solutions(
         yield solution
     if solution is None:
         within = "" if listing.max_depth is None else f" of at most {listing.max_depth} moves"
+        if solver.puzzle.has_costs and within:
+            within = f" that costs at most {listing.max_depth}"
         kept = " that keeps the move limits" if listing.move_limits else ""
         bound = shortest[0] if shortest else (listing.max_depth or 0) + 1
         raise Unfinished(f"there is no solution{within}{kept}", bound)

@@ -30,9 +30,10 @@ def listed(search: Callable[[int], Iterable[Solution]], listing: Listing) -> Ite
     covered = -1  # every solution up to this length has been seen
     longest = listing.max_depth
     while True:
-        shortest = None
+        shortest, is_solved = None, False
         for solution in search(slack):
-            length = len(solution)
+            length = solution.cost
+            is_solved |= not solution.moves
             shortest = length if shortest is None else shortest
             if longest is not None and length > longest:
                 return
@@ -45,7 +46,9 @@ def listed(search: Callable[[int], Iterable[Solution]], listing: Listing) -> Ite
             count += 1
             if count == listing.limit:
                 return
-        if not shortest:  # there is none, or the start is the goal and no solution may pass it
+        if (
+            shortest is None or is_solved
+        ):  # there is none, or the start is the goal and no solution may pass it
             return
         covered = shortest + slack
         if longest is not None and covered >= longest:

@@ -14,8 +14,9 @@ def solution_record(solution: Solution, seconds: float) -> Record:
     record: Record = {
         "moves": solution.moves,
         "length": len(solution),
+        "cost": solution.cost,
         "optimal": solution.optimal,
-        "lower_bound": len(solution) if solution.optimal else solution.lower_bound,
+        "lower_bound": solution.cost if solution.optimal else solution.lower_bound,
         "seconds": round(seconds, 6),
     }
     if solution.steps:

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from puzzledsl.batch.answers import Request, heading
 from puzzledsl.batch.records import Record
 from puzzledsl.errors import PuzzleError
-from puzzledsl.model.puzzle import read_target
+from puzzledsl.model.puzzle import aimed_at, read_target
 from puzzledsl.textfile import encoding_of
 
 if TYPE_CHECKING:
@@ -94,6 +94,7 @@ class Journal:
         home = puzzle.home if target is None else read_target(puzzle, target)[1].cells
         home = case.held_goal if record.get("rotated") and case.held_goal else home
         end = puzzle.apply(record["moves"], case.state or record["state"])
+        puzzle = puzzle if target is None else aimed_at(puzzle, home)
         return puzzle.player.is_solved(end.cells, home)
 
     @contextmanager

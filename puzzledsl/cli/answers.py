@@ -33,7 +33,9 @@ def print_single(
         else:
             first, count = first or record, count + 1
     if first and not out.as_json:
-        out.note(f"{counted(count, 'solution')}; the first has " * lists + verdict(first))
+        out.note(
+            f"{counted(count, 'solution')}; the first has " * lists + verdict(first, case.puzzle)
+        )
     if first and html is not None:
         from puzzledsl import draw
 
@@ -74,7 +76,8 @@ def _json_lines(block: Block) -> list[str]:
     ending = json.dumps(shared)[1:]
     rows = enumerate(zip(block.lines, names, texts, lengths, strict=True), block.first_index)
     return [
-        f'{{"index": {index}, "line": {line},{name} "moves": [{text}], "length": {n}, {ending}\n'
+        f'{{"index": {index}, "line": {line},{name} "moves": [{text}], '
+        f'"length": {n}, "cost": {n}, {ending}\n'
         for index, (line, name, text, n) in rows
     ]
 
@@ -128,10 +131,12 @@ def _hint(record: Record, puzzle: Puzzle) -> str:
     return ""
 
 
-def verdict(record: Record) -> str:
+def verdict(record: Record, puzzle: Puzzle) -> str:
     length = counted(record["length"], "move")
+    length += f" at a cost of {record['cost']:,}" * puzzle.has_costs
     length += " to the goal as the scramble has rotated it" * record.get("rotated", False)
     if record["optimal"]:
         return f"{length}, optimal"
     bound = record["lower_bound"]
-    return f"{length}; no solution has fewer than {bound}" if bound else length
+    less = "costs less" if puzzle.has_costs else "has fewer"
+    return f"{length}; no solution {less} than {bound}" if bound else length

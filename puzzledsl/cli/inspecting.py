@@ -9,7 +9,7 @@ from typer import Option
 from puzzledsl import api, loading
 from puzzledsl.batch.records import Record
 from puzzledsl.cli.building import summary_lines
-from puzzledsl.cli.options import Choice, Limits, Seed, Source, count_option, refuse
+from puzzledsl.cli.options import Choice, Limits, Seed, Source, StateText, count_option, refuse
 from puzzledsl.cli.output import Output, digits
 from puzzledsl.contract import Facts
 from puzzledsl.errors import PuzzleError
@@ -22,12 +22,14 @@ def info(
     source: Source,
     limits: Limits,
     seed: Seed = None,
+    state: StateText = None,
     method: Annotated[
         bool, Option("--method", help="Compile, and print the stages found as a method block.")
     ] = False,
 ) -> None:
     """Check a puzzle; print its state count, orbits, move orders, methods and plan."""
     if method:
+        refuse("the stages are the same from any state", {"--state": state})
         solver = source.compiled(Choice(), "stages", limits, seed, out.progress)
         text = solver.method_text()
         if text is None:
@@ -38,7 +40,7 @@ def info(
         out.document(text.rstrip("\n") + "\n", None)
         return
     refuse("it is for the compile that --method asks for", {"--time": limits.time, "--seed": seed})
-    puzzle = source.puzzle
+    puzzle = source.starting_at(state)
     facts = api.info(puzzle, memory=limits.memory, threads=limits.threads, progress=out.progress)
     orders = _move_orders(puzzle)
     record: Record = {
@@ -52,6 +54,8 @@ def info(
         "rejected": dict(facts.rejected),
         "notes": [*facts.notes, *puzzle.notes],
     }
+    if puzzle.start:
+        record["start"] = str(puzzle.start)
     if facts.group_order is not None:
         record["group_order"] = digits(facts.group_order)
     lines = list(_fact_lines(puzzle, facts, orders))
@@ -68,7 +72,8 @@ def _move_orders(puzzle: Puzzle) -> dict[str, int | None]:
 
 def _fact_lines(puzzle: Puzzle, facts: Facts, orders: dict[str, int | None]) -> Iterator[str]:
     yield f"{puzzle.name}: {facts.kind}"
-    yield f"states: {'too many to count' if facts.states is None else digits(facts.states, ',')}"
+    count = "too many to count" if facts.states is None else digits(facts.states, ",")
+    yield f"states: {count}" + ", reachable from the start" * bool(puzzle.initial)
     if facts.group_order is not None:
         yield f"group order: {digits(facts.group_order, ',')}"
     alike: dict[int | None, list[str]] = {}
@@ -97,15 +102,21 @@ def distances(
     source: Source,
     limits: Limits,
     max_depth: Annotated[int | None, count_option("D", "Count no farther than this.")] = None,
+    state: StateText = None,
+    from_start: Annotated[
+        bool, Option("--from-start", help="Count by the distance from the start, or from --state.")
+    ] = False,
 ) -> None:
     """God's algorithm: count the states at each distance from the goal."""
-    puzzle = source.puzzle
-    found = api.distances(puzzle, max_depth=max_depth, progress=out.progress, **vars(limits))
+    puzzle = source.starting_at(state)
+    found = api.distances(
+        puzzle, max_depth=max_depth, from_start=from_start, progress=out.progress, **vars(limits)
+    )
     counts, total = found.counts, sum(found.counts)
     farthest = [str(state) for state in found.farthest]
     width = max(len("states"), len(f"{total:,}"))
     lines = [f"distance  {'states':>{width}}"]
-    lines += [f"{depth:>8}  {count:>{width},}" for depth, count in enumerate(counts)]
+    lines += [f"{depth:>8}  {count:>{width},}" for depth, count in enumerate(counts) if count]
     lines.append(f"{'total':>8}  {total:>{width},}")
     if found.complete:
         mean = sum(depth * count for depth, count in enumerate(counts)) / total

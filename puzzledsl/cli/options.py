@@ -35,7 +35,7 @@ StateText = Annotated[
     text_option("TEXT", "The state to start from, or a KPuzzle pattern file.", "--state"),
 ]
 Scramble = Annotated[
-    str | None, text_option("MOVES", "Start from the goal after these moves.", "--scramble")
+    str | None, text_option("MOVES", "Play these moves from the start or the goal.", "--scramble")
 ]
 NotationName = Annotated[
     str | None,
@@ -58,7 +58,7 @@ class Limits:
 @dataclass(frozen=True)
 class Choice:
     method: Annotated[
-        str | None, text_option("M", "auto, macro, optimal, or a method declared in the file.")
+        str | None, text_option("M", "auto, macro, optimal, beam, or another; see info.")
     ] = None
     order: Annotated[
         str | None, text_option("LABELS", 'A macro table\'s order: korf, search or "a b c".')
@@ -95,7 +95,7 @@ class Source:
         list[str] | None, text_option("NAME=VALUE", "Set a parameter of the puzzle.", "-D")
     ] = None
     metric: Annotated[
-        str | None, text_option("NAME", "power (R2 is one move) or quarter (it is two).")
+        str | None, text_option("NAME", "power (R2 is one move), quarter; for blocks, step or run.")
     ] = None
     moves: Annotated[str | None, text_option("U,R,F2", "Use only these moves in answers.")] = None
     goal: Annotated[str | None, text_option("NAME", "Aim at a goal named in the file.")] = None
@@ -139,7 +139,7 @@ class Source:
     def start(
         self, state: str | None, scramble: str | None = None, notation: str | None = None
     ) -> State:
-        """The state that the options give, or else the goal."""
+        """The state that the options give, or else the start or the goal."""
         puzzle = self.puzzle
         if state is None:
             return puzzle.apply(scramble or "", notation=notation)
@@ -148,6 +148,13 @@ class Source:
         from puzzledsl.formats.cases import read_state_argument
 
         return read_state_argument(state, puzzle, as_target=False)[1]
+
+    def starting_at(self, state: str | None) -> Puzzle:
+        """The puzzle with that state as its start."""
+        if state is None:
+            return self.puzzle
+        start = self.start(state)
+        return start.puzzle.using(start=start)
 
     def solver(
         self, puzzle: Puzzle, choice: Choice, default: str, limits: Limits, progress: Progress

@@ -39,6 +39,9 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 
+_ONE_STATE = "give exactly one of --scramble, --state, --random and --batch"
+
+
 @dataclass(frozen=True)
 class Problem:
     scramble: Scramble = None
@@ -48,12 +51,18 @@ class Problem:
     target: Annotated[str | None, text_option("TEXT", "Reach this state, not the goal.")] = None
 
     def __post_init__(self) -> None:
-        if sum(x is not None for x in (self.scramble, self.state, self.batch)) + self.random != 1:
-            raise PuzzleError("give exactly one of --scramble, --state, --random and --batch")
+        if self._given > 1:
+            raise PuzzleError(_ONE_STATE)
+
+    @property
+    def _given(self) -> int:
+        return sum(x is not None for x in (self.scramble, self.state, self.batch)) + self.random
 
     def read(self, source: Source, notation: str | None) -> tuple[list[Case] | Lines, str | None]:
         """The cases, and the target as state text."""
         puzzle, target = source.puzzle, None
+        if not (self._given or puzzle.initial):
+            raise PuzzleError(f"{_ONE_STATE}, since {puzzle.name} declares no start")
         if notation is not None:
             puzzle.notation(notation)  # so that a wrong name is one error, before any compile
         if self.target is not None:
@@ -75,6 +84,8 @@ class Problem:
                 self.state, puzzle, as_target=False, as_written=typing.as_written
             )
             case = Case(None, 1, *read)
+        elif not self.random:
+            case = replace(case, state=source.puzzle.start)
         return [case], target
 
 
@@ -103,7 +114,7 @@ def solve(
     ] = None,
     notation: NotationName = None,
 ) -> int:
-    """Solve a state, or a file of them. A puzzle is compiled once, into the cache."""
+    """Solve a state, a file of them, or the start. A puzzle is compiled once, into the cache."""
     source.expect_compile()
     cases, target = problem.read(source, notation)
     directed = islice(cases, 1) if isinstance(cases, Lines) else cases  # lines have no directives
@@ -181,7 +192,7 @@ def shorten(
         record["text"] = start.puzzle.spell(solution, notation)
     out.result(record, move_lines(record))
     if not out.as_json:
-        out.note(verdict(record))
+        out.note(verdict(record, start.puzzle))
 
 
 def _cluster(address: str | None) -> "AbstractContextManager[Executor | None]":

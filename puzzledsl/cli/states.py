@@ -52,7 +52,7 @@ def show(
     svg: Annotated[str | None, text_option("FILE", "Write the picture as SVG.")] = None,
     notation: NotationName = None,
 ) -> None:
-    """Draw a state, by default the goal."""
+    """Draw a state, by default the start or the goal."""
     from puzzledsl import draw
 
     check_destination(svg, source.name, state)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from puzzledsl.compiling import Compiled
+from puzzledsl.errors import PuzzleError
 from puzzledsl.exporting import board, groups, variables
 from puzzledsl.exporting.text import IMPORTS, constant, embedded
 from puzzledsl.methods.engine import GroupEngine
@@ -10,6 +11,7 @@ from puzzledsl.model import state_text, turns
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.play import condition_source, rules_source
 from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.variables.engine import VariablesEngine
 
 _HEAD = '''"""A macro solver from `puzzledsl export`. It needs only the standard library.
 
@@ -58,10 +60,14 @@ if __name__ == "__main__":
 
 def module_text(compiled: Compiled) -> str:
     puzzle, engine = compiled.puzzle, compiled.engine
+    if puzzle.has_costs or puzzle.goal_condition is not None:
+        cause = "its moves have costs" if puzzle.has_costs else "its goal is a condition"
+        raise PuzzleError(f"{puzzle.name} cannot be exported as a macro solver: {cause}")
     layout = _board(puzzle)
     if isinstance(engine, GroupEngine):
         solving = groups.solving_part(puzzle, engine, layout)
     else:
+        assert isinstance(engine, VariablesEngine)
         solving = variables.solving_part(puzzle, engine)
     fields = {name.upper(): value for name, value in layout._asdict().items()}
     sections = [

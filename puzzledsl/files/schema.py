@@ -18,12 +18,17 @@ from puzzledsl.groups.space import Space
 from puzzledsl.groups.symmetry import Symmetries
 from puzzledsl.heuristics.additive import Patterns, Readings
 from puzzledsl.heuristics.coset import CosetTables, Fold
+from puzzledsl.heuristics.network import Network
+from puzzledsl.heuristics.scored import Score
+from puzzledsl.heuristics.terms import Estimate, Terms
+from puzzledsl.linear.engine import LinearEngine
 from puzzledsl.methods.beam import BeamMethod
 from puzzledsl.methods.cycles.method import CycleMethod
 from puzzledsl.methods.cycles.skeleton import Projection, Skeleton
 from puzzledsl.methods.cycles.table import CycleTable
 from puzzledsl.methods.engine import GroupEngine
 from puzzledsl.methods.evolve import Evolution, Phase
+from puzzledsl.methods.guided import GuidedEngine
 from puzzledsl.methods.macro.method import MacroMethod
 from puzzledsl.methods.macro.table import MacroTable
 from puzzledsl.methods.optimal.nearby import Nearby
@@ -51,11 +56,8 @@ from puzzledsl.search.lookup import Index
 from puzzledsl.storage import Schema
 from puzzledsl.variables.engine import VariablesEngine
 from puzzledsl.variables.macros import MacroSet, SerialTable
-from puzzledsl.variables.table import DistanceTable
 from puzzledsl.variables.projections import Projections
-from puzzledsl.heuristics.network import Network
-from puzzledsl.heuristics.scored import Score
-from puzzledsl.heuristics.terms import Estimate, Terms
+from puzzledsl.variables.table import DistanceTable
 
 _RECORDS: dict[str, tuple[type, str]] = {
     "Compiled": (Compiled, "puzzle recipe engine"),
@@ -123,12 +125,14 @@ _RECORDS: dict[str, tuple[type, str]] = {
     "Phase": (Phase, "name letters longest_mutation classes membership"),
     "Nearby": (Nearby, "keys distance radius is_whole"),
     "VariablesEngine": (VariablesEngine, "summary method macros table projections seconds"),
+    "LinearEngine": (LinearEngine, "summary"),
+    "GuidedEngine": (GuidedEngine, "summary guide rules"),
     "SerialTable": (SerialTable, "columns joins undo shortest reversible only_goal"),
     "MacroSet": (MacroSet, "slots values words quiet full complete"),
     "DistanceTable": (DistanceTable, "keys distances radius complete from_start"),
     "Projections": (
         Projections,
-        "family_start divisor offset weight slot_start table_start slots strides tables",
+        "family_start divisor offset weight table_start strides tables",
     ),
 }
 

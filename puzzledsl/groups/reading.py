@@ -33,7 +33,7 @@ class Reader:
         self._shows_variables = not conditional  # under conditions they belong to the shape
         self._puzzle, self._pieces, self.target = puzzle, pieces, target
         self._paints: dict[tuple[int, int, int], tuple[Paint, ...]] = {}
-        self.roles = [_role(puzzle, slot) for slot in range(len(target))]
+        self.roles = [role_of(puzzle, slot) for slot in range(len(target))]
         self.first = points.first_points(puzzle)
         self.still = np.flatnonzero(pieces.point_of < 0).tolist()
         telling = [  # one sticker of a slot tells all that the slot holds; not so for a variable
@@ -140,7 +140,7 @@ class Reader:
         return demands
 
 
-def _role(puzzle: Puzzle, slot: int) -> int:
+def role_of(puzzle: Puzzle, slot: int) -> int:
     aim, twists = puzzle.aim, TWIST * (puzzle.orientations[slot] > 1)
     if aim is None or slot in aim.solved:
         return LABEL | twists

@@ -10,15 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from puzzledsl.groups.branches import Branch, MoveTree, Wanted
-from puzzledsl.groups.neighbourhood import SHAPE_KEY
 from puzzledsl.groups.shapes import Edges
 from puzzledsl.groups.space import Space
 from puzzledsl.heuristics.additive import Patterns, Readings, read_entry
 from puzzledsl.runtime import arrays
-from puzzledsl.runtime.arrays import Bytes, Ints, Keys, Layers, Letters, Points, Rows
+from puzzledsl.runtime.arrays import Bytes, Ints, Layers, Rows
 from puzzledsl.runtime.budget import Budget
-from puzzledsl.runtime.jit import subroutine, wide
-from puzzledsl.search.beam import Children
+from puzzledsl.runtime.jit import subroutine
 
 
 class Boards(NamedTuple):

@@ -18,11 +18,17 @@ def find_neighbours(perms: Points, piece_of: Points, budget: Budget) -> Flags | 
     moved = perms != np.arange(size)
     base = int(np.argsort(moved.sum(axis=0), kind="stable")[size // 2])
     parted = (moved != moved[:, base, None]).sum(axis=0)  # by moves that take one without the other
-    partners = [x for x in np.argsort(parted, kind="stable").tolist() if piece_of[x] != piece_of[base]]
+    partners = [
+        x for x in np.argsort(parted, kind="stable").tolist() if piece_of[x] != piece_of[base]
+    ]
     grown = [_grown(perms, piece_of, (base, partner)) for partner in partners[:_SEEDS]]
     budget.spend(len(grown) * size * (2500 + size * size / 10), tuning.NUMPY_PACE)
     for perm in perms:  # a move that turns a ring gives its pairs at once
-        pairs = [(x, y) for x, y in enumerate(perm.tolist()) if piece_of[x] != piece_of[y] and perm[y] != x]
+        pairs = [
+            (x, y)
+            for x, y in enumerate(perm.tolist())
+            if piece_of[x] != piece_of[y] and perm[y] != x
+        ]
         if 2 * len(pairs) > piece_of.max():
             first, second = np.transpose(pairs)
             kept = _matrix(pairs, size)[perms[:, first], perms[:, second]].sum()

@@ -1,4 +1,4 @@
-"""A learned score: a small network that tells from a state how long a random walk took to get there.
+"""A learned score: a small network that tells how long a random walk took to reach a state.
 
 The idea is CayleyPy's. As in chess programs, its first layer is a sum over the points, so a move
 updates only the terms of those whose colours change, and it is run in whole numbers.

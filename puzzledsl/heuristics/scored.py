@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from puzzledsl import tuning
 from puzzledsl.groups.branches import Branch, MoveTree, Wanted
+from puzzledsl.groups.cancel import VANISH
 from puzzledsl.groups.neighbourhood import SHAPE_KEY, key_of
 from puzzledsl.groups.shapes import Edges
 from puzzledsl.groups.space import Position, Space
@@ -19,8 +21,6 @@ from puzzledsl.runtime.budget import Budget
 from puzzledsl.runtime.jit import subroutine, wide
 from puzzledsl.search.beam import UNFINISHED, Children
 from puzzledsl.search.lookup import Index, bucket_of
-from puzzledsl import tuning
-from puzzledsl.groups.cancel import VANISH
 from puzzledsl.search.widening import Leg
 
 
@@ -136,7 +136,11 @@ class Colourings(NamedTuple):
         self.states[new, 0] = self.edges.target[edge]
         self.states[new, 1] = total
         self.states[new, 2] = letter
-        return rest_of(self.nearby, children.key[child]) if children.score[child] <= self.near else UNFINISHED
+        return (
+            rest_of(self.nearby, children.key[child])
+            if children.score[child] <= self.near
+            else UNFINISHED
+        )
 
 
 @subroutine
@@ -156,9 +160,11 @@ class ScoredBeams:
         branching = max(len(space.graph.forward.letter) / space.graph.size - 1, 1)
         terms = (len(self._changes.points) + len(self._changes.pairs)) / letters
         storing = (25 + 1.5 * shifted + space.size / 16) / branching
-        self.child_steps = 3 + terms + storing + has_network * (30 + 1.5 * shifted)
-        self.state_bytes = 2 * (2 * space.size + 2 * WIDE * has_network + 20)
-        self.quota = None
+        self.child_steps = 3 + terms + storing + has_network * (65 + 3 * shifted)
+        self.state_bytes = 2 * (
+            2 * space.size + 2 * WIDE * has_network + 20 + 12 * tuning.LAYERS_RECALLED
+        )
+        self.quota, self.layers_recalled = None, tuning.LAYERS_RECALLED
 
     def problem(self, start: Position, leg: Leg, nearby: Index) -> Colourings:
         space, score, rows = self._space, self._score, 2 * leg.width
@@ -202,7 +208,7 @@ class EstimatedPaths(NamedTuple):
         shape, total, state = own[0], own[1], own[2]
         count, allowed, room = 0, self.follow[state], (left - 1) * self.divisor - total
         for edge in range(edges.start[shape], edges.start[shape + 1]):
-            letter = np.uint16(edges.letter[np.uint32(edge)])
+            letter = wide(np.uint16(edges.letter[np.uint32(edge)]))
             options[count] = edge
             count += allowed[letter] >= 0 and change(self.changes, colours, letter) <= room
         return count

@@ -71,7 +71,9 @@ def _among(graph: _Graph, weights: _Weights, holder: Bytes, piece: int, at: int,
 
 
 @subroutine
-def _conflicts(graph: _Graph, weights: _Weights, where: Bytes, piece: int, origin: int, to: int) -> int:
+def _conflicts(
+    graph: _Graph, weights: _Weights, where: Bytes, piece: int, origin: int, to: int
+) -> int:
     """What the piece's step adds to them."""
     total, own, old, new = 0, np.uint32(piece), np.uint32(origin), np.uint32(to)
     for i in range(graph.line_start[own], graph.line_start[own + np.uint32(1)]):
@@ -103,7 +105,11 @@ class Slides(NamedTuple):
         graph, board, state = self.graph, self.boards[np.uint32(row)], self.states[np.uint32(row)]
         where, shape = board[len(graph.distance) :], np.uint32(state[0])
         for edge in range(self.edges.start[shape], self.edges.start[shape + np.uint32(1)]):
-            origin, to, score = graph.origin[np.uint32(edge)], graph.to[np.uint32(edge)], wide(state[1])
+            origin, to, score = (
+                graph.origin[np.uint32(edge)],
+                graph.to[np.uint32(edge)],
+                wide(state[1]),
+            )
             if origin >= 0:
                 if to == state[3] and origin == state[4]:
                     continue
@@ -118,13 +124,20 @@ class Slides(NamedTuple):
 
     def key(self, row: int, children: Children, child: int) -> np.uint64:
         graph, edge = self.graph, np.uint32(children.option[child])
-        piece = self.boards[row, graph.origin[edge]] if graph.origin[edge] >= 0 else len(graph.distance)
+        piece = (
+            self.boards[row, graph.origin[edge]] if graph.origin[edge] >= 0 else len(graph.distance)
+        )
         shift = graph.place_keys[graph.to[edge]] - graph.place_keys[graph.origin[edge]]
         return np.uint64(self.keys[row] + graph.gap_key[edge] + shift * graph.piece_keys[piece])
 
     def store(self, row: int, children: Children, child: int, new: int) -> int:
         graph, edge, state = self.graph, np.uint32(children.option[child]), self.states[new]
-        old, board, origin, to = self.boards[row], self.boards[new], graph.origin[edge], graph.to[edge]
+        old, board, origin, to = (
+            self.boards[row],
+            self.boards[new],
+            graph.origin[edge],
+            graph.to[edge],
+        )
         for i in range(len(board)):
             board[i] = old[i]
         state[2] = self.states[row, 2]
@@ -184,6 +197,7 @@ class SlidingBeams:
         self._piece_of = np.full(size, size)
         self._piece_of[space.goal[self._is_piece]] = np.flatnonzero(self._is_piece)
         self.child_steps = 20 + 2 * len(table) / size * math.sqrt(size) / 2
+        self.layers_recalled = 4  # few ways meet, and a small table stays in the cache
         self.state_bytes = 2 * (2 * size + 28)
         self.quota = Quota(edges.target, math.ceil(1000 * tuning.SHAPE_QUOTA / space.graph.size))
 
@@ -203,7 +217,13 @@ class SlidingBeams:
         problem.boards[0] = np.concatenate([holder, np.zeros(size)])
         problem.boards[0, size + holder[points]] = points
         problem.keys[0] = key_of(start)
-        problem.states[0] = start.shape, 0, self._graph.distance[holder[points], points].sum(), -1, -1
+        problem.states[0] = (
+            start.shape,
+            0,
+            self._graph.distance[holder[points], points].sum(),
+            -1,
+            -1,
+        )
         return problem
 
     def _weights(self, rng: np.random.Generator | None) -> _Weights:
@@ -212,7 +232,9 @@ class SlidingBeams:
 
         distance, remote = self._distance, self._distance.sum(axis=1)
         remote = (remote - remote.min()) / max(np.ptp(remote), 1)
-        rate = 1 + varied(tuning.REMOTE_HOME) * remote[:, None] + varied(tuning.REMOTE_PLACE) * remote
+        rate = (
+            1 + varied(tuning.REMOTE_HOME) * remote[:, None] + varied(tuning.REMOTE_PLACE) * remote
+        )
         single = distance * (rate + varied(tuning.SQUARED_DISTANCE) * distance)
         apart = np.pad(varied(tuning.APART) * np.maximum(distance - 1, 0), (0, 1))
         fades = np.cumprod(np.full(distance.max() + 1, tuning.CONFLICT_FADE)) / tuning.CONFLICT_FADE

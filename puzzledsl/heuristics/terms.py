@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from puzzledsl import proofs
 from puzzledsl.groups.space import Space
@@ -36,8 +37,10 @@ class Terms:
     tables: Ints  # [table, colour, colour]
 
     @classmethod
-    def of_points(cls, single: arrays.NDArray[np.generic]) -> Terms:
-        return cls(single.astype(np.int32), np.zeros((0, 0), np.int32), np.zeros((0, 0, 0), np.int32))
+    def of_points(cls, single: NDArray[np.generic]) -> Terms:
+        return cls(
+            single.astype(np.int32), np.zeros((0, 0), np.int32), np.zeros((0, 0, 0), np.int32)
+        )
 
     def scaled(self, factor: int) -> Terms:
         return Terms(self.single * factor, self.table_of, self.tables * factor)
@@ -46,7 +49,9 @@ class Terms:
         """For each row of colours."""
         first, second = np.nonzero(np.triu(self.table_of, 1))
         total = self.single[np.arange(len(self.single)), colours].sum(axis=-1)
-        paired = self.tables[self.table_of[first, second], colours[..., first], colours[..., second]]
+        paired = self.tables[
+            self.table_of[first, second], colours[..., first], colours[..., second]
+        ]
         return np.asarray(total + paired.sum(axis=-1), np.int64)
 
     def changes(self, perms: Points) -> Changes:

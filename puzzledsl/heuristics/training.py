@@ -6,7 +6,7 @@ One kernel does it all, on one thread and in a fixed order, so every machine get
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -66,7 +66,7 @@ def train(space: Space, walk_length: int, unit: int, budget: Budget) -> Network:
     weights = rng.uniform(-1, 1, (space.size * colours + NARROW + 3, WIDE))
     weights[:_SECOND] *= math.sqrt(0.75 / space.size)
     weights[_SECOND:_DIRECT] *= math.sqrt(3 / WIDE)
-    weights[_DIRECT:] *= [[0.17], [0], [0.17]]
+    weights[_DIRECT:] *= np.array([[0.17], [0.0], [0.17]])
     learner = _Learner(
         weights.astype(np.float32),
         *np.zeros((3, *weights.shape), np.float32),
@@ -88,7 +88,9 @@ def train(space: Space, walk_length: int, unit: int, budget: Budget) -> Network:
     )
     sample_steps = 12 * (2 * space.size + 50) + weights.size / tuning.LEARNING_BATCH
     samples = min(tuning.NETWORK_SAMPLES, budget.left() * tuning.LEARNING_PACE / sample_steps)
-    at_once = 1 + int(tuning.KERNEL_SECONDS * tuning.LEARNING_PACE / sample_steps / tuning.LEARNING_BATCH)
+    at_once = 1 + int(
+        tuning.KERNEL_SECONDS * tuning.LEARNING_PACE / sample_steps / tuning.LEARNING_BATCH
+    )
     calls = int(0.95 * samples / tuning.LEARNING_BATCH / at_once)
     for call in range(calls):
         budget.report("learning a score", call / calls)
@@ -101,9 +103,11 @@ def train(space: Space, walk_length: int, unit: int, budget: Budget) -> Network:
 
 
 def _rounded(weights: Floats, points: int, scale: float) -> Network:
-    def fixed(values: Floats, bits: int, kind: type) -> NDArray[np.generic]:
+    def fixed(values: Floats, bits: int, kind: type) -> Any:
         most = np.iinfo(kind).max
-        return np.clip(np.rint(np.nan_to_num(values.astype(float)) * 2**bits), -most, most).astype(kind)
+        return np.clip(np.rint(np.nan_to_num(values.astype(float)) * 2**bits), -most, most).astype(
+            kind
+        )
 
     bias, output = weights[_BIAS, : NARROW + 1], np.append(weights[_OUTPUT, :NARROW], 1)
     return Network(
@@ -124,14 +128,20 @@ def _learn(walks: _Walks, learner: _Learner, first: int, batches: int, batch: in
         for sample in range(number * batch, number * batch + batch):
             walker = sample % _WALKERS
             depth = _walk_on(walks, walker, sample // _WALKERS)
-            _descend(learner, walks.colours[walker], np.float32(depth * _OUTPUT_RANGE / walks.length))
+            _descend(
+                learner, walks.colours[walker], np.float32(depth * _OUTPUT_RANGE / walks.length)
+            )
         rate = learner.rate[0]
         for row in range(last):
             own, slope = weights[row], gradient[row]
             mean, square = learner.moment[row], learner.energy[row]
             for h in range(WIDE):  # the small numbers keep denormals away, which are slow
                 mean[h] = np.float32(0.9) * mean[h] + np.float32(0.1) * slope[h] + np.float32(1e-20)
-                square[h] = np.float32(0.995) * square[h] + np.float32(0.005) * slope[h] * slope[h] + np.float32(1e-12)
+                square[h] = (
+                    np.float32(0.995) * square[h]
+                    + np.float32(0.005) * slope[h] * slope[h]
+                    + np.float32(1e-12)
+                )
                 own[h] -= rate * mean[h] / np.sqrt(square[h])
                 slope[h] = 0
 
@@ -167,7 +177,12 @@ def _walk_on(walks: _Walks, walker: int, turn: int) -> int:
 @subroutine
 def _descend(learner: _Learner, colours: Points, wanted: np.float32) -> None:
     """Add one state's part to the gradient of the squared error."""
-    weights, gradient, last, zero = learner.weights, learner.gradient, len(learner.weights), np.float32(0)
+    weights, gradient, last, zero = (
+        learner.weights,
+        learner.gradient,
+        len(learner.weights),
+        np.float32(0),
+    )
     first, slope, second = learner.work[0], learner.work[1], learner.work[2]
     for h in range(WIDE):
         first[h] = zero

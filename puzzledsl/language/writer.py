@@ -109,9 +109,9 @@ class _Writer:
     def _labelling(self, number: int) -> Iterator[str]:
         group, words = self._slots.sets[number], self._labels(number, self._puzzle.home)
         numbers = map(str, range(1, len(words) + 1))
-        default = numbers if self._slots.axes[number] else map(word, group.slots)
+        default: Iterable[str] = numbers if self._slots.axes[number] else map(word, group.slots)
         if self._is_board(number):
-            default = iter(self._labels(number, self._puzzle.origin))
+            default = self._labels(number, self._puzzle.origin)
         if group.variable or words != list(default):
             yield self._assigned("goal ", number, words)
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from puzzledsl import tuning
 from puzzledsl.errors import Inconsistent
+from puzzledsl.groups.neighbourhood import Neighbourhood
 from puzzledsl.groups.space import Space
 from puzzledsl.heuristics.additive import Patterns
 from puzzledsl.heuristics.scored import Score, ScoredBeams
@@ -50,8 +51,9 @@ class BeamMethod:
 
     def check(self, space: Space) -> None:
         arrays.require(self.patterns or self.score, "the beam has no score")
-        for part in filter(None, (self.patterns, self.score)):
-            part.check(space)
+        for part in (self.patterns, self.score):
+            if part:
+                part.check(space)
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
@@ -80,16 +82,30 @@ def _leg(
     assert nearby
     start = space.after(task.position, leg.opening)
     problem = beams.problem(start, leg, nearby.index)
-    search = beam.Beam(problem, (leg.width, int(np.diff(edges.start).max())), beams.quota)
-    deepest = min(best.cost - nearby.radius, tuning.DEEPEST_BEAM) - len(leg.opening) - 1
+    shape = leg.width, int(np.diff(edges.start).max())
+    search = beam.Beam(problem, shape, beams.quota, beams.layers_recalled)
     budget.spend(50_000 + 500 * len(leg.opening), tuning.NUMPY_PACE)
-    yield from search.run(max(deepest, 1), tuning.SCORE_PACE / beams.child_steps, budget)
+
+    def deepest() -> int:
+        return max(best.cost - nearby.radius - len(leg.opening) - 1, 1)
+
+    yield from search.run(deepest, tuning.SCORE_PACE / beams.child_steps, budget)
     node, rest = search.end or (search.record_node, None)
     word = [*leg.opening, *edges.letter[search.path(node)].tolist()]
     if rest is None:
         leg.stalled = word
+        if search.size and search.depth < deepest() and not budget.spent():
+            # Every way out of a stall leads uphill, so it takes a search without a score.
+            stalled = Task(space, space.after(task.position, word), task.budget)
+            states = min(
+                leg.width * tuning.RESCUE_STATES, Neighbourhood.room(space, budget.memory / 2)
+            )
+            if ending := nearby.shortest(stalled, states, budget)[0]:
+                best.offer(word + ending, len(word) + len(ending))
     elif len(word) + rest < best.cost:
-        endings = nearby.paths(space, space.after(task.position, word), rest, None, budget.untimed())
+        endings = nearby.paths(
+            space, space.after(task.position, word), rest, None, budget.untimed()
+        )
         if (ending := next(endings, None)) is None:
             raise Inconsistent("the table round the goal leads nowhere")
         best.offer(word + ending, len(word) + rest)

@@ -9,13 +9,14 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from puzzledsl import proofs, tuning
-from puzzledsl.contract import Answer, MacroGrid, Query, Summary
+from puzzledsl.contract import Answer, MacroGrid, NeedsPlainSearch, Query, Summary
 from puzzledsl.errors import OutOfBudget
 from puzzledsl.groups import points, reasons
-from puzzledsl.groups.alphabet import Word
 from puzzledsl.groups.branches import Wanted
 from puzzledsl.groups.locate import Locator
 from puzzledsl.groups.space import Space
+from puzzledsl.heuristics.additive import Patterns
+from puzzledsl.heuristics.terms import Estimate
 from puzzledsl.methods.base import UNBEATEN, Found, Task
 from puzzledsl.methods.beam import BeamMethod
 from puzzledsl.methods.cycles.method import CycleMethod
@@ -29,18 +30,12 @@ from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.budget import Budget
-from puzzledsl.heuristics.additive import Patterns
-from puzzledsl.heuristics.terms import Estimate
 from puzzledsl.variables.paths import until_solved
 
 if TYPE_CHECKING:
     from puzzledsl.methods.optimal.deepening import Deepening
 
 AnyMethod = MacroMethod | CycleMethod | StageMethod | BeamMethod | Evolution
-
-
-class NeedsPlainSearch(Exception):
-    """The group's structure cannot settle this state; a search over whole states has to."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,7 +133,8 @@ class GroupEngine:
         """The state's positions, and whether that is all of them."""
         patient = budget.extended(tuning.PATIENCE)
         tasks = (
-            Task(self.space, position, patient, literal, self.nearby) for position in locator.positions(cells)
+            Task(self.space, position, patient, literal, self.nearby)
+            for position in locator.positions(cells)
         )
         first = list(islice(tasks, 2))
         if len(first) < 2:
@@ -228,7 +224,10 @@ class GroupEngine:
                 wanted = Wanted(length, slack, every=query.limit != 1)
                 for answer in self._of_length(tasks, wanted, budget):
                     shortest = length if shortest is None else shortest
-                    if length == shortest or len(until_solved(puzzle, cells, answer.moves)) == length:
+                    if (
+                        length == shortest
+                        or len(until_solved(puzzle, cells, answer.moves)) == length
+                    ):
                         yield replace(answer, lower_bound=proofs.at_distance(shortest))
                 length += 1
         except OutOfBudget as error:
@@ -264,5 +263,3 @@ class GroupEngine:
         if not all(causes):
             self.space.chain.prove(budget.extended(tuning.PATIENCE))
         raise proofs.broken_invariant(causes[0]) if causes and causes[0] else proofs.exhausted()
-
-

@@ -49,23 +49,31 @@ def shorten(
     return Answer(space.graph.moves(word, shape), bound)
 
 
-def cut_loops(puzzle: Puzzle, cells: Cells, numbers: list[int]) -> Answer:
+def shorten_by_rules(puzzle: Puzzle, cells: Cells, numbers: list[int], budget: Budget) -> Answer:
+    from puzzledsl.variables import shortcuts  # a solve starts sooner without it
+
+    moves = shortcuts.shorten(puzzle, cells, _without_loops(puzzle, cells, numbers), budget)
+    return Answer(moves, proofs.not_solved(puzzle) if moves else proofs.NO_BOUND)
+
+
+def _without_loops(puzzle: Puzzle, cells: Cells, numbers: list[int]) -> list[int]:
     """Skip ahead wherever one move leads to a state that the sequence reaches later."""
     states = [cells]
     for number in numbers:
         states.append(puzzle.player.play(states[-1], [puzzle.moves[number]]))
     last_visit = {state: step for step, state in enumerate(states)}
+    spent = arrays.offsets([puzzle.moves[number].cost for number in numbers]).tolist()
     kept: list[int] = []
     while cells != states[-1]:
         options = (
             (puzzle.player.step(cells, move), number) for number, move in enumerate(puzzle.moves)
         )
-        step, number = max(
-            (last_visit.get(after, -1), number) for after, number in options if after
-        )
+        steps = ((last_visit.get(after, -1), number) for after, number in options if after)
+        here = spent[last_visit[cells]]
+        step, number = max((s, n) for s, n in steps if puzzle.moves[n].cost <= spent[s] - here)
         cells = states[step]
         kept.append(number)
-    return Answer(kept, proofs.NOT_SOLVED if kept else proofs.NO_BOUND)
+    return kept
 
 
 def method_text(engine: GroupEngine, puzzle: Puzzle) -> str | None:
@@ -83,7 +91,8 @@ def as_allowed(puzzle: Puzzle, moves: list[Move], *, keeps_hold: bool) -> list[i
             raise PuzzleError("the moves leave the puzzle held another way than the state is")
         names = [m.name for m in moves if not puzzle.is_power_of(m, puzzle.regrips)]
         moves = [Move(name, turn) for name, turn in zip(names, held, strict=True)]
-    number = {move.turn or move.name: n for n, move in reversed(list(enumerate(puzzle.moves)))}
+    dearest_first = sorted(enumerate(puzzle.moves), key=lambda pair: (-pair[1].cost, -pair[0]))
+    number = {move.turn or move.name: n for n, move in dearest_first}
     spelled = {move: _as_allowed(puzzle, move, number) for move in dict.fromkeys(moves)}
     return [n for move in moves for n in spelled[move]]
 

@@ -5,17 +5,23 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from itertools import zip_longest
 
 import numpy as np
 
 from puzzledsl import tuning
-from puzzledsl.contract import Distances, Facts, Recipe
+from puzzledsl.contract import Distances, Facts, Recipe, Summary
+from puzzledsl.errors import OutOfBudget
 from puzzledsl.groups.building import build_space
 from puzzledsl.groups.chain import QUIET
 from puzzledsl.groups.locate import Locator
 from puzzledsl.groups.reading import Reader
+from puzzledsl.groups.shape_walk import NoGroup
+from puzzledsl.heuristics.derived import Derived
+from puzzledsl.methods.base import Task
 from puzzledsl.methods.cycles.build import cyclable
 from puzzledsl.methods.engine import GroupEngine
 from puzzledsl.methods.optimal.census import take_census
@@ -23,10 +29,12 @@ from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.planning.compiler import Compiler
 from puzzledsl.planning.plan import plan_for, watched_points
-from puzzledsl.heuristics.derived import Derived
 from puzzledsl.runtime.arrays import Points
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.variables.analysis import VariablesAnalysis
+from puzzledsl.variables.arrangements import Arrangements
+from puzzledsl.variables.distances import for_states, reachable
+from puzzledsl.variables.engine import VariablesEngine
 
 
 class GroupAnalysis:
@@ -38,10 +46,8 @@ class GroupAnalysis:
         self.locator = Locator(puzzle, self.space)
 
     def facts(self) -> Facts:
-        space, puzzle = self.space, self._puzzle
-        states: int | None = space.states * len(self._goal_orbits)
-        if not self._counts_exactly:
-            states = VariablesAnalysis(puzzle, self._budget).facts().states
+        space = self.space
+        states = self.count()
         notes = [
             f"the group's order is by a randomised method, wrong with probability under 2^-{QUIET}"
         ]
@@ -56,10 +62,25 @@ class GroupAnalysis:
             else "moves ignore the state"
         )
         derived = Derived(space, watched_points(space, self.locator), self._budget)
-        lines, plan = (self._orbit_lines(), self._method_lines()), plan_for(space, self.locator, derived)
+        lines, plan = (
+            (self._orbit_lines(), self._method_lines()),
+            plan_for(space, self.locator, derived),
+        )
         return Facts(
             kind, states, space.chain.order, *lines, tuple(notes), plan.lines(), plan.rejected
         )
+
+    def count(self) -> int | None:
+        """The states that the start leads to, or without a start the solvable ones."""
+        puzzle = self._puzzle
+        if puzzle.initial:
+            with suppress(NoGroup):
+                return build_space(
+                    replace(puzzle, home=puzzle.initial, aim=None), self._budget
+                ).states
+        elif self._counts_exactly:
+            return self.space.states * len(self._goal_orbits)
+        return VariablesAnalysis(puzzle, self._budget).count()
 
     def random_states(self, seed: int) -> Iterator[Cells]:
         rng, orbits = np.random.default_rng(seed), self._goal_orbits
@@ -67,9 +88,9 @@ class GroupAnalysis:
             target = orbits[rng.integers(len(orbits))][0].target
             yield self.space.cells(self._puzzle, target, *self.space.random_position(rng))
 
-    def distances(self, max_depth: int | None) -> Distances[Cells]:
-        if not self._counts_exactly:
-            return VariablesAnalysis(self._puzzle, self._budget).distances(max_depth)
+    def distances(self, max_depth: int | None, from_start: bool = False) -> Distances[Cells]:
+        if from_start or not (self._counts_exactly and self._start_reaches_all):
+            return VariablesAnalysis(self._puzzle, self._budget).distances(max_depth, from_start)
         depth = math.inf if max_depth is None else max_depth
         known, results = {}, []
         for reader, goals in self._goal_orbits:
@@ -82,8 +103,32 @@ class GroupAnalysis:
         farthest = tuple(self.space.cells(self._puzzle, target, *state) for state in last)
         return Distances(counts, farthest, sum(counts) == self.space.states * len(results))
 
-    def compile(self, recipe: Recipe) -> GroupEngine:
+    def compile(self, recipe: Recipe) -> GroupEngine | VariablesEngine:
+        is_free = recipe.method in ("auto", "optimal") and not self.locator.is_exact
+        if is_free and (states := self._few_states) is not None:
+            why = f"the goal leads to only {states:,} states, so a search from any is quick"
+            return VariablesEngine(Summary("optimal", why), "optimal", None, None)
         return Compiler(self.space, self.locator, recipe, self._budget).compile()
+
+    @property
+    def _few_states(self) -> int | None:
+        """How many the goal leads to, as their labels tell them apart; None if many."""
+        if self.space.states > tuning.COMPONENT_STATES:
+            return None
+        space = Arrangements(replace(self._puzzle, initial=None))
+        with suppress(OutOfBudget):
+            return len(reachable(space, for_states(space, self._budget, tuning.COMPONENT_STATES)))
+        return None
+
+    @property
+    def _start_reaches_all(self) -> bool:
+        """All solvable states, that is. So it does if there is no start."""
+        if (start := self._puzzle.initial) is None:
+            return True
+        tasks = (
+            Task(self.space, position, self._budget) for position in self.locator.positions(start)
+        )
+        return self._puzzle.aim is None and any(task.element is not None for task in tasks)
 
     @property
     def _counts_exactly(self) -> bool:

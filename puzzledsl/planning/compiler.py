@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import statistics
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
@@ -16,7 +15,7 @@ from puzzledsl.groups.space import Space
 from puzzledsl.groups.subgroup import Subgroup
 from puzzledsl.groups.symmetry import Symmetries, find_symmetries, no_symmetries
 from puzzledsl.heuristics.additive import build_patterns
-from puzzledsl.methods.base import UNBEATEN, Task
+from puzzledsl.heuristics.derived import Derived
 from puzzledsl.methods.beam import BeamMethod
 from puzzledsl.methods.cycles.build import compile_cycles, cycle_macros
 from puzzledsl.methods.engine import AnyMethod, GroupEngine
@@ -25,6 +24,7 @@ from puzzledsl.methods.macro import learn, variations
 from puzzledsl.methods.macro.method import MacroMethod
 from puzzledsl.methods.macro.order import given_order, korf_order
 from puzzledsl.methods.macro.table import MacroTable
+from puzzledsl.methods.optimal.deepening import is_stronger
 from puzzledsl.methods.optimal.nearby import Nearby, build_nearby
 from puzzledsl.methods.stages import declared
 from puzzledsl.methods.stages.method import StageMethod
@@ -33,13 +33,12 @@ from puzzledsl.methods.stages.tabulate import TooHard
 from puzzledsl.model.parts import Method
 from puzzledsl.planning import kernels, plan
 from puzzledsl.planning.describe import details
-from puzzledsl.runtime.budget import Budget
-from puzzledsl.heuristics.derived import Derived
 from puzzledsl.planning.scoring import Scoring
-from puzzledsl.methods.optimal.deepening import is_stronger
+from puzzledsl.planning.trials import Trials
+from puzzledsl.runtime.budget import Budget
 
 MACRO_METHODS = ("macro", "macro:split", "macro:random", "macro:targets")
-BUILT_IN = ("auto", *MACRO_METHODS, "stages", "cycles", "beam", "optimal", "evolve")
+BUILT_IN = ("auto", *MACRO_METHODS, "stages", "cycles", "beam", "linear", "optimal", "evolve")
 
 _ASKED = "it was asked for"
 _SLIDING = "each move shifts one piece, so pattern databases add up"
@@ -58,9 +57,8 @@ class Compiler:
         self._space, self._locator, self._recipe = space, locator, recipe
         self._is_timed = budget.left() < math.inf
         self._budget = budget if self._is_timed else budget.share(1, tuning.COMPILE_SECONDS)
-        self._trials: dict[int, tuple[float, AnyMethod]] = {}  # by the method's identity
+        self._trials = Trials(space, self._usual_seconds, self._budget)
         self._derived = Derived(space, plan.watched_points(space, locator), self._budget)
-        self._has_scores = False  # once it is true, the trials are of the beam's kind
 
     def compile(self) -> GroupEngine:
         name, puzzle = self._recipe.method, self._locator.puzzle
@@ -93,7 +91,7 @@ class Compiler:
         rejected, engine = dict(planned.rejected), None
         rounds = iter(planned.rounds)
         while engine is None:
-            rivals, built = next(rounds), {}
+            rivals, built = next(rounds), dict[str, AnyMethod]()
             for name in rivals:
                 try:
                     if name == "optimal":
@@ -148,9 +146,10 @@ class Compiler:
         space, locator = self._space, self._locator
         if plan.patterns_obstacle(space, locator):
             kernels.prepare("scores")
-            self._has_scores = True
+            self._trials.nearby, self._trials.estimate = self._large_nearby, self._derived.estimate
             return self._scoring.derived_beam()
         kernels.prepare("patterns")
+        self._trials.nearby = self._small_nearby
         watched = plan.watched_points(space, locator)
         return BeamMethod(build_patterns(space, watched, self._budget.share(pattern_share)))
 
@@ -159,13 +158,16 @@ class Compiler:
 
     def _with_learning(self, built: dict[str, AnyMethod]) -> dict[str, AnyMethod]:
         """Training takes a while, so it is only tried where there is much to gain."""
-        if not (self._has_scores and "beam" in built and self._scoring.can_learn):
+        if not (self._trials.estimate and "beam" in built):
             return built
-        if min(map(self._trial, built.values())) <= tuning.TIGHT * self._scoring.least_length:
+        rivals = [self._trial(method) for name, method in built.items() if name != "beam"]
+        if not self._scoring.is_worth_learning(self._trial(built["beam"]), rivals):
             return built
         budget = self._budget if self._is_timed else self._budget.untimed()
         with suppress(OutOfBudget):
-            learned = self._scoring.learned_beam(budget.share(tuning.STEP_SHARE, tuning.NETWORK_SECONDS))
+            learned = self._scoring.learned_beam(
+                budget.share(tuning.STEP_SHARE, tuning.NETWORK_SECONDS)
+            )
             return built | {"beam": min(built["beam"], learned, key=self._trial)}
         return built
 
@@ -190,7 +192,9 @@ class Compiler:
                 beam = self._beam(tuning.STEP_SHARE)
                 return self._engine("optimal", _SLIDING, self._backup(), beam)
         why = "each state is searched, against pattern databases that grow with the need"
-        estimate = None if plan.beam_obstacle(space, locator, self._derived) else self._derived.estimate
+        estimate = (
+            None if plan.beam_obstacle(space, locator, self._derived) else self._derived.estimate
+        )
         if estimate and is_stronger(space, estimate):
             why = "each state is searched, against a lower bound derived from the moves"
         backup = self._backup(tuning.LEAST_STATES)
@@ -254,11 +258,13 @@ class Compiler:
             details(methods[-1], self._space, self._locator),
             mean if mean < math.inf else None,
         )
-        estimate = self._derived.estimate if self._has_scores else None
+        estimate = self._trials.estimate
         if isinstance(last := methods[-1], BeamMethod) and last.score:
-            seconds = max(self._usual_seconds, 2 * tuning.BEAM_TRIAL_SECONDS)
+            seconds = max(self._usual_seconds, self._trials.of(last).seconds)
             return GroupEngine(summary, self._space, methods, self._large_nearby, seconds, estimate)
-        return GroupEngine(summary, self._space, methods, self._small_nearby, self._usual_seconds, estimate)
+        return GroupEngine(
+            summary, self._space, methods, self._small_nearby, self._usual_seconds, estimate
+        )
 
     @property
     def _usual_seconds(self) -> float:
@@ -273,26 +279,7 @@ class Compiler:
         return find_symmetries(self._space, self._space.goal, budget)
 
     def _trial(self, method: AnyMethod) -> float:
-        """The mean length on a few random states, on one thread so that no race decides it."""
-        if id(method) not in self._trials:
-            self._budget.report("trying the solver on random states")
-            budget, lengths = replace(self._budget.untimed(), threads=1), []
-            left = 0 if self._budget.spent() else self._budget.left()
-            seconds = min(tuning.TRIAL_SECONDS, left / 10, self._usual_seconds * tuning.TRIAL_SHARE)
-            states, nearby = tuning.TRIAL_STATES, None
-            if self._has_scores:  # a beam needs time to show what it can do
-                states, seconds = tuning.BEAM_TRIAL_STATES, min(tuning.BEAM_TRIAL_SECONDS, left / 50 if self._is_timed else math.inf)
-            if isinstance(method, BeamMethod):
-                nearby = self._large_nearby if method.score else self._small_nearby
-            for position in self._space.samples(states, budget.seed):
-                bound = self._derived.estimate.bound(position.colours) if self._has_scores else 0
-                task = Task(self._space, position, budget, False, nearby, bound)
-                found = method.attempt(task, budget.share(1, seconds), UNBEATEN)
-                lengths.append(len(found.word) if found else math.inf)
-                if not found:
-                    break
-            self._trials[id(method)] = statistics.fmean(lengths), method  # so it stays that one
-        return self._trials[id(method)][0]
+        return self._trials.of(method).mean
 
     @cached_property
     def _small_nearby(self) -> Nearby:

@@ -7,21 +7,20 @@ from __future__ import annotations
 
 from puzzledsl.groups import chain, colours, coordinates
 from puzzledsl.groups.neighbourhood import Placements
-from puzzledsl.heuristics import additive, coset
+from puzzledsl.heuristics import additive, coset, training
 from puzzledsl.heuristics.additive_search import AdditivePaths
-from puzzledsl.heuristics import training
-from puzzledsl.heuristics.scored import Colourings, EstimatedPaths
-from puzzledsl.heuristics.sliding import Slides
-from puzzledsl.variables import likeness
-from puzzledsl.variables.beam import Projected
 from puzzledsl.heuristics.hashed import HashedPaths
 from puzzledsl.heuristics.misplaced import Misplaced
+from puzzledsl.heuristics.scored import Colourings, EstimatedPaths
+from puzzledsl.heuristics.sliding import Slides
+from puzzledsl.linear import decoding
 from puzzledsl.methods import evolve
 from puzzledsl.methods.cycles import discover, insert, table
 from puzzledsl.methods.macro import batch, compose, matching
 from puzzledsl.runtime import jit
 from puzzledsl.search import beam, breadth_first, dense, depth_first, lookup
-from puzzledsl.variables import neighbourhood, program
+from puzzledsl.variables import likeness, neighbourhood, program
+from puzzledsl.variables.beam import Projected
 
 _MACRO: list[jit.Family] = [lookup, compose, (breadth_first, Placements), matching]
 _STAGES: list[jit.Family] = [
@@ -54,6 +53,7 @@ _OTHERS: list[jit.Family] = [
     (depth_first, EstimatedPaths),
     (beam, Projected),
     likeness,
+    decoding,
 ]
 
 

@@ -10,11 +10,11 @@ from puzzledsl import tuning
 from puzzledsl.groups.locate import Locator
 from puzzledsl.groups.space import Space
 from puzzledsl.heuristics import additive
+from puzzledsl.heuristics.derived import Derived
+from puzzledsl.heuristics.terms import colour_count
 from puzzledsl.methods.cycles.build import cyclable
 from puzzledsl.runtime.arrays import Flags
 from puzzledsl.runtime.budget import write_count
-from puzzledsl.heuristics.derived import Derived
-from puzzledsl.heuristics.terms import colour_count
 
 AIMS = {
     "optimal": "a table of every state's distance",

@@ -9,8 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from puzzledsl import tuning
-from puzzledsl.errors import OutOfBudget
-from puzzledsl.groups.space import Position, Space
+from puzzledsl.groups.space import Space
 from puzzledsl.heuristics.derived import Derived
 from puzzledsl.heuristics.network import NO_NETWORK
 from puzzledsl.heuristics.scored import Score
@@ -42,18 +41,26 @@ class Scoring:
 
     def __init__(self, space: Space, derived: Derived, nearby: Nearby, trial: Trial) -> None:
         self._space, self._derived, self._trial = space, derived, trial
-        self._near = _near_states(space, nearby.radius + 1)
+        self._radius, self._near = nearby.radius, _near_states(space, nearby.radius + 1)
         self.least_length = _least_length(space, derived, nearby)
 
-    @property
-    def can_learn(self) -> bool:
-        return self._space.size * colour_count(self._space) <= tuning.NETWORK_INPUTS
+    def is_worth_learning(self, derived: float, rivals: list[float]) -> bool:
+        """Given the mean lengths of the beam so far, and of the other methods."""
+        if self._space.size * colour_count(self._space) > tuning.NETWORK_INPUTS:
+            return False
+        good_enough = max(
+            tuning.TIGHT * self._derived.estimate.mean, self._radius + tuning.SHORT_BEAM
+        )
+        return (
+            derived > good_enough
+            and min(rivals, default=math.inf) > tuning.TIGHT * self.least_length
+        )
 
     def derived_beam(self) -> BeamMethod:
         methods: list[BeamMethod] = []
         for score in _derived_scores(self._derived):
             methods.append(self._beam(score))
-            if self._trial(methods[-1]) <= tuning.TIGHT * self.least_length:
+            if self._trial(methods[-1]) <= tuning.TIGHT * self._derived.estimate.mean:
                 break
         return min(methods, key=self._trial)
 

@@ -5,7 +5,7 @@ A layer is sorted by score, so its first state is its best. States met lately ar
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -135,15 +135,15 @@ class Beam:
         self.reserve(width * layers)
         return _advance(self._problem, self._children, self._sorter, self._trail, width, layers)
 
-    def run(self, deepest: int, pace: float, budget: Budget) -> Iterator[None]:
-        """At full width, until it has an end, or stalls, or is too deep or out of time or memory."""
+    def run(self, deepest: Callable[[], int], pace: float, budget: Budget) -> Iterator[None]:
+        """At full width, until it has an end, stalls, is too deep, or runs out of budget."""
         width = self._width
         nodes = min(budget.memory // 2 // NODE_BYTES, 1 << 30)
-        deepest = min(deepest, nodes // width)
+        room = min(nodes // width, tuning.DEEPEST_BEAM)
         at_once = min(1 + int(pace * tuning.KERNEL_SECONDS / (width * self._fanout)), 32)
-        self.reserve(width * (deepest - self.depth))
-        while self.size and self.depth < deepest and not budget.spent():
-            budget.spend(300 + self.advance(width, min(at_once, deepest - self.depth)), pace)
+        self.reserve(width * (min(deepest(), room) - self.depth))
+        while self.size and (left := min(deepest(), room) - self.depth) > 0 and not budget.spent():
+            budget.spend(300 + self.advance(width, min(at_once, left)), pace)
             layers, share = tuning.BEAM_PATIENCE
             if self.end or self.depth > layers + (1 + share) * self._trail.record[2]:
                 return
@@ -179,7 +179,9 @@ def _advance(
         for rank in range(count):
             child = wide(np.uint32(sorter.order[rank]))
             row, option = wide(np.uint32(sorter.parent[child])), children.option[child]
-            kind = np.uint32(quota.kind[min(np.uint32(option), np.uint32(len(quota.kind) - 1))])
+            kind = wide(
+                np.uint32(quota.kind[min(np.uint32(option), np.uint32(len(quota.kind) - 1))])
+            )
             if sorter.taken[kind] == most_alike:
                 continue
             key = problem.key(row, children, child)

@@ -131,7 +131,9 @@ class BreadthFirst(Generic[Problem]):
             cost, start, room = self.costs[queue], self._queues[queue], self._indexed
             deepest = radius if len(self.costs) == 1 else depth  # else another queue may be due
             run = _Run(start, start + nodes_at_once, cost, deepest, room)
-            node = self._queues[queue] = _expand(self._problem_for(cost), self.tree, self.index, run)
+            node = self._queues[queue] = _expand(
+                self._problem_for(cost), self.tree, self.index, run
+            )
             steps = (node - start) * self._node_steps / len(self.costs)
             budget.spend(steps + 6000 * (len(self.costs) - 1), tuning.BREADTH_FIRST_PACE)
             if node < min(run.stop, len(self)) and int(self.tree.depth[node]) + cost <= deepest:
@@ -166,7 +168,9 @@ class BreadthFirst(Generic[Problem]):
         """The least depth at which a new node may come, and the queue that it would come from."""
         size, depth = len(self), self.tree.depth
         queues = enumerate(zip(self._queues, self.costs, strict=True))
-        return min((depth.item(node) + cost, queue) for queue, (node, cost) in queues if node < size)
+        return min(
+            (depth.item(node) + cost, queue) for queue, (node, cost) in queues if node < size
+        )
 
     def _enlarge_index(self) -> None:
         """A search that stays small should not pay for a large table's cache misses."""

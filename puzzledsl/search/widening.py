@@ -9,7 +9,6 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -41,7 +40,9 @@ class Leg:
     width: int
     opening: Sequence[int]  # it starts after these options
     rng: np.random.Generator | None  # to vary the score by
-    stalled: Sequence[int] = ()  # if it found nothing: the options that led to its lowest score
+    is_wary: bool = False  # of dead ends: it keeps its options open, and is in no hurry
+    has_died: bool = False  # every way that it took came to an end
+    stalled: Sequence[int] = ()  # if it stalled: the options that led to its lowest score
 
 
 Runner = Callable[[Leg, Budget], Iterator[None]]
@@ -68,7 +69,9 @@ def widen(
                 return
             known = len(best.options or leg.stalled) + 10
             whole = max(budget.now() - began, 1e-5) * known / max(known - len(leg.opening), 10)
+            is_wary = leg.is_wary != (leg.has_died and best.options is None)  # try both in turn
             leg = _next_leg(leg, best, budget.left() / whole, most, rng)
+            leg.is_wary = is_wary
 
     run_together(legs(thread) for thread in range(budget.threads))
 
@@ -76,14 +79,14 @@ def widen(
 def _next_leg(last: Leg, best: Best, repeats: float, most: int, rng: np.random.Generator) -> Leg:
     """There is time to run one as wide as the last from the start so often."""
     options, growth = best.options, repeats * tuning.WIDEST_SHARE
-    if options is None and (growth < tuning.WIDTH_GROWTH**2 or last.width == most):
+    if options is None and last.stalled and (growth < 2 or last.width == most):
         kept = rng.uniform(*tuning.STALLED_SHARES)  # any solution first: go on from near the stall
-        width = last.width * min(tuning.WIDTH_GROWTH, max(growth / (1 - kept), 0.5))
+        width = last.width * min(2, max(growth / (1 - kept), 0.25))
         return Leg(int(min(width + 1, most)), last.stalled[: int(kept * len(last.stalled))], rng)
-    if options is None:
-        return Leg(min(last.width * tuning.WIDTH_GROWTH, most), (), last.rng)
-    if growth > 2 and last.width < most:
-        growth = growth if growth < 3 * tuning.WIDTH_GROWTH**2 else 2 * tuning.WIDTH_GROWTH
+    if options is None and (growth < 2 or last.width == most):
+        return Leg(max(1, int(last.width * min(1, max(growth, 0.25)))), (), rng)
+    if options is None or (growth > 2 and last.width < most):
+        growth = growth if growth < tuning.WIDTH_GROWTH**2 else tuning.WIDTH_GROWTH
         return Leg(int(min(last.width * growth, most)), (), last.rng)
     kept = max(rng.uniform(*tuning.OPENING_SHARES), min(1 - 0.8 * repeats, 0.7))
     width = last.width * min(1, 0.8 * repeats / (1 - kept))

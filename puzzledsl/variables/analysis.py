@@ -2,36 +2,30 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from textwrap import shorten
 
 import numpy as np
 
-from puzzledsl import tuning
+from puzzledsl import proofs, tuning
 from puzzledsl.contract import Distances, Facts, Recipe, Summary
-from puzzledsl.errors import OutOfBudget, PuzzleError
+from puzzledsl.errors import OutOfBudget, PuzzleError, Unsolvable
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
-from puzzledsl.runtime.budget import Budget, write_count
+from puzzledsl.runtime.budget import Budget, write_count, write_size
 from puzzledsl.variables import distances, learning
 from puzzledsl.variables.arrangements import Arrangements
 from puzzledsl.variables.dependence import Dependence, listed
 from puzzledsl.variables.engine import BYTES_PER_MOVE, VariablesEngine
 from puzzledsl.variables.macros import SerialTable
-from puzzledsl.variables.portable import AnswerTooLong
-from puzzledsl.variables.table import DistanceTable
-import math
-from functools import partial
-from itertools import islice
-from puzzledsl import proofs
-from puzzledsl.errors import Unsolvable
-from puzzledsl.runtime.budget import write_size
-from puzzledsl.search.widening import Best
 from puzzledsl.variables.neighbourhood import Neighbourhood
+from puzzledsl.variables.portable import AnswerTooLong
 from puzzledsl.variables.projections import Projections
+from puzzledsl.variables.table import DistanceTable
 
 METHODS = ("auto", "beam", "macro", "optimal")
 FARTHEST_SHOWN = 10
@@ -101,8 +95,12 @@ class VariablesAnalysis:
         if from_start:
             near = Neighbourhood.ahead_of(space, self._puzzle.origin, budget)
             table = distances.table_to(space, near, budget, max_depth)
-        elif self._table or self._puzzle.initial:
-            table = self._complete_table(budget)
+        elif self._puzzle.initial:
+            try:
+                table = self._complete_table(budget)
+            except OutOfBudget as error:
+                hint = "count from the start instead, which can stop at any depth"
+                raise OutOfBudget(f"the start leads to too many states: {error}; {hint}") from None
         else:
             table = distances.build_table(space, budget, max_depth)
         deepest = int(table.distances.max())
@@ -115,24 +113,31 @@ class VariablesAnalysis:
     def compile(self, recipe: Recipe) -> VariablesEngine:
         puzzle, method = self._puzzle, recipe.method
         if method not in METHODS:
+            others = [name for name in METHODS if name != "macro" or not self._no_macros]
             raise PuzzleError(
                 f"the method '{method}' does not apply to {puzzle.name}, {self._why_not_a_group}; "
-                f"its methods are {listed([m for m in METHODS if m != 'macro' or not self._no_macros])}"
+                f"its methods are {listed(others)}"
             )
         if method == "macro" and self._no_macros:
-            raise PuzzleError(f"the method 'macro' does not apply to {puzzle.name}: {self._no_macros}")
+            raise PuzzleError(
+                f"the method 'macro' does not apply to {puzzle.name}: {self._no_macros}"
+            )
         if recipe.order == "korf" and method != "macro":
             macros, verdict = self._found_macros
         else:
             macros, verdict = self._learn(recipe.order, self._budget)
-        work = self._budget if self._budget.left() < math.inf else self._budget.share(1, tuning.COMPILE_SECONDS)
+        work = (
+            self._budget
+            if self._budget.left() < math.inf
+            else self._budget.share(1, tuning.COMPILE_SECONDS)
+        )
         table = self._table_for(method, macros, work)
         is_tabled = bool(table and (table.complete or table.from_start))
         if not macros and self._cut_short and not is_tabled:
             raise OutOfBudget(verdict)  # more time would give a far better solver than a search
         projections = None
-        if method == "beam" or (method != "macro" and not is_tabled):
-            projections = self._projections(None if method == "beam" else macros, table, work)
+        if method == "beam" or not (method == "macro" or is_tabled or self._suffice(macros, table)):
+            projections = self._projections(work)
         if projections is None and macros and macros.decisive and table and not is_tabled:
             table = table.nearest(tuning.NEAR_STATES)
         summary = self._summary(method, macros, verdict, table, projections)
@@ -154,18 +159,25 @@ class VariablesAnalysis:
         if self._puzzle.has_costs:
             return "a macro table counts moves, and would not honour their costs"
         is_conditional = self._puzzle.goal_condition is not None
-        return "a macro table leads to one state, and the goal is a condition" * is_conditional or None
+        return (
+            "a macro table leads to one state, and the goal is a condition" * is_conditional or None
+        )
 
     def _rejected(
         self, chosen: str, macros: SerialTable | None, verdict: str
     ) -> tuple[tuple[str, str], ...]:
         if chosen == "optimal":
-            return (("macro", "the table of distances gives shortest answers" if macros else verdict),)
+            return (
+                ("macro", "the table of distances gives shortest answers" if macros else verdict),
+            )
         count = write_count(self._space.size(self._space.slots))
         listing = ("optimal", f"{count} arrangements are too many for a table")
         if chosen == "macro":
-            return listing, ("beam", "on trial states it did not beat the macros")
-        return listing, ("macro", "its answers are longer; it gives the first" if macros else verdict)
+            return listing, ("beam", "the macros' answers are nearly shortest, or too long for it")
+        return listing, (
+            "macro",
+            "its answers are longer; it gives the first" if macros else verdict,
+        )
 
     @cached_property
     def _dependence(self) -> Dependence:
@@ -217,7 +229,7 @@ class VariablesAnalysis:
     def _table_for(
         self, method: str, macros: SerialTable | None, work: Budget
     ) -> DistanceTable | None:
-        """Of all solvable states if they fit; else of those after the start; else round the goal."""
+        """Of all solvable states if they fit, else of those after the start, or round the goal."""
         space, kept = self._space, tuning.NEAR_STATES_ALONE
         if method == "macro" and macros and macros.decisive:
             return None
@@ -233,43 +245,29 @@ class VariablesAnalysis:
         if self._puzzle.initial and may_fit and not (table and table.complete):
             with suppress(OutOfBudget, Unsolvable):
                 budget = work.share(tuning.TABLE_SHARE)
-                return self._complete_table(distances.for_states(space, budget, tuning.TABLED_STATES))
+                return self._complete_table(
+                    distances.for_states(space, budget, tuning.TABLED_STATES)
+                )
         return table
 
-    def _projections(
-        self, rival: SerialTable | None, table: DistanceTable | None, work: Budget
-    ) -> Projections | None:
-        """None if macros that settle every state are no longer than a beam's answers."""
-        from puzzledsl.variables.projecting import Projector
+    def _projections(self, work: Budget) -> Projections:
+        from puzzledsl.variables.projecting import Projector  # a look-up starts sooner without it
 
-        is_rivalled = rival is not None and rival.decisive
-        if rival and is_rivalled and rival.grid(self._puzzle).mean_length > tuning.DEEPEST_BEAM:
-            return None
-        budget = work.share(tuning.STEP_SHARE)
-        projector, seconds = Projector(self._space, budget), work.left() * tuning.PROJECTION_SHARE
-        if rival and is_rivalled:
-            small = projector.project(tuning.TRIAL_PROJECTION, seconds / 4)
-            if not self._beats(rival, small, table, work.share(0.2)):
-                return None
-        return projector.project(tuning.PROJECTION_ENTRIES, seconds)
+        projector = Projector(self._space, work.share(tuning.STEP_SHARE))
+        return projector.project(tuning.PROJECTION_ENTRIES, work.left() * tuning.PROJECTION_SHARE)
 
-    def _beats(
-        self, macros: SerialTable, projections: Projections, table: DistanceTable | None, budget: Budget
-    ) -> bool:
-        from puzzledsl.variables.beam import RulesBeam
-
-        puzzle, space, budget = self._puzzle, self._space, replace(budget, threads=1)
-        budget.report("trying the solver on random states")
-        if puzzle.has_costs or macros.count(space) is None:
-            return True  # the macros' answers are not known to be any good
-        beam, book = RulesBeam(space, projections, table), macros.book(puzzle)
-        solved, most = partial(puzzle.player.is_solved, home=puzzle.home), 100 * tuning.DEEPEST_BEAM
-        for cells in islice(macros.random_states(space, budget.seed, most), tuning.TRIAL_STATES):
-            best = Best(len(book.tidy(cells, book.spell(book.plan(cells, most), most), solved)))
-            beam.improve(cells, best, budget, tuning.TRIAL_WIDTHS)
-            if best.options is not None:
-                return True
-        return False
+    def _suffice(self, macros: SerialTable | None, table: DistanceTable | None) -> bool:
+        """Do the macros settle every state, and leave too little for a beam to gain?"""
+        puzzle = self._puzzle
+        if not (macros and macros.decisive and table) or puzzle.has_costs:
+            return False
+        if macros.grid(puzzle).mean_length > tuning.HOPELESS_LENGTH:
+            return True
+        book, solved = macros.book(puzzle), partial(puzzle.player.is_solved, home=puzzle.home)
+        rim, most = np.flatnonzero(table.distances == table.radius), 1000 * tuning.HOPELESS_LENGTH
+        states = table.states(self._space, rim[:: 1 + len(rim) // tuning.RIM_STATES])
+        answers = (book.tidy(s, book.spell(book.plan(s, most), most), solved) for s in states)
+        return sum(map(len, answers)) <= tuning.MACRO_EXCESS * table.radius * len(states)
 
     def _summary(
         self,
@@ -293,8 +291,14 @@ class VariablesAnalysis:
         else:
             details.append(verdict)
         if table:
-            scope = "all" if table.complete else "the start's" if table.from_start else "the nearest"
-            depth = f"a cost of {table.radius:,}" if self._puzzle.has_costs else f"{table.radius:,} moves"
+            scope = (
+                "all" if table.complete else "the start's" if table.from_start else "the nearest"
+            )
+            depth = (
+                f"a cost of {table.radius:,}"
+                if self._puzzle.has_costs
+                else f"{table.radius:,} moves"
+            )
             details.append(f"distances of {scope} {len(table):,} states, up to {depth}")
         if projections is not None:
             count, size = len(projections.table_start), write_size(projections.tables.nbytes)
@@ -314,5 +318,3 @@ class VariablesAnalysis:
             )
         why = "the states do not fit in a table, so each is searched from both ends"
         return Summary("optimal", why, tuple(details))
-
-

@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 
 from puzzledsl.errors import OutOfBudget
 from puzzledsl.model import bulk
-from puzzledsl.variables import likeness
 from puzzledsl.model.bulk import Flags, Ints
 from puzzledsl.model.parts import Cells, Condition
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.runtime.arrays import Longs, offsets
+from puzzledsl.variables import likeness
 from puzzledsl.variables.rules import ALWAYS, cells_when, relaxed
 
 Keys = NDArray[Any]  # one int64 a state, or a string of several where one is too narrow

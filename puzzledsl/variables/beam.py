@@ -23,11 +23,11 @@ from puzzledsl.variables.arrangements import Arrangements, Packing
 from puzzledsl.variables.likeness import Likeness, likeness_of
 from puzzledsl.variables.neighbourhood import hashes, pack, steps_per_state
 from puzzledsl.variables.program import ILLEGAL, Program, Scratch, fires, step
-from puzzledsl.variables.triggers import Triggers, list_candidates, triggers_of, try_candidate
 from puzzledsl.variables.projecting import SCORE_UNIT
-from puzzledsl.variables.projections import Projections, bound_of, estimate
+from puzzledsl.variables.projections import Estimator, Projections, estimate, estimator_for, locate
 from puzzledsl.variables.rules import goal_as_condition
 from puzzledsl.variables.table import DistanceTable
+from puzzledsl.variables.triggers import Triggers, list_candidates, triggers_of, try_candidate
 
 
 class _Packer(NamedTuple):
@@ -52,24 +52,29 @@ class Projected(NamedTuple):
     scratch: Scratch
     triggers: Triggers
     packer: _Packer
-    projections: Projections
+    estimator: Estimator
     ending: Ending
     costs: Ints  # by move
     price: int  # in the score, of a unit of cost that was spent
+    freedom: int  # taken off the score for each move that the parent had
     limit: Longs  # one number: only a solution that costs less is of use
     cells: Rows[Points]  # this and the next: by row
     spent: Ints
 
     def children(self, row: int, children: Children, count: int) -> int:
         packer, after = self.packer, self.scratch.after
-        for number in range(list_candidates(self.triggers, self.cells[row])):
+        moves = list_candidates(self.triggers, self.cells[row])
+        locate(self.estimator, self.cells[row])
+        for number in range(moves):
             move = try_candidate(self.program, self.triggers, number, self.cells[row], self.scratch)
             if move != ILLEGAL:
-                bound, score = estimate(self.projections, after)
+                bound, score = estimate(self.estimator, self.cells[row], after)
                 spent = wide(self.spent[row]) + self.costs[move]
                 if spent + bound < self.limit[0]:
                     children.option[count] = move
-                    children.score[count] = min(score + spent * self.price, UNFINISHED)
+                    children.score[count] = min(
+                        score + spent * self.price - moves * self.freedom, UNFINISHED
+                    )
                     children.key[count] = pack(
                         packer.packing, packer.likeness, after, packer.renamed, packer.words
                     )
@@ -111,29 +116,40 @@ class RulesBeam:
         goal = program.assemble(puzzle, [] if self._table else test)
         self._ending = Ending(near, self._table.radius + 1 if self._table else 0, goal)
         self._costs = np.array([move.cost for move in puzzle.moves], np.int32)
-        self._state_steps = steps_per_state(puzzle) + 30 * len(projections.slots)
+        self._state_steps = steps_per_state(puzzle) + 40 * len(projections.table_start)
 
     def improve(
         self, cells: Cells, best: Best, budget: Budget, widths: tuple[int, int] | None = None
     ) -> None:
-        """Put cheaper solutions in `best`."""
+        """Put cheaper solutions in `best`. One that is there already shows the beam no way."""
+        known, best = best, Best(best.cost, best.enough)
         moves = max(len(self._costs), 1)
         state_bytes = 4 * len(cells) + beam.CHILD_BYTES * moves + 16 * tuning.LAYERS_RECALLED
         widen(partial(self._leg, cells, best), best, state_bytes, budget, widths)
+        if best.options is not None:
+            known.offer(best.options, best.cost)
 
     def _leg(self, start: Cells, best: Best, leg: Leg, budget: Budget) -> Iterator[None]:
         space, puzzle, width = self._space, self._space.puzzle, leg.width
         cells = puzzle.player.play(start, (puzzle.moves[move] for move in leg.opening))
         problem = self._problem(cells, leg)
-        problem.spent[0], problem.limit[0] = proofs.cost_of(puzzle, leg.opening), best.cost
+        problem.spent[0] = proofs.cost_of(puzzle, leg.opening)
         search = Beam(problem, (width, len(self._costs)), layers_recalled=tuning.LAYERS_RECALLED)
         pace = tuning.BREADTH_FIRST_PACE * min(len(self._costs), 4) / self._state_steps
-        deepest = tuning.DEEPEST_BEAM
+
+        def deepest() -> int:
+            problem.limit[0] = best.cost  # another thread may have lowered it
+            return (
+                2 * len(best.options) + 10 if best.options and search.end else tuning.DEEPEST_BEAM
+            )
+
         while True:
             yield from search.run(deepest, pace, budget)
             program.refuse_clash(puzzle, puzzle.moves, problem.scratch)
             if not search.end:
-                leg.stalled = [*leg.opening, *search.path(search.record_node)]
+                leg.has_died = search.size == 0
+                if search.size:
+                    leg.stalled = [*leg.opening, *search.path(search.record_node)]
                 return
             node, total = search.end
             if total < best.cost:
@@ -145,10 +161,8 @@ class RulesBeam:
                 elif not puzzle.player.is_solved(end, puzzle.home):
                     return  # the test of labels does not see twists
                 best.offer(moves, total)
-            if not puzzle.has_costs or search.depth >= deepest or budget.spent():
-                return
-            problem.limit[0] = best.cost  # more moves may still cost less
-            deepest = min(deepest, 2 * len(best.options or ()) + 10)
+            if not puzzle.has_costs or search.depth >= deepest() or budget.spent():
+                return  # with costs, more moves may still cost less
 
     def _problem(self, cells: Cells, leg: Leg) -> Projected:
         space, puzzle, projections = self._space, self._space.puzzle, self._projections
@@ -161,15 +175,18 @@ class RulesBeam:
             weights = np.ceil(projections.weight * noise).astype(np.int32)
             projections = projections._replace(weight=weights)
             price *= math.exp(tuning.RESTART_NOISE * leg.rng.standard_normal())
+        if leg.is_wary:  # heading for the goal is what uses the moves up
+            projections = projections._replace(weight=0 * projections.weight)
         return Projected(
             program.program_of(puzzle),
             program.scratch_for(puzzle),
             triggers_of(puzzle, np.arange(len(self._costs), dtype=np.int32)),
             _Packer(space.packing, alike, rows[0].copy(), words),
-            projections,
+            estimator_for(projections),
             self._ending,
             self._costs,
             int(price) * puzzle.has_costs,
+            SCORE_UNIT * leg.is_wary,
             np.zeros(1, np.int64),
             rows,
             np.empty(2 * leg.width, np.int32),

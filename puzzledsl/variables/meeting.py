@@ -31,16 +31,15 @@ class Meeting:
         self._budget = budget = replace(budget, memory=budget.memory // 2)
         self._ahead = Neighbourhood.ahead_of(space, start, budget)
         self._behind: Neighbourhood | None = None
-        if space.covers(start):
-            with suppress(OutOfBudget):
-                self._behind = Neighbourhood.behind_goal(space, budget, tuning.MOST_GOALS)
-        self._backwards = self._behind is not None  # whether that one may still grow
+        self._backwards = space.covers(start)  # whether that one may still be begun, or grow
         self._left = np.full(1, FAR, np.int32)  # to the goal, by node ahead, as far as is known
         self._shortest = math.inf
         self._ends = 0, ABSENT  # of a way that costs so much: its nodes ahead and behind
         self._dearest = max(self._ahead.costs)
         # A forbidden start is never found from behind, so its first steps are all made forward.
         self._head_start = self._dearest if space.puzzle.player.is_forbidden(start) else 0
+        if space.puzzle.aim is None:
+            self._begin_behind()
         self.distance = lru_cache(maxsize=100_000)(self._distance)
 
     @property
@@ -74,7 +73,7 @@ class Meeting:
     def way(self) -> list[Cells]:
         """The states of a shortest solution, once there is one."""
         here, there = self._ends
-        rest = self._behind.lineage(there)[1:] if self._behind else []
+        rest = self._behind.lineage(there)[1:] if self._behind and there != ABSENT else []
         return self._ahead.lineage(here)[::-1] + rest
 
     def widen(self, length: int) -> None:
@@ -122,7 +121,18 @@ class Meeting:
     def _whole(self) -> Neighbourhood | None:
         return next((near for near in (self._ahead, self._behind) if near and near.is_whole), None)
 
+    def _begin_behind(self) -> None:
+        if self._backwards:
+            with suppress(OutOfBudget):
+                self._behind = Neighbourhood.behind_goal(
+                    self._space, self._budget, tuning.MOST_GOALS
+                )
+                self._meet(self._behind, self._ahead, 0)
+        self._backwards = self._behind is not None
+
     def _grow(self) -> None:
+        if self._behind is None and len(self._ahead) > tuning.MOST_GOALS // 3:
+            self._begin_behind()  # only now, since listing many goals may take longer than all else
         ahead, behind, budget = self._ahead, self._behind, self._budget
         budget.report(f"searching: beyond {max(self.reach, 0)}")
         may_go_back = behind and self._backwards and ahead.radius >= self._head_start

@@ -15,6 +15,7 @@ from puzzledsl import tuning
 from puzzledsl.errors import OutOfBudget
 from puzzledsl.model import bulk
 from puzzledsl.model.parts import Cells
+from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.runtime.arrays import Ints, Keys, Longs, Points, Rows
 from puzzledsl.runtime.budget import Budget, write_size
 from puzzledsl.runtime.jit import kernel, subroutine
@@ -22,12 +23,18 @@ from puzzledsl.runtime.parallel import spans
 from puzzledsl.search.breadth_first import NO_PARENT, NO_ROOM, NODE_BYTES, BreadthFirst, Tree
 from puzzledsl.search.lookup import ABSENT, bucket_of, numbers_of
 from puzzledsl.variables import backward, program
-from puzzledsl.variables.likeness import Likeness, likeness_of, rename
-from puzzledsl.variables.projections import HOPELESS, NO_PROJECTIONS, Projections, estimate
-from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.variables.arrangements import Arrangements, Packing
 from puzzledsl.variables.backward import FOUND, TOO_LONG, Guesses, Undoing, next_guess
+from puzzledsl.variables.likeness import Likeness, likeness_of, rename
 from puzzledsl.variables.program import ILLEGAL, Program, Scratch, is_banned, step
+from puzzledsl.variables.projections import (
+    HOPELESS,
+    Estimator,
+    Projections,
+    estimate,
+    estimator_for,
+    locate,
+)
 from puzzledsl.variables.triggers import MOVE, Triggers, list_candidates, triggers_of, try_candidate
 
 _FIRST_FANOUT = 1000  # room for the states that lead to one; it grows if there are more
@@ -63,17 +70,18 @@ class Forward(NamedTuple):
     scratch: Scratch
     triggers: Triggers
     cost: int  # of each move that is searched
-    projections: Projections
+    estimator: Estimator
     limit: Longs  # on the cost of a solution; and the least that a child over it may come to
 
     def children(self, tree: Tree, node: int) -> int:
         _unpack(self.states, tree, node)
         count, cells = 0, self.states.cells
+        locate(self.estimator, cells)
         for number in range(list_candidates(self.triggers, cells)):
             move = try_candidate(self.program, self.triggers, number, cells, self.scratch)
             if move != ILLEGAL:
                 total = tree.depth[node] + self.cost
-                total += estimate(self.projections, self.scratch.after)[0]
+                total += estimate(self.estimator, cells, self.scratch.after)[0]
                 if total > self.limit[0]:
                     self.limit[1] = min(self.limit[1], total)
                     continue
@@ -126,7 +134,9 @@ class Backward(NamedTuple):
                 if differences == 0 and step(program, move, before, self.scratch):
                     _add_child(self.states, tree, count, move, before)
                     key = tree.child_key[count]
-                    count += len(self.within) == 0 or self.within[bucket_of(self.within, key)] == key
+                    count += (
+                        len(self.within) == 0 or self.within[bucket_of(self.within, key)] == key
+                    )
         return count
 
     def store(self, tree: Tree, node: int, child: int, new: int) -> None:
@@ -160,7 +170,7 @@ class Neighbourhood(BreadthFirst[Forward | Backward]):
         cheapest = self.costs[0]
         shared = states, rules, program.scratch_for(puzzle), self._triggers[cheapest], cheapest
         limit = np.full(2, HOPELESS, np.int64)
-        problem: Forward | Backward = Forward(*shared, NO_PROJECTIONS, limit)
+        problem: Forward | Backward = Forward(*shared, estimator_for(None), limit)
         if backwards is not None:
             choices = np.empty(len(rules.first_test), np.int64)
             guesses = Guesses(cells.copy(), np.zeros(len(cells), np.uint8), choices)
@@ -204,7 +214,7 @@ class Neighbourhood(BreadthFirst[Forward | Backward]):
     def prune(self, projections: Projections, limit: int) -> None:
         """From now on, take no state through which every solution costs more than the limit."""
         assert isinstance(self.problem, Forward)
-        self.problem = self.problem._replace(projections=projections)
+        self.problem = self.problem._replace(estimator=estimator_for(projections))
         self.problem.limit[0] = limit
 
     @property

@@ -36,7 +36,9 @@ def successors(puzzle: Puzzle, cells: Cells) -> Iterator[tuple[int, Cells]]:
 
 def least_total(puzzle: Puzzle, cells: Cells, distance: Distance) -> int | None:
     """The cost of the cheapest first move and what follows it, as far as that is known."""
-    pairs = ((puzzle.moves[move].cost, distance(after)) for move, after in successors(puzzle, cells))
+    pairs = (
+        (puzzle.moves[move].cost, distance(after)) for move, after in successors(puzzle, cells)
+    )
     return min((cost + rest for cost, rest in pairs if rest is not None), default=None)
 
 

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from puzzledsl import tuning
-from puzzledsl.errors import OutOfBudget, PuzzleError
+from puzzledsl.errors import PuzzleError
 from puzzledsl.model.parts import AllOf, Condition, Goal, Holds, Move, Rule
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.runtime import arrays
@@ -35,7 +35,7 @@ Slots = tuple[int, ...]
 
 
 class _Family(NamedTuple):
-    tables: list[tuple[Slots, Points]]
+    tables: Sequence[tuple[Slots, Points]]
     divisor: int
     offset: int = 0
     is_scored: bool = True
@@ -120,7 +120,9 @@ class Projector:
         puzzle, found = self._puzzle, None
         for rule in (rule for own in self._rules for rule in own if rule.carries):
             held = ((s, rules.cells_when(puzzle, rule.when, s)) for _, s, _ in rule.carries)
-            own = {(puzzle.set_of[s], c[0] // puzzle.orientations[s]) for s, c in held if len(c) == 1}
+            own = {
+                (puzzle.set_of[s], c[0] // puzzle.orientations[s]) for s, c in held if len(c) == 1
+            }
             found = own if found is None else found & own
         return found or set()
 
@@ -132,7 +134,9 @@ class Projector:
         puzzle, found = self._puzzle, []
         touched = [set().union(*map(rules.touched_slots, own)) for own in self._rules]
         for slot in (slot for slot in self._space.slots if not self._is_conserved(slot)):
-            costs = (move.cost for move, own in zip(puzzle.moves, touched, strict=True) if slot in own)
+            costs = (
+                move.cost for move, own in zip(puzzle.moves, touched, strict=True) if slot in own
+            )
             table = np.full(self._space.radices[slot], min(costs, default=DEAD), np.uint16)
             table[self._accepted(slot)] = 0
             found += [((slot,), table)] * bool(table.any())
@@ -149,9 +153,12 @@ class Projector:
                 continue
             for label in range(len(group.labels)):
 
-                def removed(rule: Rule, label: int = label, slots: range = slots, k: int = k) -> int:
+                def removed(
+                    rule: Rule, label: int = label, slots: range = slots, k: int = k
+                ) -> int:
                     return sum(
-                        (label * k in rules.cells_when(puzzle, rule.when, slot)) - (cell // k == label)
+                        (label * k in rules.cells_when(puzzle, rule.when, slot))
+                        - (cell // k == label)
                         for slot, cell in rule.writes
                         if slot in slots
                     )
@@ -182,10 +189,13 @@ class Projector:
         for plan in plans:
             tables = ((part, self._table(each)) for part, each in plan if each)
             if found := [(part, table) for part, table in tables if table is not None]:
-                yield _Family(found, self._most_parts([set(part) for part, _ in found]))
+                divisor = self._most_parts([set(part) for part, _ in found])
+                yield _Family(found, divisor, is_scored=plan is not plans[0] or len(plans) == 1)
 
     def _most_parts(self, parts: list[set[int]]) -> int:
-        most = self._most(lambda rule: sum(bool(part & rules.touched_slots(rule)) for part in parts))
+        most = self._most(
+            lambda rule: sum(bool(part & rules.touched_slots(rule)) for part in parts)
+        )
         return min(max([1, *most]), len(parts))
 
     def _parts(self, entries: int) -> list[list[Slots]]:
@@ -222,11 +232,13 @@ class Projector:
         for move, own, is_alone in zip(puzzle.moves, self._rules, self._is_alone, strict=True):
             kept = [rule for rule in own if rules.touched_slots(rule) & number.keys()]
             self._budget.spend(2000 * len(kept), tuning.NUMPY_PACE)
-            if any((to in number) != (origin in number) for r in kept for to, origin, _ in r.carries):
+            if any(
+                (to in number) != (origin in number) for r in kept for to, origin, _ in r.carries
+            ):
                 return None
             seen = [_seen_rule(rule, number) for rule in kept]
             if is_alone:
-                sets = [(rule,) for rule in seen]
+                sets: list[tuple[Rule, ...]] = [(rule,) for rule in seen]
             elif all(rules.read_slots(rule.when) <= number.keys() for rule in kept):
                 sets = [tuple(seen)] * bool(seen)
             elif len(seen) <= _MOST_VARIANTS:
@@ -235,7 +247,9 @@ class Projector:
                 return None
             variants |= {each: min(move.cost, variants.get(each, move.cost)) for each in sets}
         groups = (puzzle.sets[puzzle.set_of[slot]] for slot in slots)
-        sets_ = (replace(g, name="", slots=("",), variable=True, shape=(), places=()) for g in groups)
+        sets_ = (
+            replace(g, name="", slots=("",), variable=True, shape=(), places=()) for g in groups
+        )
         moves = (Move(str(n), rules=r, cost=cost) for n, (r, cost) in enumerate(variants.items()))
         goal = Goal("goal", when=_seen(self._goal, number))
         return Puzzle("projection", tuple(sets_), (0,) * len(slots), tuple(moves), aim=goal)
@@ -260,18 +274,21 @@ class Projector:
         distinct = {id(table): table for _, table in every}
         starts = arrays.offsets([len(table) for table in distinct.values()])
         start_of = dict(zip(distinct, starts.tolist(), strict=False))
-        strides = [math.prod(radices[s] for s in own[n + 1 :]) for own, _ in every for n in range(len(own))]
+        strides = np.zeros((len(radices), len(every)), np.int32)
+        for number, (own, _) in enumerate(every):
+            for n, slot in enumerate(own):
+                strides[slot, number] = math.prod(radices[later] for later in own[n + 1 :])
         scored = sum(family.is_scored for family in families)
-        weights = [f.is_scored * math.ceil(SCORE_UNIT / max(scored, 1) / f.divisor) for f in families]
+        weights = [
+            f.is_scored * math.ceil(SCORE_UNIT / max(scored, 1) / f.divisor) for f in families
+        ]
         return Projections(
             arrays.offsets([len(family.tables) for family in families]),
             np.array([family.divisor for family in families], np.int32),
             np.array([family.offset for family in families], np.int32),
             np.array(weights, np.int32),
-            arrays.offsets([len(own) for own, _ in every]),
-            np.array([start_of[id(table)] for _, table in every], np.int64),
-            np.array([slot for own, _ in every for slot in own], np.int32),
-            np.array(strides, np.int32),
+            np.array([start_of[id(table)] for _, table in every], np.int32),
+            strides,
             np.concatenate([np.zeros(0, np.uint16), *distinct.values()]),
         )
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from puzzledsl.model.parts import Cells
 from puzzledsl.runtime import arrays
-from puzzledsl.runtime.arrays import Ints, Longs, Points
+from puzzledsl.runtime.arrays import Ints, Longs, Points, Rows
 from puzzledsl.runtime.jit import subroutine, wide
 
 DEAD = 0xFFFF  # in a table: no moves lead from here to a goal
@@ -24,69 +24,82 @@ class Projections(NamedTuple):
     divisor: Ints  # this and the next two: by family
     offset: Ints  # the sum at a goal
     weight: Ints  # of the sum in a beam's score
-    slot_start: Longs  # this and the next: by projection
-    table_start: Longs  # equal projections share a table
-    slots: Ints
-    strides: Ints
+    table_start: Ints  # by projection; equal ones share a table
+    strides: Rows[Ints]  # [slot, projection]: what a step of the slot's cell adds to the index
     tables: Points
 
 
-NO_PROJECTIONS = Projections(
-    np.zeros(1, np.int64),
-    *np.zeros((3, 0), np.int32),
-    np.zeros(1, np.int64),
-    np.zeros(0, np.int64),
-    *np.zeros((2, 0), np.int32),
-    np.zeros(0, np.uint16),
-)  # type: ignore[call-arg]
+class Estimator(NamedTuple):
+    """One for each thread."""
+
+    projections: Projections
+    parent: Ints  # this and the next: where a state is in each table
+    child: Ints
+
+
+def estimator_for(projections: Projections | None) -> Estimator:
+    if projections is None:
+        none, strides = np.zeros(0, np.int32), np.zeros((0, 0), np.int32)
+        tables = np.zeros(0, np.uint16)
+        projections = Projections(np.zeros(1, np.int64), none, none, none, none, strides, tables)
+    return Estimator(projections, projections.table_start.copy(), projections.table_start.copy())
 
 
 def check_projections(projections: Projections, radices: list[int]) -> None:
     families, count = len(projections.divisor), len(projections.table_start)
     arrays.expect(projections.family_start, (families + 1,))
-    arrays.expect_runs(projections.family_start, count)
+    arrays.expect_runs(projections.family_start, count, 1)
     arrays.expect(projections.divisor, (families,), HOPELESS, 1)
     arrays.expect(projections.offset, (families,))
     arrays.expect(projections.weight, (families,))
-    arrays.expect(projections.slot_start, (count + 1,))
-    arrays.expect_runs(projections.slot_start, len(projections.slots), 1)
-    arrays.expect(projections.slots, projections.strides.shape, len(radices))
-    arrays.expect(projections.strides, (len(projections.slots),), HOPELESS)
+    arrays.expect(projections.strides, (len(radices), count), HOPELESS)
     arrays.expect(projections.table_start, (count,), len(projections.tables))
-    highest = (np.array(radices, np.int64)[projections.slots] - 1) * projections.strides
-    reach = np.add.reduceat(highest, projections.slot_start[:-1]) if count else highest
-    arrays.expect(projections.table_start + reach, (count,), len(projections.tables))
+    reach = (np.array(radices, np.int64) - 1) @ projections.strides
+    arrays.expect(projections.table_start + reach, (count,), min(len(projections.tables), HOPELESS))
 
 
 def bound_of(projections: Projections, cells: Cells) -> int:
     """What `estimate` gives, without a kernel."""
     if not len(projections.divisor):
         return 0
-    terms = np.array(cells, np.int64)[projections.slots] * projections.strides
-    indices = projections.table_start + np.add.reduceat(terms, projections.slot_start[:-1])
+    indices = projections.table_start + np.array(cells, np.int64) @ projections.strides
     entries = projections.tables[indices].astype(np.int64)
     sums = np.add.reduceat(entries, projections.family_start[:-1]) - projections.offset
-    return HOPELESS if (entries == DEAD).any() else max(0, int((-(-sums // projections.divisor)).max()))
+    bounds = -(-sums // projections.divisor)
+    return HOPELESS if (entries == DEAD).any() else max(0, int(bounds.max()))
 
 
 @subroutine
-def estimate(projections: Projections, cells: Points) -> tuple[int, int]:
-    """A lower bound on the cost of solving the state, and its score."""
-    bound = score = 0
+def locate(estimator: Estimator, cells: Points) -> None:
+    """Make ready for the children of this state."""
+    indices, strides = estimator.parent, estimator.projections.strides
+    for number in range(len(indices)):
+        indices[number] = estimator.projections.table_start[number]
+    for slot in range(len(strides)):
+        own, cell = strides[slot], np.int32(cells[slot])
+        for number in range(len(indices) if cell else 0):
+            indices[number] += np.int32(cell * own[number])
+
+
+@subroutine
+def estimate(estimator: Estimator, parent: Points, cells: Points) -> tuple[int, int]:
+    """For a child of the state that was located: a lower bound on its cost, and its score."""
+    projections, indices = estimator.projections, estimator.child
+    for number in range(len(indices)):
+        indices[number] = estimator.parent[number]
+    for slot in range(len(projections.strides)):
+        if cells[slot] != parent[slot]:
+            own, step = projections.strides[slot], np.int32(wide(cells[slot]) - parent[slot])
+            for number in range(len(indices)):
+                indices[number] += np.int32(step * own[number])
+    bound = score = worst = 0
     for family in range(len(projections.divisor)):
-        total, worst = -wide(projections.offset[family]), 0
+        total = -wide(projections.offset[family])
         for number in range(projections.family_start[family], projections.family_start[family + 1]):
-            at = np.uint32(number)
-            index = projections.table_start[at]
-            for i in range(projections.slot_start[at], projections.slot_start[at + np.uint32(1)]):
-                slot = np.uint32(projections.slots[np.uint32(i)])
-                index += cells[slot] * projections.strides[np.uint32(i)]
-            entry = wide(projections.tables[np.uint64(index)])
+            entry = wide(projections.tables[np.uint32(indices[np.uint32(number)])])
             total += entry
             worst = max(worst, entry)
         score += total * projections.weight[family]
-        if worst == DEAD:
-            bound = HOPELESS
-        elif total > bound * projections.divisor[family]:
+        if total > bound * projections.divisor[family]:
             bound = (total - 1) // projections.divisor[family] + 1
-    return bound, score
+    return HOPELESS if worst == DEAD else bound, score

@@ -90,7 +90,9 @@ def goal_as_condition(puzzle: Puzzle) -> Condition:
     return ways[0] if len(ways) == 1 else AnyOf(tuple(ways))
 
 
-def are_exclusive(puzzle: Definition, rules: Sequence[Rule], supply: Mapping[int, Counter[int]]) -> bool:
+def are_exclusive(
+    puzzle: Definition, rules: Sequence[Rule], supply: Mapping[int, Counter[int]]
+) -> bool:
     """Is it plain that no two fire together? `supply` counts the labels of each conserved set."""
 
     def conflict(one: dict[int, frozenset[int]], other: dict[int, frozenset[int]]) -> bool:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -43,7 +42,9 @@ def shorten(puzzle: Puzzle, start: Cells, moves: Sequence[int], budget: Budget) 
                 near.extend(each, spent[-1] - spent[step])
                 is_exhausted = step == 0  # the end is among them, by a cheapest way
             nodes = near.find(words[step:])
-            savings = np.where(nodes == ABSENT, 0, spent[step:] - spent[step] - near.tree.depth[nodes])
+            savings = np.where(
+                nodes == ABSENT, 0, spent[step:] - spent[step] - near.tree.depth[nodes]
+            )
             end = len(savings) - 1 - int(savings[::-1].argmax())
             if savings[end] > 0:
                 moves[step : step + end], words = near.path(int(nodes[end])), None

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
@@ -50,7 +49,7 @@ class Run:
             return Answer(moves, bound)
         best = Best(enough=bound)
         by_macros = None if by_macros_alone else self._by_macros(cells, budget, False)
-        for each in (moves, known, by_macros and by_macros.moves):
+        for each in (moves, known, by_macros.moves if by_macros else None):
             if each is not None:
                 best.offer(each, proofs.cost_of(self.puzzle, each))
         if best.options is None and self._engine.projections is None:
@@ -146,7 +145,9 @@ class Run:
             states = tuning.TABLED_STATES if is_timed else 2 * tuning.NEAR_STATES_ALONE
         else:
             glance, states = budget, tuning.BRIEF_STATES * (self._engine.table is None)
-        if states and (found := self._glance(cells, best, distances.for_states(self.space, glance, states))):
+        if states and (
+            found := self._glance(cells, best, distances.for_states(self.space, glance, states))
+        ):
             return found
         if has_beam and best.options is None:
             patient = budget.share(0.5) if is_timed else budget.share(1, tuning.PATIENCE)
@@ -158,11 +159,16 @@ class Run:
                 cause, bound = str(stopped).rpartition("; no")[0], proofs.proved_by(stopped)
                 raise self._unfinished(cause, max(bound, proofs.estimated(best.enough))) from None
         if has_beam:
-            self._beam.improve(cells, best, usual if is_timed else budget.share(1, self._engine.seconds))
+            self._beam.improve(
+                cells, best, usual if is_timed else budget.share(1, self._engine.seconds)
+            )
         moves = best.options
         if not has_beam and best.cost > best.enough and len(moves) < tuning.DEEPEST_BEAM:
             moves = shortcuts.shorten(self.puzzle, cells, moves, usual)
-        return Answer(paths.until_solved(self.puzzle, cells, moves) if self.puzzle.aim else moves, proofs.estimated(best.enough))
+        return Answer(
+            paths.until_solved(self.puzzle, cells, moves) if self.puzzle.aim else moves,
+            proofs.estimated(best.enough),
+        )
 
     def _glance(self, cells: Cells, best: Best, budget: Budget) -> Answer | None:
         """A shortest solution, or else a better bound in `best`."""
@@ -194,7 +200,9 @@ class Run:
                 if (moves := informed.cheaper_than(known, budget)) is not None:
                     return Answer(moves, informed.lower_bound)
         except OutOfBudget as error:
-            proved = max(informed.lower_bound, proofs.proved_by(error), proofs.estimated(best.enough))
+            proved = max(
+                informed.lower_bound, proofs.proved_by(error), proofs.estimated(best.enough)
+            )
             raise self._unfinished(str(error).partition("; no")[0], proved) from None
         assert best.options is not None
         return Answer(best.options, proofs.none_within(best.cost - 1))

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from puzzledsl.model.bulk import Ints
 from puzzledsl.model.parts import Cells
-from puzzledsl.runtime.arrays import Longs
 from puzzledsl.variables.arrangements import Arrangements, Keys
 
 
@@ -54,7 +53,11 @@ class DistanceTable:
         counts = np.bincount(self.distances.astype(np.intp)).cumsum()
         radius = max(int(counts.searchsorted(states, "right")) - 1, 0)
         rows = self.distances <= radius
-        return self if rows.all() else DistanceTable(self.keys[rows], self.distances[rows], radius, False)
+        return (
+            self
+            if rows.all()
+            else DistanceTable(self.keys[rows], self.distances[rows], radius, False)
+        )
 
     def settles(self, space: Arrangements, cells: Cells) -> bool:
         """Does it list every solvable state that this one leads to?"""

@@ -6,8 +6,8 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parents[2] / "puzzledsl"
 LAYERS = """errors resources textfile tuning model language formats loading proofs runtime contract
-    solution remote storage draw search variables groups heuristics methods planning compiling files
-    solver exporting api batch cli __main__ __init__"""
+    solution remote storage draw search variables groups linear heuristics methods planning
+    compiling files solver exporting api batch cli __main__ __init__"""
 
 
 @cache

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Iterator
 from contextlib import closing
@@ -19,15 +20,14 @@ from puzzledsl.groups.space import Space
 from puzzledsl.heuristics.additive import Patterns
 from puzzledsl.heuristics.additive_search import AdditiveDatabase
 from puzzledsl.heuristics.hashed import HashedDatabase
+from puzzledsl.heuristics.scored import EstimateDatabase
+from puzzledsl.heuristics.terms import Estimate
 from puzzledsl.methods.base import Task
 from puzzledsl.methods.optimal.nearby import Nearby
 from puzzledsl.remote.spread import spread
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.runtime.parallel import run_together
 from puzzledsl.search.depth_first import DepthFirst
-import math
-from puzzledsl.heuristics.scored import EstimateDatabase
-from puzzledsl.heuristics.terms import Estimate
 
 Job = tuple[list[Branch], Wanted, int, float]  # the last two are its memory and seconds
 

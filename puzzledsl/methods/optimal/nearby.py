@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -15,9 +17,6 @@ from puzzledsl.methods.base import Task
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Ints, Keys, Points
 from puzzledsl.runtime.budget import Budget
-from functools import cached_property
-from dataclasses import fields
-from typing import Any
 from puzzledsl.search.lookup import Index, empty_index, look_up
 
 FAR = 1 << 20

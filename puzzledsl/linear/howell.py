@@ -1,0 +1,63 @@
+"""The Howell form (1986): row echelon form modulo any number, prime or not.
+
+Each pivot divides the modulus, and the rows from any pivot on generate every combination that is
+zero before it. So reducing a vector decides membership, and every combination is a sum of
+multiples of the rows in just one way. sympy's normal forms are too slow for hundreds of columns.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from puzzledsl import tuning
+from puzzledsl.runtime.arrays import Longs
+from puzzledsl.runtime.budget import Budget
+
+MAX_MODULUS = 1 << 30  # so that products fit 64 bits
+
+
+def howell_form(matrix: Longs, modulus: int, budget: Budget) -> Longs:
+    rows = np.vstack([matrix % modulus, np.zeros((matrix.shape[1],) * 2, np.int64)])
+    done, used = 0, len(matrix)
+    for column in range(matrix.shape[1]):
+        waiting = rows[done:used, column:]
+        if not len(active := np.flatnonzero(waiting[:, 0])):
+            continue
+        budget.spend(3000 + len(active) * waiting.shape[1], tuning.NUMPY_PACE)
+        budget.check("solving linear equations")
+        first = active[np.gcd(waiting[active, 0], modulus).argmin()]
+        waiting[[0, first]] = waiting[[first, 0]]
+        while True:
+            waiting[0] = waiting[0] * _unit_for(int(waiting[0, 0]), modulus) % modulus
+            active = 1 + np.flatnonzero(waiting[1:, 0])
+            multiples = waiting[active, :1] // waiting[0, 0]
+            waiting[active] = (waiting[active] - multiples * waiting[0]) % modulus
+            if not len(left := active[waiting[active, 0] > 0]):
+                break
+            waiting[[0, left[0]]] = waiting[[left[0], 0]]  # a smaller remainder, as in Euclid's
+        rows[used] = rows[done] * (modulus // waiting[0, 0]) % modulus  # it is zero at the pivot
+        done, used = done + 1, used + bool(rows[used].any())
+    return rows[:done].copy()
+
+
+def pivots(form: Longs) -> Longs:
+    """The column of each row's."""
+    return np.asarray((form != 0).argmax(axis=1) if form.size else np.zeros(0), np.int64)
+
+
+def null_space(matrix: Longs, modulus: int, budget: Budget) -> Longs:
+    """Rows that generate all combinations of the matrix's rows that come to zero."""
+    width = matrix.shape[1]
+    form = howell_form(np.hstack([matrix, np.eye(len(matrix), dtype=np.int64)]), modulus, budget)
+    return form[pivots(form) >= width, width:]
+
+
+def _unit_for(entry: int, modulus: int) -> int:
+    """A factor that can be undone, and that makes the entry a divisor of the modulus."""
+    step = modulus // math.gcd(entry, modulus)
+    unit = pow(entry * step // modulus, -1, step) if step > 1 else 1
+    while math.gcd(unit, modulus) > 1:
+        unit += step
+    return unit

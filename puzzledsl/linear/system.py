@@ -1,0 +1,138 @@
+"""The equations of a puzzle whose moves commute: counting, solving, and why there is no way."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from puzzledsl import proofs, tuning
+from puzzledsl.errors import Unsolvable
+from puzzledsl.linear import decoding
+from puzzledsl.linear.howell import howell_form, null_space, pivots
+from puzzledsl.linear.translations import Part, Translations
+from puzzledsl.model.parts import Cells
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Longs
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.runtime.parallel import run_together
+
+_TERMS_SHOWN = 24
+
+
+class System:
+    def __init__(self, translations: Translations, budget: Budget) -> None:
+        """Each row of the form is what some exponents do, and then those exponents.
+
+        An exponent is scaled up to the modulus, so that a full turn of its move is zero too.
+        """
+        self.translations, self._modulus = translations, translations.modulus
+        equations, orders = translations.equations, translations.orders
+        self._width, self._scale = equations.shape[1], self._modulus // orders
+        played = np.eye(len(equations), len(orders), dtype=np.int64) * self._scale
+        form = howell_form(np.hstack([equations, played]), self._modulus, budget)
+        columns = pivots(form)
+        is_quiet = columns >= self._width
+        self._solving = list(zip(columns[~is_quiet].tolist(), form[~is_quiet], strict=True))
+        self._patterns = np.ascontiguousarray(form[is_quiet, self._width :] // self._scale)
+        self._counts = self._modulus // form[np.arange(len(form)), columns][is_quiet]
+        self.variants = math.prod(self._counts.tolist())  # of each solution
+        self.states = math.prod(orders.tolist()) // self.variants
+
+    @property
+    def walk_seconds(self) -> float:
+        """To try every variant."""
+        return min(self.variants - 1, 1e30) * len(self._scale) / tuning.DECODING_PACE
+
+    def exponents(self, cells: Cells) -> Longs:
+        """Of some solution. Raises Unsolvable."""
+        wanted, names = self.translations.wanted(cells), self.translations.puzzle.slot_names
+        if isinstance(wanted, Part):
+            where = ", ".join(names[slot] for slot in wanted.slots[:4]) + ", …" * (
+                len(wanted.slots) > 4
+            )
+            raise proofs.broken_invariant(f"no moves turn what is in {where} into its goal")
+        rest = np.concatenate([wanted, np.zeros(len(self._scale), np.int64)])
+        for column, row in self._solving:
+            if times := rest.item(column) // row.item(column):
+                rest = (rest - times * row) % self._modulus
+        if rest[: self._width].any():
+            raise self._broken_sum(wanted)
+        return np.asarray(-rest[self._width :] % self._modulus // self._scale)
+
+    def cheapest(self, exponents: Longs, budget: Budget) -> tuple[Longs, bool]:
+        """The best variant found in the time, and whether all were tried."""
+        if self.variants == 1:
+            return exponents, True
+        found = [self._variants(exponents) for _ in range(budget.threads)]
+        is_walked, may_walk = False, self.walk_seconds < 2 * budget.left()
+
+        def walking(variants: decoding.Variants) -> Iterator[None]:
+            nonlocal is_walked
+            digits, steps = np.zeros_like(self._counts), self._steps(len(exponents))
+            while not (is_walked := bool(decoding.walk(variants, self._counts, digits, steps))):
+                budget.spend(steps * len(exponents), tuning.DECODING_PACE)
+                if budget.spent():
+                    return
+                yield
+
+        def exchanging(variants: decoding.Variants, seed: int) -> Iterator[None]:
+            work = len(exponents) * (4 * len(self._patterns) + 2 * min(self._modulus, 16))
+            source, steps = arrays.random_source(seed), self._steps(work)
+            while not is_walked:
+                decoding.exchange(variants, source, steps)
+                budget.spend(steps * work, tuning.DECODING_PACE)
+                if budget.spent():
+                    return
+                yield
+
+        workers = [exchanging(own, budget.seed * 1000 + n) for n, own in enumerate(found)]
+        if self.walk_seconds < tuning.KERNEL_SECONDS or budget.left() == math.inf:
+            workers = [walking(found[0])]
+        elif may_walk:
+            workers[0] = walking(found[0])
+        run_together(workers)
+        return min(found, key=lambda variants: variants.least[0]).best, is_walked
+
+    @staticmethod
+    def _steps(work: int) -> int:
+        return 1 + int(2 * tuning.KERNEL_SECONDS * tuning.DECODING_PACE / work)
+
+    def _variants(self, exponents: Longs) -> decoding.Variants:
+        (starts, costs), copies = self._costs, (exponents.copy() for _ in range(3))
+        least = costs[starts[:-1] + exponents].sum(keepdims=True)
+        orders, patterns = self.translations.orders, self._patterns.copy()
+        current, trial, best = copies
+        return decoding.Variants(orders, starts, costs, patterns, current, trial, best, least)
+
+    @cached_property
+    def _costs(self) -> tuple[Longs, Longs]:
+        costs = [cost for generator in self.translations.generators for cost in generator.costs]
+        return arrays.offsets(self.translations.orders), np.array(costs, np.int64)
+
+    @cached_property
+    def _kept_sums(self) -> Longs:
+        """The weighted sums of the digits that no move changes."""
+        return null_space(self.translations.equations.T, self._modulus, Budget())
+
+    def _broken_sum(self, wanted: Longs) -> Unsolvable:
+        translations, modulus = self.translations, self._modulus
+        broken = [
+            row for row in self._kept_sums if sum((row * wanted % modulus).tolist()) % modulus
+        ]
+        weights = min(broken, key=np.count_nonzero)
+        common = math.gcd(modulus, *weights.tolist())
+        weights, modulus, terms = weights // common, modulus // common, []
+        for digit in np.flatnonzero(weights).tolist():
+            part = translations.parts[translations.starts.searchsorted(digit, "right") - 1]
+            name = translations.puzzle.slot_names[part.slots[0]]
+            name = name if len(part.slots) == 1 else f"the ring of {name}"
+            terms.append(name if weights[digit] == 1 else f"{weights[digit]} × {name}")
+        total = " + ".join(terms[:_TERMS_SHOWN]) + " + …" * (len(terms) > _TERMS_SHOWN)
+        off = sum((weights * wanted).tolist()) % modulus
+        return proofs.broken_invariant(
+            f"count the steps that each is from its goal: {total} is {off} modulo {modulus}, "
+            "not 0, and no move changes that"
+        )

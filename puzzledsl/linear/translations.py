@@ -1,0 +1,254 @@
+"""A puzzle whose moves commute, as vectors of whole numbers.
+
+Its slots fall into parts between which nothing travels. On each part the moves generate a small
+group, whose elements are numbered by a few digits; a dial has one, its twist. A move is the vector
+of all its digits. Some vectors do nothing that the goal can see, and those are the relations.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from puzzledsl.groups import points
+from puzzledsl.groups.alphabet import perm_order, powers
+from puzzledsl.groups.reading import LABEL, TWIST, role_of
+from puzzledsl.linear.howell import MAX_MODULUS
+from puzzledsl.model.parts import Cells
+from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Longs, Points
+
+_MOST_ENTRIES = 4_000_000  # elements times points: of one part's group, or of one move's powers
+_MOST_MATRIX = 30_000_000
+
+
+class NotLinear(Exception):
+    """The message says why."""
+
+
+class Generator(NamedTuple):
+    """A move with its powers."""
+
+    perm: Points
+    moves: tuple[tuple[int, int], ...]  # each that is a power of it: its number, its exponent
+    costs: tuple[int, ...]  # this and the next: by exponent
+    last: tuple[int, ...]  # in a cheapest way to that power: an index into `moves`
+
+
+class _Group(NamedTuple):
+    elements: Points  # the first digit runs fastest
+    radices: tuple[int, ...]
+    relations: Longs
+    number: dict[bytes, int]
+
+    def digits(self, elements: Longs) -> Longs:
+        strides = np.cumprod([1, *self.radices])[:-1]
+        return np.asarray(elements[..., None] // strides % np.array(self.radices, np.int64))
+
+
+class Part(NamedTuple):
+    slots: list[int]
+    points: Longs
+    group: _Group
+
+
+class Translations:
+    """Raises NotLinear."""
+
+    def __init__(self, puzzle: Puzzle) -> None:
+        if puzzle.bonds or puzzle.forbidden or puzzle.goal_condition is not None:
+            raise NotLinear("its moves or its goal have conditions")
+        if puzzle.aim and len(puzzle.player.targets(puzzle.home)) > 1:
+            raise NotLinear("its goal may be held in several ways")
+        self.puzzle, self._first = puzzle, points.first_points(puzzle)
+        self.generators = self._find_generators()
+        self.orders = np.array([len(each.costs) for each in self.generators], np.int64)
+        self.modulus = math.lcm(*self.orders.tolist())
+        if not self.generators or self.modulus > MAX_MODULUS:
+            raise NotLinear("it has no moves, or their orders are too large")
+        self._perms = np.array([each.perm for each in self.generators])
+        self._roles = [role_of(puzzle, slot) for slot in range(len(puzzle.home))]
+        self.parts = [self._part(slots) for slots in self._connected_slots()]
+        self.starts = arrays.offsets([len(part.group.radices) for part in self.parts])
+        if (self.starts[-1] + len(self.generators)) ** 2 > _MOST_MATRIX:
+            raise NotLinear("its equations are too many")
+
+    @cached_property
+    def equations(self) -> Longs:
+        """A row for each generator, and then one for each relation."""
+        matrix = np.zeros((len(self.generators), self.starts[-1]), np.int64)
+        relations = [matrix]
+        for n, (part, own) in enumerate(
+            zip(self.parts, self._solving(self.puzzle.home), strict=True)
+        ):
+            run, group = slice(*self.starts[n : n + 2]), part.group
+            perms = self._restricted(part.points)
+            active = np.flatnonzero((perms != np.arange(perms.shape[1])).any(axis=1))
+            numbers = [group.number[perms[g].tobytes()] for g in active]
+            matrix[active, run] = group.digits(np.array(numbers, np.int64))
+            unseen = (
+                np.vstack([group.relations, group.digits(_generating(group, own))]) % self.modulus
+            )
+            unseen = unseen[unseen.any(axis=1)]
+            relations.append(np.zeros((len(unseen), matrix.shape[1]), np.int64))
+            relations[-1][:, run] = unseen
+        return np.vstack(relations)
+
+    def wanted(self, cells: Cells) -> Longs | Part:
+        """A vector that solves the state, or a part that nothing solves."""
+        digits = []
+        for part, solving in zip(self.parts, self._solving(cells), strict=True):
+            if not len(solving):
+                return part
+            digits.append(part.group.digits(solving[0]))
+        return np.concatenate(digits)
+
+    def spell(self, exponents: Longs) -> list[int]:
+        moves = []
+        for generator, exponent in zip(self.generators, exponents.tolist(), strict=True):
+            while exponent:
+                move, step = generator.moves[generator.last[exponent]]
+                moves.append(move)
+                exponent = (exponent - step) % len(generator.costs)
+        return sorted(moves)
+
+    def _solving(self, cells: Cells) -> list[Longs]:
+        """For each part, the elements of its group that solve it."""
+        paint, goal = self._painted(cells), self._goal
+        fits = (
+            (goal[p.points][p.group.elements] == paint[p.points]).all(axis=1) for p in self.parts
+        )
+        return [np.flatnonzero(own) for own in fits]
+
+    @cached_property
+    def _goal(self) -> Longs:
+        return self._painted(self.puzzle.home)
+
+    def _painted(self, cells: Cells) -> Longs:
+        """What the goal sees on each point."""
+        puzzle, paint = self.puzzle, list[int]()
+        for slot, (cell, role) in enumerate(zip(cells, self._roles, strict=True)):
+            group = puzzle.sets[puzzle.set_of[slot]]
+            k, (label, twist) = group.orientations, divmod(cell, group.orientations)
+            if group.variable:
+                paint += [bool(role) and value == cell for value in range(len(group.labels))]
+            else:
+                period, seen = group.period(label) if role & TWIST else 1, label * (role & LABEL)
+                paint += [seen * k + (sticker - twist) % period for sticker in range(k)]
+        return np.array(paint, np.int64)
+
+    def _find_generators(self) -> list[Generator]:
+        """A puzzle of another kind is mostly told at once, by its first moves."""
+        perms: list[Points] = []
+        for move in self.puzzle.moves:
+            if (image := points.fixed_image(self.puzzle, move)) is None:
+                raise NotLinear("its moves depend on the state")
+            perms.append(perm := np.array(image, np.uint16))
+            if not np.array_equal(perm[perms[0]], perms[0][perm]):
+                raise NotLinear("its moves do not commute")
+        numbers: dict[bytes, list[int]] = {}
+        for number, perm in enumerate(perms):
+            numbers.setdefault(perm.tobytes(), []).append(number)
+        orders, found = [_order(perm) for perm in perms], []
+        for number in sorted(range(len(perms)), key=lambda number: -orders[number]):
+            if orders[number] * len(perms[number]) > 5 * _MOST_ENTRIES:
+                raise NotLinear("the orders of its moves are too large")
+            if orders[number] > 1 and perms[number].tobytes() in numbers:
+                ring = list(enumerate(powers(perms[number], orders[number])))[1:]
+                moves = [(m, e) for e, power in ring for m in numbers.pop(power.tobytes(), ())]
+                steps = tuple((e, self.puzzle.moves[move].cost) for move, e in moves)
+                found.append(
+                    Generator(perms[number], tuple(moves), *_cheapest(orders[number], steps))
+                )
+        return found
+
+    def _connected_slots(self) -> list[list[int]]:
+        slot_of = np.repeat(np.arange(len(self.puzzle.home)), np.diff(self._first))
+        links = np.unique(slot_of[self._perms] + len(slot_of) * slot_of)
+        beside: dict[int, list[int]] = {}
+        for slot, other in zip(
+            *(own.tolist() for own in np.divmod(links, len(slot_of))), strict=True
+        ):
+            beside.setdefault(slot, []).append(other)
+        parts = []
+        while beside:
+            part = [next(iter(beside))]
+            for slot in part:
+                part += beside.pop(slot, ())
+            parts.append(sorted(set(part)))
+        return parts
+
+    def _restricted(self, own: Longs) -> Points:
+        return np.ascontiguousarray(own.searchsorted(self._perms[:, own]), np.uint16)
+
+    def _part(self, slots: list[int]) -> Part:
+        group, roles = (
+            self.puzzle.sets[self.puzzle.set_of[slots[0]]],
+            {self._roles[s] for s in slots},
+        )
+        if len(roles) > 1 or (roles == {TWIST} and group.periods):
+            raise NotLinear("its goal asks for only some of the places that a piece can visit")
+        own = np.concatenate([np.arange(self._first[s], self._first[s + 1]) for s in slots])
+        perms = self._restricted(own)
+        moving = perms[(perms != np.arange(len(own))).any(axis=1)]
+        return Part(
+            slots, own, _generated(list({p.tobytes(): p for p in moving}.values()), len(own))
+        )
+
+
+def _order(perm: Points) -> int:
+    moved = np.flatnonzero(perm != np.arange(len(perm)))
+    return perm_order(moved.searchsorted(perm[moved]).astype(np.uint16))
+
+
+def _generated(perms: list[Points], size: int) -> _Group:
+    """Each permutation that is new gets a digit, which counts until its power is an old element."""
+    elements, basis = arrays.identity(size)[None], list[Points]()
+    number, radices, repeats = {elements[0].tobytes(): 0}, [], []
+    for perm in (perm for perm in perms if perm.tobytes() not in number):
+        if any(not np.array_equal(perm[other], other[perm]) for other in basis):
+            raise NotLinear("its moves do not commute")
+        cosets = [elements]
+        while (after := perm[cosets[-1]])[0].tobytes() not in number:
+            cosets.append(after)
+            if len(cosets) * elements.size > _MOST_ENTRIES:
+                raise NotLinear("its pieces have too many places")
+        basis.append(perm)
+        radices.append(len(cosets))
+        repeats.append(number[after[0].tobytes()])
+        elements = np.concatenate(cosets)
+        number = {element.tobytes(): n for n, element in enumerate(elements)}
+    group = _Group(elements, tuple(radices), np.zeros(0, np.int64), number)
+    return group._replace(
+        relations=np.diag(group.radices).astype(np.int64)
+        - group.digits(np.array(repeats, np.int64))
+    )
+
+
+def _generating(group: _Group, subgroup: Longs) -> Longs:
+    """A few elements that generate it: for each digit, the first whose highest digit that is."""
+    strides = np.cumprod([1, *group.radices])
+    return subgroup[np.unique(strides.searchsorted(subgroup, "right"), return_index=True)[1]]
+
+
+@cache
+def _cheapest(
+    order: int, steps: tuple[tuple[int, int], ...]
+) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """Dijkstra's algorithm on the exponents. A step is an exponent and its cost."""
+    costs, last = dict[int, int](), dict[int, int]()
+    queue, offered = [(0, 0, 0, 0)], {0: 0}
+    while queue:
+        cost, length, exponent, by = heapq.heappop(queue)
+        if exponent not in costs:
+            costs[exponent], last[exponent] = cost, by
+            for n, (step, price) in enumerate(steps):
+                if cost + price < offered.get(to := (exponent + step) % order, math.inf):
+                    offered[to] = cost + price
+                    heapq.heappush(queue, (cost + price, length + 1, to, n))
+    return tuple(costs[e] for e in range(order)), tuple(last[e] for e in range(order))

@@ -1,0 +1,59 @@
+"""Rival methods meet on a few random states, on one thread so that no race decides it."""
+
+from __future__ import annotations
+
+import math
+import statistics
+from dataclasses import replace
+from typing import NamedTuple
+
+from puzzledsl import tuning
+from puzzledsl.groups.space import Space
+from puzzledsl.heuristics.terms import Estimate
+from puzzledsl.methods.base import UNBEATEN, Task
+from puzzledsl.methods.beam import BeamMethod
+from puzzledsl.methods.engine import AnyMethod
+from puzzledsl.methods.optimal.nearby import Nearby
+from puzzledsl.runtime.budget import Budget
+
+
+class Result(NamedTuple):
+    method: AnyMethod  # held, so that no other takes its identity
+    mean: float  # of the lengths; infinite if a state was not solved
+    seconds: float  # the most that a state was given
+
+
+class Trials:
+    def __init__(self, space: Space, usual_seconds: float, budget: Budget) -> None:
+        self._space, self._usual_seconds, self._budget = space, usual_seconds, budget
+        self._results: dict[int, Result] = {}
+        self.nearby: Nearby | None = None  # in which a beam ends
+        self.estimate: Estimate | None = (
+            None  # once scores compete, every trial is as long as theirs
+        )
+
+    def of(self, method: AnyMethod) -> Result:
+        if id(method) not in self._results:
+            self._results[id(method)] = self._run(method)
+        return self._results[id(method)]
+
+    def _run(self, method: AnyMethod) -> Result:
+        self._budget.report("trying the solver on random states")
+        budget, lengths = replace(self._budget.untimed(), threads=1), []
+        left = 0 if self._budget.spent() else self._budget.left()
+        states, usual = tuning.TRIAL_STATES, self._usual_seconds * tuning.TRIAL_SHARE
+        tries = [min(tuning.TRIAL_SECONDS, left / 10, usual)]
+        if self.estimate:
+            states, most = tuning.BEAM_TRIAL_STATES, left / 50 if self._budget.cap else math.inf
+            tries = [min(seconds, most) for seconds in tuning.BEAM_TRIAL_SECONDS]
+        if not isinstance(method, BeamMethod):
+            del tries[1:]
+        for position in self._space.samples(states, budget.seed):
+            bound = self.estimate.bound(position.colours) if self.estimate else 0
+            task = Task(self._space, position, budget, False, self.nearby, bound)
+            while not (found := method.attempt(task, budget.share(1, tries[0]), UNBEATEN)):
+                if len(tries) == 1:
+                    return Result(method, math.inf, tries[0])
+                del tries[0]
+            lengths.append(len(found.word))
+        return Result(method, statistics.fmean(lengths), tries[0])
