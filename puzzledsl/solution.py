@@ -28,15 +28,11 @@ class Solution:
     optimal: bool = False  # True only when proved
     lower_bound: int = 0  # proved: no solution is shorter, or cheaper where moves have costs
     steps: tuple[Step, ...] = ()  # filled by solve(steps=True); together they are `moves`
+    cost: int = -1  # the total of the moves' costs; their number, unless the puzzle declares any
 
-    @property
-    def cost(self) -> int:
-        """The total of its moves' costs, which is its length unless the puzzle declares any."""
-        puzzle = self.start.puzzle
-        if not puzzle.has_costs:
-            return len(self.moves)
-        costs = {move.name: move.cost for move in puzzle.moves}
-        return sum(costs[name] for name in self.moves)
+    def __post_init__(self) -> None:
+        if self.cost < 0:
+            object.__setattr__(self, "cost", len(self.moves))
 
     def __len__(self) -> int:
         return len(self.moves)

@@ -373,10 +373,11 @@ def _replayed(puzzle: Puzzle, start: State, answer: Answer, with_steps: bool) ->
         Step(name, list(islice(remaining, count)), achieves)
         for (name, count), achieves in zip(parts, chain(answer.achieved, repeat("")), strict=False)
     )
-    optimal = proofs.is_optimal(proofs.cost_of(puzzle, answer.moves), answer.lower_bound)
-    return Solution(names, start, optimal, answer.lower_bound, steps if with_steps else ())
+    cost = proofs.cost_of(puzzle, answer.moves)
+    optimal = proofs.is_optimal(cost, answer.lower_bound)
+    return Solution(names, start, optimal, answer.lower_bound, steps if with_steps else (), cost)
 
 
 def _solve_remotely(solver: Solver, job: tuple[Cells, dict[str, Any]]) -> tuple[Any, ...]:
     solution = solver.solve(State(solver.puzzle, job[0]), **job[1])
-    return solution.moves, solution.optimal, solution.lower_bound
+    return solution.moves, solution.optimal, solution.lower_bound, (), solution.cost

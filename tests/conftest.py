@@ -53,6 +53,9 @@ def counted_time():
         patch.setattr(tuning, "THOROUGH_STATES", 400_000)
         patch.setattr(tuning, "TIE_TRIALS", 3)
         patch.setattr(tuning, "MACRO_SEARCH", (0.1, 0.1))
+        patch.setattr(tuning, "BEAM_TRIAL_SECONDS", (0.003, 0.02))
+        patch.setattr(tuning, "BEAM_NEARBY_STATES", 20_000)
+        patch.setattr(tuning, "NETWORK_SAMPLES", 20_000)
         yield
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from puzzledsl import tuning
@@ -9,7 +11,7 @@ from puzzledsl.runtime.arrays import Flags, Points
 from puzzledsl.runtime.budget import Budget
 
 _SEEDS = 32  # pairs from which a set is grown
-_MOST_BROKEN = 0.2  # of the pairs, by an average move
+_MOST_BROKEN = 0.25
 
 
 def find_neighbours(perms: Points, piece_of: Points, budget: Budget) -> Flags | None:
@@ -23,18 +25,19 @@ def find_neighbours(perms: Points, piece_of: Points, budget: Budget) -> Flags | 
     ]
     grown = [_grown(perms, piece_of, (base, partner)) for partner in partners[:_SEEDS]]
     budget.spend(len(grown) * size * (2500 + size * size / 10), tuning.NUMPY_PACE)
-    for perm in perms:  # a move that turns a ring gives its pairs at once
-        pairs = [
-            (x, y)
-            for x, y in enumerate(perm.tolist())
-            if piece_of[x] != piece_of[y] and perm[y] != x
-        ]
-        if 2 * len(pairs) > piece_of.max():
-            first, second = np.transpose(pairs)
-            kept = _matrix(pairs, size)[perms[:, first], perms[:, second]].sum()
-            grown.append((1 - int(kept) / len(perms) / len(pairs), pairs))
-    broken, pairs = min(grown, default=(1.0, []))
+    for perm in map(np.ndarray.tolist, perms):  # a move that turns a ring gives its pairs at once
+        ring = [(x, y) for x, y in enumerate(perm) if piece_of[x] != piece_of[y] and perm[y] != x]
+        grown += [ring] * (2 * len(ring) > int(piece_of.max()))
+    judged = [(_broken(perms, pairs), pairs) for pairs in grown if pairs]
+    broken, pairs = min(judged, default=(1.0, []))
     return _matrix(pairs, size) if broken <= _MOST_BROKEN else None
+
+
+def _broken(perms: Points, pairs: list[tuple[int, int]]) -> float:
+    """The share that a move breaks: the root mean square, so that no one move breaks all."""
+    first, second = np.transpose(pairs)
+    counts = (~_matrix(pairs, perms.shape[1])[perms[:, first], perms[:, second]]).sum(axis=1)
+    return math.sqrt(int(counts @ counts) / len(perms)) / len(pairs)
 
 
 def _matrix(pairs: list[tuple[int, int]], size: int) -> Flags:
@@ -43,9 +46,7 @@ def _matrix(pairs: list[tuple[int, int]], size: int) -> Flags:
     return np.asarray(beside | beside.T)
 
 
-def _grown(
-    perms: Points, piece_of: Points, pair: tuple[int, int]
-) -> tuple[float, list[tuple[int, int]]]:
+def _grown(perms: Points, piece_of: Points, pair: tuple[int, int]) -> list[tuple[int, int]]:
     """Keep adding the pair to which most of the others go; the set that is broken least."""
     count, size = perms.shape
     images, places = perms.T.astype(np.intp), int(piece_of.max()) + 1
@@ -68,4 +69,4 @@ def _grown(
         if not len(candidates := np.flatnonzero(votes > 0)):
             break
         pair = divmod(int(candidates[(2 * votes[candidates] + still[candidates]).argmax()]), size)
-    return best[0], pairs[: -best[1]]
+    return pairs[: -best[1]]

@@ -12,7 +12,7 @@ from puzzledsl import proofs, tuning
 from puzzledsl.errors import Unsolvable
 from puzzledsl.linear import decoding
 from puzzledsl.linear.howell import howell_form, null_space, pivots
-from puzzledsl.linear.translations import Part, Translations
+from puzzledsl.linear.translations import Translations
 from puzzledsl.model.parts import Cells
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Longs
@@ -48,12 +48,7 @@ class System:
 
     def exponents(self, cells: Cells) -> Longs:
         """Of some solution. Raises Unsolvable."""
-        wanted, names = self.translations.wanted(cells), self.translations.puzzle.slot_names
-        if isinstance(wanted, Part):
-            where = ", ".join(names[slot] for slot in wanted.slots[:4]) + ", …" * (
-                len(wanted.slots) > 4
-            )
-            raise proofs.broken_invariant(f"no moves turn what is in {where} into its goal")
+        wanted = self.translations.wanted(cells)
         rest = np.concatenate([wanted, np.zeros(len(self._scale), np.int64)])
         for column, row in self._solving:
             if times := rest.item(column) // row.item(column):

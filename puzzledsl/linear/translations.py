@@ -14,10 +14,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from puzzledsl import proofs
 from puzzledsl.groups import points
 from puzzledsl.groups.alphabet import perm_order, powers
 from puzzledsl.groups.reading import LABEL, TWIST, role_of
 from puzzledsl.linear.howell import MAX_MODULUS
+from puzzledsl.model import state_text
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.runtime import arrays
@@ -99,14 +101,24 @@ class Translations:
             relations[-1][:, run] = unseen
         return np.vstack(relations)
 
-    def wanted(self, cells: Cells) -> Longs | Part:
-        """A vector that solves the state, or a part that nothing solves."""
-        digits = []
-        for part, solving in zip(self.parts, self._solving(cells), strict=True):
-            if not len(solving):
-                return part
-            digits.append(part.group.digits(solving[0]))
-        return np.concatenate(digits)
+    def wanted(self, cells: Cells) -> Longs:
+        """A vector that solves the state. Raises Unsolvable if nothing solves some part."""
+        solving, names = self._solving(cells), self.puzzle.slot_names
+        stuck = [part.slots for part, own in zip(self.parts, solving, strict=True) if not len(own)]
+        if slots := min(stuck, key=len, default=None):
+            if len(slots) == 1:
+                held = state_text.cell_text(self.puzzle, slots[0], cells[slots[0]])
+                change = "changes that" if self._is_still(slots[0]) else "turns that into its goal"
+                raise proofs.broken_invariant(
+                    f"{names[slots[0]]} holds {held}, and no move {change}"
+                )
+            where = ", ".join(names[slot] for slot in slots[:4]) + ", …" * (len(slots) > 4)
+            raise proofs.broken_invariant(f"no moves turn what is in {where} into its goal")
+        pairs = zip(self.parts, solving, strict=True)
+        return np.concatenate([part.group.digits(own[0]) for part, own in pairs])
+
+    def _is_still(self, slot: int) -> bool:
+        return bool((self._perms[:, self._first[slot]] == self._first[slot]).all())
 
     def spell(self, exponents: Longs) -> list[int]:
         moves = []

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +16,7 @@ from puzzledsl.groups.space import Space
 from puzzledsl.heuristics.additive import Patterns
 from puzzledsl.heuristics.scored import Score, ScoredBeams
 from puzzledsl.methods.base import Found, Task
+from puzzledsl.methods.optimal.nearby import build_nearby
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.search import beam
@@ -33,9 +34,11 @@ class BeamMethod:
     score: Score | None = None
 
     def attempt(self, task: Task, budget: Budget, to_beat: int) -> Found | None:
-        """The task has the table round the goal. A long answer still shows where to start again."""
+        """It goes on beyond `to_beat`, since even a long answer shows where to start again."""
         if to_beat <= task.bound:
             return None
+        if task.nearby is None:
+            task = replace(task, nearby=build_nearby(task.space, 1, task.budget))
         beams, fanout = self._beams_for(task), int(np.diff(task.space.graph.forward.start).max())
         best = Best(enough=task.bound)
         run = partial(_leg, task, beams, best)

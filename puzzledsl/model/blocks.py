@@ -14,6 +14,7 @@ from puzzledsl.errors import PuzzleError
 from puzzledsl.model.parts import AllOf, Blocks, Cells, Holds, Move, Rule, SlotSet
 
 GAP = "_"
+MAX_RUNS = 3_000
 MAX_RUN_RULES = 100_000  # each is a run from one place
 
 Place = complex  # x points right, and y down
@@ -78,10 +79,11 @@ class Board:
                 own = frozenset(anchor + offset for offset in shape)
                 for path in self._paths(own, most) if own <= self._slot_at.keys() else ():
                     count += 1
-                    if count > MAX_RUN_RULES and most > 1:
+                    if most > 1 and (count > MAX_RUN_RULES or len(rules) > MAX_RUNS):
                         raise PuzzleError(
                             "the board is too open for the metric 'run': its blocks have more "
-                            f"than {MAX_RUN_RULES:,} runs from their places; use 'step'"
+                            f"than {MAX_RUNS:,} runs, or {MAX_RUN_RULES:,} from all places; "
+                            "use 'step'"
                         )
                     if len(path.directions) >= fewest:
                         rules[self._name(label, path)].append(self._rule(label, own, path))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate
 
 from puzzledsl.model.parts import Turn
 
@@ -43,13 +44,14 @@ def power(turn: Turn, exponent: int, orientations: Sequence[int]) -> Turn:
 
 def cycles(turn: Turn) -> Iterator[list[int]]:
     """The slots that the turn moves or twists, each cycle in the order that a piece travels."""
-    target = {origin: slot for slot, origin in enumerate(turn.source)}
-    for start in range(len(turn.source)):
+    slots = sorted(touched(turn))
+    target = {turn.source[slot]: slot for slot in slots}
+    for start in slots:
         cycle, slot = [], start
         while slot in target:
             cycle.append(slot)
             slot = target.pop(slot)
-        if len(cycle) > 1 or (cycle and turn.twist[start]):
+        if cycle:
             yield cycle
 
 
@@ -85,11 +87,10 @@ def touched(turn: Turn) -> frozenset[int]:
 
 def on_points(turn: Turn, orientations: Sequence[int]) -> list[int]:
     """Where the turn sends each point; the points are the stickers of each slot in order."""
-    first = [0]
-    for k in orientations:
-        first.append(first[-1] + k)
-    image = [0] * first[-1]
-    for slot, (origin, twist) in enumerate(zip(turn.source, turn.twist, strict=True)):
+    first = [0, *accumulate(orientations)]
+    image = list(range(first[-1]))
+    for slot in touched(turn):
+        origin, twist = turn.source[slot], turn.twist[slot]
         k = orientations[slot]
         for sticker in range(k):
             image[first[origin] + sticker] = first[slot] + (sticker + twist) % k

@@ -45,7 +45,8 @@ class VariablesAnalysis:
     def facts(self) -> Facts:
         puzzle, (macros, verdict) = self._puzzle, self._found_macros
         states, notes = self.count(), []
-        if self._table or distances.can_enumerate(self._space, self._budget):
+        is_small = states is not None and states <= tuning.TABLED_STATES
+        if is_small or self._table or distances.can_enumerate(self._space, self._budget):
             optimal = _TABLED
         else:
             optimal = "by searching, since a list of all arrangements does not fit in the memory"
@@ -59,7 +60,7 @@ class VariablesAnalysis:
         kind = "moves rewrite variables" if only_variables else "moves form no group"
         kind = "blocks slide" if puzzle.blocks else kind
         methods = (("macro", verdict), ("beam", _BEAM), ("optimal", optimal))
-        if states is not None and states <= tuning.TABLED_STATES:
+        if is_small:
             plan, rejected = [f"optimal, {_TABLED}"], self._rejected("optimal", macros, verdict)
         else:
             plan, rejected = [f"beam, {_BEAM}"], self._rejected("beam", macros, verdict)[:1]
@@ -171,7 +172,7 @@ class VariablesAnalysis:
                 ("macro", "the table of distances gives shortest answers" if macros else verdict),
             )
         count = write_count(self._space.size(self._space.slots))
-        listing = ("optimal", f"{count} arrangements are too many for a table")
+        listing = ("optimal", f"{count} arrangements are too many to list quickly")
         if chosen == "macro":
             return listing, ("beam", "the macros' answers are nearly shortest, or too long for it")
         return listing, (

@@ -85,8 +85,11 @@ class Meeting:
             return
         ahead = self._ahead
         outside = length - (self._behind.radius if self._behind else 0)
+        has_free_moves = min(ahead.costs) == 0
         depths = np.unique(ahead.tree.depth[: len(ahead)])
-        layers = [ahead.layer(depth) for depth in depths[depths < outside][::-1].tolist()]
+        layers = [
+            ahead.layer(depth) for depth in depths[depths < outside + has_free_moves][::-1].tolist()
+        ]
         while any([self._relax(layer, length) for layer in layers]):  # noqa: C419 (all are due)
             if not self._space.puzzle.has_costs:  # one pass for each length is then enough
                 break

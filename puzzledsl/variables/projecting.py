@@ -100,7 +100,9 @@ class Projector:
         while before != (before := sum(int(table.sum()) for table in tables.values())):
             self._budget.spend(300 * len(carries), tuning.NUMPY_PACE)
             for to, origin, cost in carries:  # twists are left out
-                np.minimum(origin, np.where(to < DEAD, np.minimum(to + cost, DEAD - 1), to), origin)
+                np.minimum(
+                    origin, np.where(to < DEAD, np.minimum(to + cost, DEAD - 1), to), out=origin
+                )
 
         def moved(rule: Rule) -> int:
             origins = (origin for to, origin, _ in rule.carries if to != origin and to in tables)

@@ -11,7 +11,7 @@ from puzzledsl.model.puzzle import State
 @pytest.mark.parametrize("name", bundled_names())
 def test_a_scrambled_puzzle_does_not_look_solved(name):
     puzzle, rng = load(name), random.Random(1)
-    cells = puzzle.home
+    cells = puzzle.origin
     for move in rng.choices(puzzle.moves, k=200):
         after = puzzle.player.step(cells, move)
         if after and after != puzzle.home:

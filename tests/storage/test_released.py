@@ -42,8 +42,14 @@ def described(hint):
 
 
 def test_the_schema_still_has_all_that_version_2_had():
-    pinned = (RELEASED / "schema_v2.txt").read_text("utf-8").splitlines()
-    assert set(pinned) - set(schema_text().splitlines()) == set()
+    """A field may take further alternatives."""
+    pinned = alternatives((RELEASED / "schema_v2.txt").read_text("utf-8"))
+    assert pinned - alternatives(schema_text()) == set()
+
+
+def alternatives(text):
+    fields = (line.split(": ") for line in text.splitlines())
+    return {(name, each) for name, hint in fields for each in hint.split(" | ")}
 
 
 def test_the_schema_names_every_field():
