@@ -6,7 +6,7 @@ second, measured on one core of a 2.6 GHz server. Changing a pace changes which 
 
 # Paces, and how much a kernel does before it returns to Python: a few milliseconds' worth.
 LOOK_SECONDS = 5e-6  # the Python that surrounds each look at a budget
-KERNEL_SECONDS = 0.004
+KERNEL_SECONDS = 0.004  # where a kernel's work is reckoned from a pace
 BREADTH_FIRST_PACE = 6e8  # a step is a piece of a child; hashing the child counts as 20
 BREADTH_FIRST_STEPS = 1_000_000
 DEPTH_FIRST_PACE = 2e7  # a step enters or leaves a node
@@ -129,11 +129,12 @@ PATTERN_SHAPES = 2000  # each is a bit for every entry while a table is filled
 PATTERN_VIEWS = 2  # symmetric readings; a third would prune less than it costs
 
 # The beam.
-FIRST_WIDTH, MOST_WIDTH = 100, 2_000_000
+FIRST_WIDTH, MOST_WIDTH = 100, 2_000_000  # the first search tells how long a wider one takes
 WIDTH_GROWTH = 8  # from one search to the next, until the widest is in reach
 WIDEST_SHARE = 0.5  # of the time that is left, for the widest search; the rest is for restarts
 OPENING_SHARES = 0.0, 0.6  # of the best solution, kept by a restart: least and most
 RESTART_NOISE = 0.2  # by which a restart varies each weight of the score
+LAYERS_RECALLED = 40  # or else a beam that has stalled goes round in circles
 DEEPEST_BEAM = 50_000  # layers
 BEAM_PATIENCE = 80, 0.1  # layers without a lower score, and a share of all, before a beam gives up
 STALLED_SHARES = 0.6, 0.95  # of the way to a stall, kept when there is no time to start again
@@ -145,15 +146,15 @@ LEAST_MEMORY = 0.45  # moves in which a score forgets a state, over the moves th
 BEAM_TRIAL_STATES = 4  # for each score, and against the other methods
 BEAM_TRIAL_SECONDS = 0.2, 1.0  # for a state, and for a second try
 TIGHT = 1.15  # a beam whose answers are within this factor of a lower bound needs no better score
+UNRIVALLED = 1.4  # and within this one of what most states need, it gets no rival
 SHORT_BEAM = 8  # layers before the table round the goal; any score will do for so few
-UNRIVALLED = 1.4  # and within this one, no other method could do much better
 BACKUP_METHOD_SHARE = 0.08  # of a solve, for a method that only answers if the beam does not
 SCORED_ENTRIES = 30_000_000  # points times colours times moves, at most
 PATTERN_SHARE = 0.4  # of a compile, for additive pattern databases beside a beam
 MOST_SCORED = 400  # points; a larger puzzle is scored by single pieces alone
 MOST_PAIRED = 36  # points, for the distances of all pairs
 
-# The score where a move shifts one piece, in moves. These did best on a board of 8 by 8.
+# The score where a move shifts one piece, in moves. Found by search, on boards of 7, 8 and 10.
 SQUARED_DISTANCE = 0.3  # stragglers cost more than their distance, since the gap must fetch them
 REMOTE_HOME, REMOTE_PLACE = 1.25, 1.6  # on each step, at the rim; so the middle is solved last
 APART = 0.22  # for each step that lies between the homes of two neighbours
@@ -167,7 +168,7 @@ NETWORK_SAMPLES = 6_000_000  # states learned from; more gain little
 NETWORK_SECONDS = 20  # for that, at most; beyond COMPILE_SECONDS, which the other methods may use
 WALK_STRETCH = 1.8  # a walk's moves, over the fewest that most states could need
 LEARNING_PACE = 1e9  # weights read or changed
-LEARNING_RATE, LEARNING_BATCH = 0.003, 128
+LEARNING_RATE, LEARNING_BATCH = 0.003, 128  # usual values for Adam on a network this small
 ANCHORS = 0, 1, 4  # moves for each misplaced piece, added to a network that may be led astray
 
 # Exhaustive search.
@@ -203,21 +204,18 @@ MOST_GOALS = 100_000  # with more solved states than this, a search only goes fo
 BRIEF_STATES = 20_000  # searched for a short answer where there is no table
 TABLE_SHARE = 0.25  # of a compile, for a table of all states that may turn out not to fit
 PROJECTION_ENTRIES = 1 << 22  # in one table of a projection
-LEAST_PROJECTION = 1 << 10
+LEAST_PROJECTION = 1 << 10  # smaller ones tell no more than single slots do
 PROJECTION_SHARE = 0.17  # of a compile
 SAMPLED_PROJECTIONS = 16  # with fewer, a beam stalls where they disagree
 SAMPLE_SPREAD = 1.2  # the noise on a variable's rank when one is drawn, over their number
 RIM_STATES = 8  # at the rim of the table round the goal, on which the macros are judged
 MACRO_EXCESS = 1.5  # their answers over the shortest; with more, a beam is built
 HOPELESS_LENGTH = 100_000  # if macros need more, no beam would reach the goal in time
-LAYERS_RECALLED = 40  # by a beam; where moves are often undone, it would go round in circles
 SPENT_WEIGHT = 0.6  # of the cost so far against the bound, which is too low, in a beam's score
 GLANCE_SHARE = 0.15  # of a solve's time, for an exhaustive search that may end early
 FIRST_SHORTCUT_STATES = 200  # searched from each state of an answer
 GUIDE_SHARE = 0.4  # of a solve, for a group's method that sees neither costs nor a goal's condition
-COMPONENT_STATES = (
-    1_000_000  # so few after the goal are simply searched, if it leaves the shape open
-)
+COMPONENT_STATES = 1_000_000  # if the goal leaves the shape open, so few are simply searched
 RULES_SECONDS = 1.0  # for a solve by the beam that names no time
 ORDER_PATIENCE = 20  # changes of order tried in vain, for each pair of columns
 CONTRACTION_WORK = 200_000  # edges followed in contracting one graph, and edges in the next

@@ -9,13 +9,13 @@ from puzzledsl import draw
 from puzzledsl.loading import bundled_names, load
 from puzzledsl.model.puzzle import Puzzle, State
 
-ACROSS = 6
+ACROSS = 5
 WIDTH, HEIGHT, MARGIN, CAPTION = 170, 150, 10, 22
 
 
 def scrambled(puzzle: Puzzle) -> State:
-    rng, cells = random.Random(1), puzzle.home
-    for move in rng.choices(puzzle.moves, k=1000):
+    rng, cells = random.Random(1), puzzle.origin
+    for move in rng.choices(puzzle.moves, k=0 if puzzle.start else 1000):
         cells = puzzle.player.step(cells, move) or cells
     return State(puzzle, cells)
 

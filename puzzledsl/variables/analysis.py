@@ -7,17 +7,16 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
-from textwrap import shorten
 
 import numpy as np
 
 from puzzledsl import proofs, tuning
-from puzzledsl.contract import Distances, Facts, Recipe, Summary
+from puzzledsl.contract import Distances, Facts, Recipe
 from puzzledsl.errors import OutOfBudget, PuzzleError, Unsolvable
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
-from puzzledsl.runtime.budget import Budget, write_count, write_size
-from puzzledsl.variables import distances, learning
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.variables import describe, distances, learning
 from puzzledsl.variables.arrangements import Arrangements
 from puzzledsl.variables.dependence import Dependence, listed
 from puzzledsl.variables.engine import BYTES_PER_MOVE, VariablesEngine
@@ -61,9 +60,15 @@ class VariablesAnalysis:
         kind = "blocks slide" if puzzle.blocks else kind
         methods = (("macro", verdict), ("beam", _BEAM), ("optimal", optimal))
         if is_small:
-            plan, rejected = [f"optimal, {_TABLED}"], self._rejected("optimal", macros, verdict)
+            plan, rejected = (
+                [f"optimal, {_TABLED}"],
+                describe.rejected(self._space, "optimal", macros, verdict),
+            )
         else:
-            plan, rejected = [f"beam, {_BEAM}"], self._rejected("beam", macros, verdict)[:1]
+            plan, rejected = (
+                [f"beam, {_BEAM}"],
+                describe.rejected(self._space, "beam", macros, verdict)[:1],
+            )
             plan[0] += "; or macro, a macro table; whichever is shorter" * bool(macros)
             plan += ["failing that, a search from both ends"] * (not (macros and macros.decisive))
         return Facts(kind, states, None, (), methods, tuple(notes), tuple(plan), rejected)
@@ -141,9 +146,11 @@ class VariablesAnalysis:
             projections = self._projections(work)
         if projections is None and macros and macros.decisive and table and not is_tabled:
             table = table.nearest(tuning.NEAR_STATES)
-        summary = self._summary(method, macros, verdict, table, projections)
+        summary = describe.summary(puzzle, method, (macros, verdict), table, projections)
         if method == "auto":
-            summary = replace(summary, rejected=self._rejected(summary.method, macros, verdict))
+            summary = replace(
+                summary, rejected=describe.rejected(self._space, summary.method, macros, verdict)
+            )
         seconds = 0.0 if projections is None else tuning.RULES_SECONDS
         return VariablesEngine(summary, method, macros, table, projections, seconds)
 
@@ -162,22 +169,6 @@ class VariablesAnalysis:
         is_conditional = self._puzzle.goal_condition is not None
         return (
             "a macro table leads to one state, and the goal is a condition" * is_conditional or None
-        )
-
-    def _rejected(
-        self, chosen: str, macros: SerialTable | None, verdict: str
-    ) -> tuple[tuple[str, str], ...]:
-        if chosen == "optimal":
-            return (
-                ("macro", "the table of distances gives shortest answers" if macros else verdict),
-            )
-        count = write_count(self._space.size(self._space.slots))
-        listing = ("optimal", f"{count} arrangements are too many to list quickly")
-        if chosen == "macro":
-            return listing, ("beam", "the macros' answers are nearly shortest, or too long for it")
-        return listing, (
-            "macro",
-            "its answers are longer; it gives the first" if macros else verdict,
         )
 
     @cached_property
@@ -269,53 +260,3 @@ class VariablesAnalysis:
         states = table.states(self._space, rim[:: 1 + len(rim) // tuning.RIM_STATES])
         answers = (book.tidy(s, book.spell(book.plan(s, most), most), solved) for s in states)
         return sum(map(len, answers)) <= tuning.MACRO_EXCESS * table.radius * len(states)
-
-    def _summary(
-        self,
-        method: str,
-        macros: SerialTable | None,
-        verdict: str,
-        table: DistanceTable | None,
-        projections: Projections | None,
-    ) -> Summary:
-        details, mean = [], None
-        if macros:
-            grid = macros.grid(self._puzzle)
-            mean = grid.mean_length
-            quality = ", each as short as possible" if macros.shortest else ""
-            details.append(f"order: {shorten(' '.join(grid.order), 200, placeholder=' …')}")
-            details.append(
-                f"{grid.macros:,} macros, the longest of {grid.longest_macro:,} moves{quality}"
-            )
-            if not macros.decisive:
-                details.append("a state that the macros do not solve is searched")
-        else:
-            details.append(verdict)
-        if table:
-            scope = (
-                "all" if table.complete else "the start's" if table.from_start else "the nearest"
-            )
-            depth = (
-                f"a cost of {table.radius:,}"
-                if self._puzzle.has_costs
-                else f"{table.radius:,} moves"
-            )
-            details.append(f"distances of {scope} {len(table):,} states, up to {depth}")
-        if projections is not None:
-            count, size = len(projections.table_start), write_size(projections.tables.nbytes)
-            details.append(f"{count:,} projections, with tables of {size}")
-        if table and (table.complete or table.from_start) and not (method == "macro" and macros):
-            which = "solvable state" if table.complete else "state that the start leads to"
-            mean = None if self._puzzle.has_costs else float(table.distances.mean())
-            why = f"every {which} fits in a table of distances"
-            return Summary("optimal", why, tuple(details), mean, mean is not None)
-        if projections is not None and method != "optimal":
-            why = "it was asked for" if method == "beam" else "the states do not fit in a table"
-            return Summary("beam", why, tuple(details))
-        if macros and method != "optimal":
-            exact = macros.decisive and macros.only_goal
-            return Summary(
-                "macro", verdict, tuple(details), mean if macros.decisive else None, exact
-            )
-        why = "the states do not fit in a table, so each is searched from both ends"
-        return Summary("optimal", why, tuple(details))
