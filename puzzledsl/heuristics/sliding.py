@@ -29,7 +29,7 @@ from puzzledsl.search.beam import UNFINISHED, Children, Quota
 from puzzledsl.search.lookup import Index
 from puzzledsl.search.widening import Leg
 
-_UNIT = 64  # of the score, for a move
+_UNIT = 128  # of the score, for a move
 _MOST_LINES = 3  # through one point
 
 
@@ -86,7 +86,7 @@ def _conflicts(
             before += nearness[point] * (side * (along[point] - along[old]) > 0)
             after += nearness[point] * (side * (along[point] - along[new]) > 0)
         total += after * nearness[new] - before * nearness[old]
-    return total >> 4
+    return total
 
 
 class Slides(NamedTuple):
@@ -244,7 +244,7 @@ class SlidingBeams:
             np.rint(_UNIT * single).astype(np.int32),
             np.rint(_UNIT * apart).astype(np.int16),
             round(_UNIT * varied(tuning.BORDER)),
-            np.rint(math.sqrt(16 * _UNIT) * fades).astype(np.int16)[self._off.astype(np.intp)],
+            np.rint(math.sqrt(_UNIT) * fades).astype(np.int16)[self._off.astype(np.intp)],
         )
 
 

@@ -93,6 +93,7 @@ def _leg(
         return max(best.cost - nearby.radius - len(leg.opening) - 1, 1)
 
     yield from search.run(deepest, tuning.SCORE_PACE / beams.child_steps, budget)
+    leg.layers = search.depth
     node, rest = search.end or (search.record_node, None)
     word = [*leg.opening, *edges.letter[search.path(node)].tolist()]
     if rest is None:

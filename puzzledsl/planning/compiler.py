@@ -168,12 +168,12 @@ class Compiler:
             learned = self._scoring.learned_beam(
                 budget.share(tuning.STEP_SHARE, tuning.NETWORK_SECONDS)
             )
-            return built | {"beam": min(built["beam"], learned, key=self._trial)}
+            return built | {"beam": self._scoring.best([built["beam"], learned])}
         return built
 
     @cached_property
     def _scoring(self) -> Scoring:
-        return Scoring(self._space, self._derived, self._large_nearby, self._trial)
+        return Scoring(self._space, self._derived, self._large_nearby, self._trials)
 
     def _backed(self, name: str, why: str, built: dict[str, AnyMethod]) -> GroupEngine:
         """The named method, after one that always answers at once."""

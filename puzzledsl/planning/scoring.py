@@ -19,11 +19,13 @@ from puzzledsl.methods.beam import BeamMethod
 from puzzledsl.methods.optimal.nearby import Nearby
 from puzzledsl.runtime.arrays import Ints
 from puzzledsl.runtime.budget import Budget
+from collections.abc import Iterable
+from puzzledsl.methods.engine import AnyMethod
+from puzzledsl.planning.trials import Trials
 
 _UNIT = 16  # of a learned score, for a move
 _NEAR_WALKS = 200
 
-Trial = Callable[[BeamMethod], float]  # the mean length on a few states; infinite if one fails
 
 
 def _least_length(space: Space, derived: Derived, nearby: Nearby) -> float:
@@ -39,8 +41,8 @@ def _least_length(space: Space, derived: Derived, nearby: Nearby) -> float:
 class Scoring:
     """Each of its beams is the first that does best, even if none solves all the trial states."""
 
-    def __init__(self, space: Space, derived: Derived, nearby: Nearby, trial: Trial) -> None:
-        self._space, self._derived, self._trial = space, derived, trial
+    def __init__(self, space: Space, derived: Derived, nearby: Nearby, trials: Trials) -> None:
+        self._space, self._derived, self._trials = space, derived, trials
         self._radius, self._near = nearby.radius, _near_states(space, nearby.radius + 1)
         self.least_length = _least_length(space, derived, nearby)
 
@@ -60,9 +62,9 @@ class Scoring:
         methods: list[BeamMethod] = []
         for score in _derived_scores(self._derived):
             methods.append(self._beam(score))
-            if self._trial(methods[-1]) <= tuning.TIGHT * self._derived.estimate.mean:
+            if self._trials.of(methods[-1]).mean <= tuning.TIGHT * self._derived.estimate.mean:
                 break
-        return min(methods, key=self._trial)
+        return self.best(methods)
 
     def learned_beam(self, budget: Budget) -> BeamMethod:
         walk = math.ceil(tuning.WALK_STRETCH * self.least_length) + 1
@@ -71,7 +73,14 @@ class Scoring:
             name = "a learned score" + " and the misplaced pieces" * bool(anchor)
             terms = self._derived.misplaced.scaled(anchor * _UNIT)
             methods.append(self._beam(Score(name, terms, network)))
-        return min(methods, key=self._trial)
+        return self.best(methods)
+
+    def best(self, methods: Iterable[AnyMethod]) -> BeamMethod:
+        """One that needed a second try has had more time, so its lengths do not compare."""
+        results = list(map(self._trials.of, methods))
+        method = min(results, key=lambda r: (r.mean == math.inf, r.seconds, r.mean)).method
+        assert isinstance(method, BeamMethod)
+        return method
 
     def _beam(self, score: Score) -> BeamMethod:
         values = score.values(self._near)

@@ -9,6 +9,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,6 +42,7 @@ class Leg:
     opening: Sequence[int]  # it starts after these options
     rng: np.random.Generator | None  # to vary the score by
     is_wary: bool = False  # of dead ends: it keeps its options open, and is in no hurry
+    layers: int = 0  # this and the next two are its outcome
     has_died: bool = False  # every way that it took came to an end
     stalled: Sequence[int] = ()  # if it stalled: the options that led to its lowest score
 
@@ -59,35 +61,44 @@ def widen(
     def legs(thread: int) -> Iterator[None]:
         rng = np.random.default_rng([budget.seed, thread])
         leg = Leg(min(first << thread % 2, most), (), rng if thread else None)
+        began, nodes, reach = budget.now(), 0, 1
         while best.cost > best.enough and not budget.spent():
-            began = budget.now()
             for _ in run(leg, share):
                 if best.cost <= best.enough:
                     return
                 yield
             if widths and (best.options is not None or leg.width == most):
                 return
-            known = len(best.options or leg.stalled) + 10
-            whole = max(budget.now() - began, 1e-5) * known / max(known - len(leg.opening), 10)
+            nodes += leg.width * (leg.layers + 1)
+            reach = max(reach if leg.opening else 1, len(leg.opening) + leg.layers)
+            reach = min(reach, len(best.options)) if best.options else reach
+            pace = nodes / max(budget.now() - began, 1e-5)
             is_wary = leg.is_wary != (leg.has_died and best.options is None)  # try both in turn
-            leg = _next_leg(leg, best, budget.left() / whole, most, rng)
+            leg = _next_leg(leg, best, _Room(reach, budget.left() * pace / reach, most), rng)
             leg.is_wary = is_wary
 
     run_together(legs(thread) for thread in range(budget.threads))
 
 
-def _next_leg(last: Leg, best: Best, repeats: float, most: int, rng: np.random.Generator) -> Leg:
-    """There is time to run one as wide as the last from the start so often."""
-    options, growth = best.options, repeats * tuning.WIDEST_SHARE
-    if options is None and last.stalled and (growth < 2 or last.width == most):
-        kept = rng.uniform(*tuning.STALLED_SHARES)  # any solution first: go on from near the stall
-        width = last.width * min(2, max(growth / (1 - kept), 0.25))
-        return Leg(int(min(width + 1, most)), last.stalled[: int(kept * len(last.stalled))], rng)
-    if options is None and (growth < 2 or last.width == most):
-        return Leg(max(1, int(last.width * min(1, max(growth, 0.25)))), (), rng)
-    if options is None or (growth > 2 and last.width < most):
+class _Room(NamedTuple):
+    layers: int  # of a search from the start
+    affordable: float  # the width at which such a search would take all the time that is left
+    most: int  # the width that the memory allows
+
+
+def _next_leg(last: Leg, best: Best, room: _Room, rng: np.random.Generator) -> Leg:
+    options, repeats = best.options, room.affordable / last.width
+    growth = repeats * tuning.WIDEST_SHARE
+    if growth > 2 and last.width < room.most:
         growth = growth if growth < tuning.WIDTH_GROWTH**2 else tuning.WIDTH_GROWTH
-        return Leg(int(min(last.width * growth, most)), (), last.rng)
+        return Leg(int(min(last.width * growth, room.most)), (), last.rng)
+    if options is None and last.stalled:  # any solution first: go on from near the stall
+        kept = rng.uniform(*tuning.STALLED_SHARES)
+        width = last.width * min(2, max(growth / (1 - kept), 0.25))
+        opening = last.stalled[: int(kept * len(last.stalled))]
+        return Leg(int(min(width + 1, room.most)), opening, rng)
+    if options is None:
+        return Leg(max(1, int(last.width * min(1, max(growth, 0.25)))), (), rng)
     kept = max(rng.uniform(*tuning.OPENING_SHARES), min(1 - 0.8 * repeats, 0.7))
     width = last.width * min(1, 0.8 * repeats / (1 - kept))
-    return Leg(max(1, int(width)), options[: int(kept * len(options))], rng)
+    return Leg(max(1, int(width)), options[: int(kept * room.layers)], rng)

@@ -146,6 +146,7 @@ class RulesBeam:
         while True:
             yield from search.run(deepest, pace, budget)
             program.refuse_clash(puzzle, puzzle.moves, problem.scratch)
+            leg.layers = search.depth
             if not search.end:
                 leg.has_died = search.size == 0
                 if search.size:
