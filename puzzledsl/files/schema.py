@@ -114,7 +114,7 @@ _RECORDS: dict[str, tuple[type, str]] = {
     ),
     "Fold": (Fold, "rows columns"),
     "Membership": (Membership, "chain goal choices"),
-    "BeamMethod": (BeamMethod, "patterns score"),
+    "BeamMethod": (BeamMethod, "patterns score second"),
     "Score": (Score, "name terms network near"),
     "Terms": (Terms, "single table_of tables"),
     "Estimate": (Estimate, "terms divisor mean"),

@@ -28,10 +28,11 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class BeamMethod:
-    """It has one of the two."""
+    """It has patterns or a score."""
 
     patterns: Patterns | None  # each move shifts one piece; the score follows from that
     score: Score | None = None
+    second: Score | None = None  # for other threads and for restarts, which would else repeat it
 
     def attempt(self, task: Task, budget: Budget, to_beat: int) -> Found | None:
         """It goes on beyond `to_beat`, since even a long answer shows where to start again."""
@@ -42,7 +43,7 @@ class BeamMethod:
         beams, fanout = self._beams_for(task), int(np.diff(task.space.graph.forward.start).max())
         best = Best(enough=task.bound)
         run = partial(_leg, task, beams, best)
-        state_bytes = beams.state_bytes + beam.CHILD_BYTES * fanout + 100
+        state_bytes = max(each.state_bytes for each in beams) + beam.CHILD_BYTES * fanout + 100
         seconds = max(budget.left(), 0)
         widen(run, best, state_bytes, budget)
         if best.options is None and seconds:
@@ -54,7 +55,7 @@ class BeamMethod:
 
     def check(self, space: Space) -> None:
         arrays.require(self.patterns or self.score, "the beam has no score")
-        for part in (self.patterns, self.score):
+        for part in (self.patterns, self.score, self.second):
             if part:
                 part.check(space)
 
@@ -65,24 +66,26 @@ class BeamMethod:
     def _beams(self) -> list[ScoredBeams | SlidingBeams]:
         return []
 
-    def _beams_for(self, task: Task) -> ScoredBeams | SlidingBeams:
+    def _beams_for(self, task: Task) -> list[ScoredBeams | SlidingBeams]:
         if not self._beams and self.score:
-            self._beams.append(ScoredBeams(task.space, self.score))
+            self._beams[:] = [ScoredBeams(task.space, s) for s in (self.score, self.second) if s]
         elif not self._beams:
             from puzzledsl.heuristics.sliding import SlidingBeams  # other solvers start sooner
 
             assert self.patterns and task.nearby
             readings, radius = self.patterns.readings, task.nearby.radius + 1
-            self._beams.append(SlidingBeams(task.space, readings, radius))
-        return self._beams[0]
+            self._beams[:] = [SlidingBeams(task.space, readings, radius)]
+        return self._beams
 
 
 def _leg(
-    task: Task, beams: ScoredBeams | SlidingBeams, best: Best, leg: Leg, budget: Budget
+    task: Task, choices: list[ScoredBeams | SlidingBeams], best: Best, leg: Leg, budget: Budget
 ) -> Iterator[None]:
     """Its options are letters."""
     space, nearby, edges = task.space, task.nearby, task.space.graph.forward
     assert nearby
+    is_first = leg.rng is None or (leg.opening and leg.rng.random() < 0.5)
+    beams = choices[0 if is_first else -1]
     start = space.after(task.position, leg.opening)
     problem = beams.problem(start, leg, nearby.index)
     shape = leg.width, int(np.diff(edges.start).max())

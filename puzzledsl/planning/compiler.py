@@ -168,7 +168,7 @@ class Compiler:
             learned = self._scoring.learned_beam(
                 budget.share(tuning.STEP_SHARE, tuning.NETWORK_SECONDS)
             )
-            return built | {"beam": self._scoring.best([built["beam"], learned])}
+            return built | {"beam": self._scoring.paired(built["beam"], learned)}
         return built
 
     @cached_property

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -16,16 +16,14 @@ from puzzledsl.heuristics.scored import Score
 from puzzledsl.heuristics.terms import colour_count
 from puzzledsl.heuristics.training import train
 from puzzledsl.methods.beam import BeamMethod
+from puzzledsl.methods.engine import AnyMethod
 from puzzledsl.methods.optimal.nearby import Nearby
+from puzzledsl.planning.trials import Trials
 from puzzledsl.runtime.arrays import Ints
 from puzzledsl.runtime.budget import Budget
-from collections.abc import Iterable
-from puzzledsl.methods.engine import AnyMethod
-from puzzledsl.planning.trials import Trials
 
 _UNIT = 16  # of a learned score, for a move
 _NEAR_WALKS = 200
-
 
 
 def _least_length(space: Space, derived: Derived, nearby: Nearby) -> float:
@@ -81,6 +79,14 @@ class Scoring:
         method = min(results, key=lambda r: (r.mean == math.inf, r.seconds, r.mean)).method
         assert isinstance(method, BeamMethod)
         return method
+
+    def paired(self, derived: AnyMethod, learned: BeamMethod) -> BeamMethod:
+        """The better, with the other beside it: a short trial favours the score that is quicker."""
+        best = self.best([derived, learned])
+        other = learned if best is derived else self.best([derived])
+        if self._trials.of(other).mean == math.inf:
+            return best
+        return self._trials.like(best, replace(best, second=other.score))
 
     def _beam(self, score: Score) -> BeamMethod:
         values = score.values(self._near)

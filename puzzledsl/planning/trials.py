@@ -37,6 +37,11 @@ class Trials:
             self._results[id(method)] = self._run(method)
         return self._results[id(method)]
 
+    def like(self, tried: AnyMethod, method: BeamMethod) -> BeamMethod:
+        """The method, which is taken to do as the other did."""
+        self._results[id(method)] = self.of(tried)._replace(method=method)
+        return method
+
     def _run(self, method: AnyMethod) -> Result:
         self._budget.report("trying the solver on random states")
         budget, lengths = replace(self._budget.untimed(), threads=1), []

@@ -99,6 +99,6 @@ def _next_leg(last: Leg, best: Best, room: _Room, rng: np.random.Generator) -> L
         return Leg(int(min(width + 1, room.most)), opening, rng)
     if options is None:
         return Leg(max(1, int(last.width * min(1, max(growth, 0.25)))), (), rng)
-    kept = max(rng.uniform(*tuning.OPENING_SHARES), min(1 - 0.8 * repeats, 0.7))
-    width = last.width * min(1, 0.8 * repeats / (1 - kept))
+    kept = rng.uniform(*tuning.OPENING_SHARES)
+    width = min(tuning.RESTART_SHARE * room.affordable / (1 - kept), room.most)
     return Leg(max(1, int(width)), options[: int(kept * room.layers)], rng)

@@ -41,7 +41,8 @@ class Run:
         """For a state that is not solved. `known` is a solution to improve on."""
         if not self.space.covers(cells):
             return self._shortest(cells, budget)
-        by_macros_alone = self.method == "macro" or (literal and self.method == "auto")
+        shows_macros = literal and self.method == "auto" and not self.puzzle.has_costs
+        by_macros_alone = self.method == "macro" or shows_macros
         if by_macros_alone and (found := self._by_macros(cells, budget, literal)):
             return found
         bound, moves = self._looked_up(cells)

@@ -16,6 +16,7 @@ from puzzledsl.runtime.budget import Budget
 
 RELEASED = Path(__file__).parents[1] / "released"
 FILES = sorted(RELEASED.glob("*.solver"))
+OF_GROUPS = [path for path in FILES if not re.search("hanoi|rules", path.stem)]
 WRITTEN_BY_VERSION_1 = json.loads((RELEASED / "v1_contents.json").read_text("utf-8"))
 
 
@@ -43,7 +44,7 @@ def described(hint):
 
 def test_the_schema_still_has_all_that_version_2_had():
     """A field may take further alternatives."""
-    pinned = alternatives((RELEASED / "schema_v2.txt").read_text("utf-8"))
+    pinned = alternatives("".join(path.read_text("utf-8") for path in RELEASED.glob("schema_*")))
     assert pinned - alternatives(schema_text()) == set()
 
 
@@ -71,7 +72,7 @@ def test_version_1_keeps_its_puzzle_and_macro_table_and_is_left_untouched(name, 
     assert Path(name).read_bytes() == (RELEASED / name).read_bytes()
 
 
-@pytest.mark.parametrize("path", [p for p in FILES if "hanoi" not in p.stem], ids=lambda p: p.stem)
+@pytest.mark.parametrize("path", OF_GROUPS, ids=lambda p: p.stem)
 def test_the_main_method_of_a_released_file_solves_by_itself(path):
     solver = Solver.from_bytes(Solver.load(path).to_bytes())
     engine, puzzle = solver._compiled.engine, solver.puzzle
@@ -81,3 +82,12 @@ def test_the_main_method_of_a_released_file_solves_by_itself(path):
     found = engine.methods[-1].attempt(task, Budget.of(0.1, threads=1), UNBEATEN)
     moves = [puzzle.moves[n].name for n in engine.space.graph.moves(found.word, position.shape)]
     assert puzzle.is_solved(puzzle.apply(moves, state))
+
+
+@pytest.mark.parametrize(
+    ("name", "state", "cost"),
+    [("blocks", None, 2), ("costs", "5 1 2 3 4", 2), ("linear", "1" * 16, 4)],
+)
+def test_files_of_the_newer_forms_still_solve(name, state, cost):
+    solution = Solver.load(RELEASED / f"v2_rules_{name}.solver").solve(state)
+    assert (solution.cost, solution.optimal) == (cost, True)

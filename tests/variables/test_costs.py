@@ -185,6 +185,7 @@ def test_the_bridge_takes_17_minutes(cli):
     assert (record["cost"], record["lower_bound"], record["optimal"]) == (17, 17, True)
     assert record["length"] == 5
     assert "5 moves at a cost of 17, optimal" in cli("solve bridge").err
+    assert cli("solve bridge --steps --json").records[0]["cost"] == 17
     assert len(cli("solve bridge --all --json").records) == 2
 
 
