@@ -88,15 +88,16 @@ def _leg(
     beams = choices[0 if is_first else -1]
     start = space.after(task.position, leg.opening)
     problem = beams.problem(start, leg, nearby.index)
-    shape = leg.width, int(np.diff(edges.start).max())
-    search = beam.Beam(problem, shape, beams.quota, beams.layers_recalled)
-    budget.spend(50_000 + 500 * len(leg.opening), tuning.NUMPY_PACE)
 
     def deepest() -> int:
         return max(best.cost - nearby.radius - len(leg.opening) - 1, 1)
 
+    shape = leg.width, int(np.diff(edges.start).max())
+    search = beam.Beam(problem, shape, beams.quota, min(beams.layers_recalled, deepest()))
+    budget.spend(50_000 + 500 * len(leg.opening), tuning.NUMPY_PACE)
+
     yield from search.run(deepest, tuning.SCORE_PACE / beams.child_steps, budget)
-    leg.layers = search.depth
+    leg.layers, leg.is_exhaustive = search.depth, search.had_room
     node, rest = search.end or (search.record_node, None)
     word = [*leg.opening, *edges.letter[search.path(node)].tolist()]
     if rest is None:

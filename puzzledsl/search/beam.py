@@ -62,7 +62,7 @@ class _Sorter(NamedTuple):
 class _Trail(NamedTuple):
     nodes: Rows[Ints]  # the parent and the option of every state, layer after layer
     cursor: Longs  # the last layer, and in it the state that is cheapest to finish
-    record: Longs  # the lowest score so far, its node and its depth
+    record: Longs  # the lowest score so far, its node and its depth; and the largest layer
     second_row: int
 
 
@@ -87,12 +87,12 @@ class Beam:
             np.empty(room, np.int32),
             np.empty(room, np.int32),
             np.zeros(_BUCKETS + 1, np.int32),
-            empty_keys(layers_recalled * width + 5000),
+            empty_keys(max(min(layers_recalled * width, tuning.MOST_RECALLED), 2 * width) + 5000),
             quota,
             np.zeros(quota.kind.max() + 1, np.int32),
         )
         cursor = np.array([0, 1, 0, 0, UNFINISHED, 0, UNFINISHED], np.int64)
-        record = np.array([UNFINISHED, 0, 0], np.int64)
+        record = np.array([UNFINISHED, 0, 0, 0], np.int64)
         self._trail = _Trail(np.empty((32 * width, 2), np.int32), cursor, record, width)
 
     @property
@@ -122,6 +122,11 @@ class Beam:
     def record_node(self) -> int:
         """The one with the lowest score of all."""
         return int(self._trail.record[1])
+
+    @property
+    def had_room(self) -> bool:
+        """For every state that it met, so that a wider one would find no more."""
+        return bool(self._trail.record[3] < self._width * self._sorter.quota.most // 1000)
 
     def reserve(self, nodes: int) -> None:
         """Make room on the trail for so many more. Pages that are never used cost nothing."""
@@ -206,6 +211,7 @@ def _advance(
         cursor[_SIZE] = kept
         cursor[_ROW] = new_row
         cursor[_NODE] = first_node
+        trail.record[3] = max(trail.record[3], kept)
         if kept and cursor[_SCORE] < trail.record[0]:
             trail.record[0] = cursor[_SCORE]
             trail.record[1] = first_node

@@ -26,6 +26,7 @@ class Best:
         """Only one below `cost` is of use, and none can be below `enough`."""
         self.cost, self.enough = cost, enough
         self.options: Sequence[int] | None = None
+        self.stalled: Sequence[int] = ()  # the longest way on which a search came to a halt
         self._lock = threading.Lock()
 
     def offer(self, options: Sequence[int], cost: int) -> None:
@@ -42,7 +43,8 @@ class Leg:
     opening: Sequence[int]  # it starts after these options
     rng: np.random.Generator | None  # to vary the score by
     is_wary: bool = False  # of dead ends: it keeps its options open, and is in no hurry
-    layers: int = 0  # this and the next two are its outcome
+    layers: int = 0  # this and the next three are its outcome
+    is_exhaustive: bool = False  # it dropped no state
     has_died: bool = False  # every way that it took came to an end
     stalled: Sequence[int] = ()  # if it stalled: the options that led to its lowest score
 
@@ -61,12 +63,17 @@ def widen(
     def legs(thread: int) -> Iterator[None]:
         rng = np.random.default_rng([budget.seed, thread])
         leg = Leg(min(first << thread % 2, most), (), rng if thread else None)
+        if best.options is None and best.stalled:  # an earlier call ran out of time
+            leg = Leg(min(8 * leg.width, most), best.stalled[: len(best.stalled) * 3 // 4], rng)
         began, nodes, reach = budget.now(), 0, 1
         while best.cost > best.enough and not budget.spent():
             for _ in run(leg, share):
                 if best.cost <= best.enough:
                     return
                 yield
+            best.stalled = max(best.stalled, leg.stalled, key=len)
+            if leg.is_exhaustive and not leg.opening and best.options is not None:
+                return
             if widths and (best.options is not None or leg.width == most):
                 return
             nodes += leg.width * (leg.layers + 1)
@@ -94,7 +101,7 @@ def _next_leg(last: Leg, best: Best, room: _Room, rng: np.random.Generator) -> L
         return Leg(int(min(last.width * growth, room.most)), (), last.rng)
     if options is None and last.stalled:  # any solution first: go on from near the stall
         kept = rng.uniform(*tuning.STALLED_SHARES)
-        width = last.width * min(2, max(growth / (1 - kept), 0.25))
+        width = last.width * min(tuning.WIDTH_GROWTH, max(growth / (1 - kept), 0.25))
         opening = last.stalled[: int(kept * len(last.stalled))]
         return Leg(int(min(width + 1, room.most)), opening, rng)
     if options is None:

@@ -146,7 +146,7 @@ class RulesBeam:
         while True:
             yield from search.run(deepest, pace, budget)
             program.refuse_clash(puzzle, puzzle.moves, problem.scratch)
-            leg.layers = search.depth
+            leg.layers, leg.is_exhaustive = search.depth, search.had_room
             if not search.end:
                 leg.has_died = search.size == 0
                 if search.size:
