@@ -148,9 +148,12 @@ LEAST_MEMORY = 0.45  # moves in which a score forgets a state, over the moves th
 BEAM_TRIAL_STATES = 4  # for each score, and against the other methods
 BEAM_TRIAL_SECONDS = 0.2, 1.0  # for a state, and for a second try
 TIGHT = 1.15  # a beam whose answers are within this factor of a lower bound needs no better score
-UNRIVALLED = 1.4  # and within this one of what most states need, it gets no rival
+UNRIVALLED = 1.4  # and within this one, it gets no rival
+BEAM_LEAD = (
+    0.88  # a beam has to beat its rivals by this factor, since it loses more in a short time
+)
 SHORT_BEAM = 8  # layers before the table round the goal; any score will do for so few
-BACKUP_METHOD_SHARE = 0.08  # of a solve, for a method that only answers if the beam does not
+STANDBY_SECONDS = 0.05  # beyond a solve's time, for the stages that answer if the beam has not
 SCORED_ENTRIES = 30_000_000  # points times colours times moves, at most
 PATTERN_SHARE = 0.4  # of a compile, for additive pattern databases beside a beam
 MOST_SCORED = 400  # points; a larger puzzle is scored by single pieces alone

@@ -179,12 +179,13 @@ class GroupEngine:
             len(best.word) > tuning.LONG_ANSWER or not others
         )  # else the last pass finds nothing
         is_long &= not isinstance(self.methods[-1], BeamMethod)
-        improvers, rest = others or [first], budget.share(1 - tuning.SHORTENING_SHARE * is_long)
-        for number, method in enumerate(improvers):
-            to_beat = UNBEATEN if task.literal and number == 0 else len(best.word)
-            share = 1 if method is improvers[-1] else tuning.BACKUP_METHOD_SHARE
-            found = method.attempt(task, rest.share(share), to_beat)
-            best = found if found and len(found.word) < to_beat else best
+        seconds, rest = max(budget.left(), 0), budget.share(1 - tuning.SHORTENING_SHARE * is_long)
+        to_beat = UNBEATEN if task.literal else len(best.word)
+        for method in reversed(others or [first]):  # a further one only stands by for the last
+            if found := method.attempt(task, rest, to_beat):
+                best = found if len(found.word) < to_beat else best
+                break
+            rest = budget.untimed().share(1, min(seconds, tuning.STANDBY_SECONDS))
         may_shorten = not task.literal and len(best.word) > task.bound and budget.left() > 0.001
         if may_shorten and task.element is not None:
             shortener = Shortener(

@@ -115,7 +115,8 @@ class Compiler:
         return replace(engine, summary=replace(engine.summary, rejected=tuple(rejected.items())))
 
     def _winner(self, built: dict[str, AnyMethod], rejected: dict[str, str]) -> GroupEngine:
-        name = min(reversed(built), key=lambda name: self._trial(built[name]))
+        lead = {"beam": tuning.BEAM_LEAD}
+        name = min(reversed(built), key=lambda name: self._trial(built[name]) / lead.get(name, 1))
         if len(built) == 1:
             is_sliding = isinstance(method := built[name], BeamMethod) and method.patterns
             return self._backed(name, _SLIDING if is_sliding else _WHY[name], built)
@@ -123,8 +124,10 @@ class Compiler:
         took = {
             n: f"{mean:.0f} moves" if mean < math.inf else "too long" for n, mean in means.items()
         }
+        if "beam" in took and name != "beam" and means["beam"] < means[name]:
+            took["beam"] += ", which is too small a lead for a beam"
         rejected |= {n: f"on trial states it took {text}" for n, text in took.items() if n != name}
-        return self._backed(name, f"on trial states it took {took[name]}, the fewest", built)
+        return self._backed(name, f"on trial states it took {took[name]}", built)
 
     def _build(self, name: str, *, is_last: bool = True) -> AnyMethod:
         """Raises OutOfBudget, with the reason, if the method cannot be built."""
@@ -154,7 +157,7 @@ class Compiler:
         return BeamMethod(build_patterns(space, watched, self._budget.share(pattern_share)))
 
     def _is_unrivalled(self, method: AnyMethod) -> bool:
-        return self._trial(method) <= tuning.UNRIVALLED * self._scoring.least_length
+        return self._trial(method) <= tuning.UNRIVALLED * self._derived.estimate.mean
 
     def _with_learning(self, built: dict[str, AnyMethod]) -> dict[str, AnyMethod]:
         """Training takes a while, so it is only tried where there is much to gain."""
