@@ -115,8 +115,11 @@ class Compiler:
         return replace(engine, summary=replace(engine.summary, rejected=tuple(rejected.items())))
 
     def _winner(self, built: dict[str, AnyMethod], rejected: dict[str, str]) -> GroupEngine:
-        lead = {"beam": tuning.BEAM_LEAD}
-        name = min(reversed(built), key=lambda name: self._trial(built[name]) / lead.get(name, 1))
+        figures = {name: self._trial(method) for name, method in built.items()}
+        if "beam" in built:  # one bad state of a rival's should not decide it
+            figures = {name: self._trials.of(method).median for name, method in built.items()}
+            figures["beam"] /= tuning.BEAM_LEAD
+        name = min(reversed(built), key=figures.__getitem__)
         if len(built) == 1:
             is_sliding = isinstance(method := built[name], BeamMethod) and method.patterns
             return self._backed(name, _SLIDING if is_sliding else _WHY[name], built)
@@ -125,7 +128,7 @@ class Compiler:
             n: f"{mean:.0f} moves" if mean < math.inf else "too long" for n, mean in means.items()
         }
         if "beam" in took and name != "beam" and means["beam"] < means[name]:
-            took["beam"] += ", which is too small a lead for a beam"
+            took["beam"] += ", but on most it had no clear lead"
         rejected |= {n: f"on trial states it took {text}" for n, text in took.items() if n != name}
         return self._backed(name, f"on trial states it took {took[name]}", built)
 

@@ -21,6 +21,7 @@ class Result(NamedTuple):
     method: AnyMethod  # held, so that no other takes its identity
     mean: float  # of the lengths; infinite if a state was not solved
     seconds: float  # the most that a state was given
+    median: float = math.inf
 
 
 class Trials:
@@ -61,4 +62,4 @@ class Trials:
                     return Result(method, math.inf, tries[0])
                 del tries[0]
             lengths.append(len(found.word))
-        return Result(method, statistics.fmean(lengths), tries[0])
+        return Result(method, statistics.fmean(lengths), tries[0], statistics.median(lengths))
