@@ -152,6 +152,7 @@ ANY_VALUE = {
     "goal",
     "cost",
 }
+WEIGHTS = {"single", "first", "second", "bias", "output", "offset", "weight"}  # nor are a score's
 
 
 @pytest.mark.parametrize("path", sorted(RELEASED.glob("*.solver")), ids=lambda path: path.stem)
@@ -164,7 +165,7 @@ def test_released_files_open_and_forged_ones_are_refused(path):
     for place, attempt, data in forgeries(solver._compiled, random.Random(0), 2):
         field = next(step for step in place[::-1] if isinstance(step, str))
         is_flags = field in ("commute", "undoable", "inside", "is_packed", "switches")
-        if attempt and not is_flags and field not in ANY_VALUE:
+        if attempt and not is_flags and field not in ANY_VALUE | WEIGHTS:
             with pytest.raises(PuzzleError, match="is damaged"):
                 Solver.from_bytes(data())
 
