@@ -96,14 +96,15 @@ class _Room(NamedTuple):
 def _next_leg(last: Leg, best: Best, room: _Room, rng: np.random.Generator) -> Leg:
     options, repeats = best.options, room.affordable / last.width
     growth = repeats * tuning.WIDEST_SHARE
-    if growth > 2 and last.width < room.most:
-        growth = growth if growth < tuning.WIDTH_GROWTH**2 else tuning.WIDTH_GROWTH
-        return Leg(int(min(last.width * growth, room.most)), (), last.rng)
-    if options is None and last.stalled:  # any solution first: go on from near the stall
-        kept = rng.uniform(*tuning.STALLED_SHARES)
-        width = last.width * min(tuning.WIDTH_GROWTH, max(growth / (1 - kept), 0.25))
+    may_widen = growth > 2 and last.width < room.most
+    if options is None and last.stalled and not (may_widen and last.opening):
+        kept = rng.uniform(*tuning.STALLED_SHARES)  # any solution first: go on from near the stall
+        width = last.width * min(tuning.STALLED_GROWTH, max(growth / (1 - kept), 0.25))
         opening = last.stalled[: int(kept * len(last.stalled))]
         return Leg(int(min(width + 1, room.most)), opening, rng)
+    if may_widen:
+        growth = growth if growth < tuning.WIDTH_GROWTH**2 else tuning.WIDTH_GROWTH
+        return Leg(int(min(last.width * growth, room.most)), (), last.rng)
     if options is None:
         return Leg(max(1, int(last.width * min(1, max(growth, 0.25)))), (), rng)
     kept = rng.uniform(*tuning.OPENING_SHARES)
