@@ -31,11 +31,13 @@ FOUND_ROOM = 256  # solutions that an exhaustive search collects before it passe
 # Which methods are tried.
 COMPILE_SECONDS = 80  # of work, when no time is given
 TABLED_STATES = 1 << 22  # up to here, every state's distance is stored
-STAGED_STATES = 1e72  # beyond this, stages take too long to build
+STAGED_STATES = 1e100  # beyond this, stages take too long to build
 CYCLED_STATES = 1e22  # below this, stages are far shorter than cycles
 RIVAL_SHARE = 0.5  # of the work, for the first of two rivals
 LAST_SHARE = 0.85  # for the last method; the rest is for the table that backs it up
-TRIAL_STATES = 3  # rivals differ by tens of moves, so a few states tell them apart
+TRIAL_STATES, MOST_TRIAL_STATES = 3, 12  # rivals get more only while they cannot be told apart
+TRIAL_ERRORS = 2.5  # standard errors by which their means then differ
+LED_TRIAL_SECONDS = 0.5, 2.0  # for a state where a beam leads some stage, and for a second try
 TRIAL_SHARE, TRIAL_SECONDS = 0.2, 0.2  # for each: of a solve's usual time, and at most
 STEP_SHARE = 0.7  # for a step that could use any amount, so that the steps after it keep some
 BACKUP_SHARE, BACKUP_PACE = 0.3, 100_000  # for the table that answers at once; states a second
@@ -85,11 +87,21 @@ EASY = 30  # a stage whose best table is this close to its index needs no second
 STRONG_TABLES = 3  # each further one costs a cache miss at every node
 MOST_HIDDEN = 300  # the part of an index that no table shows, and a membership test has to catch
 FOLDED_ROOM = 2.2  # a folded table replaces several others, so it may be this much larger
-STAGE_PENALTY = 1.0  # moves lost at each boundary, after the beam has won some back
+STAGE_PENALTY = 0.3  # moves lost at each boundary, after the beam has won some back
+BOTTLENECK = (
+    3  # if one move in n leaves the smaller subgroup, the index feels n to this power larger
+)
 HARDNESS_PENALTY = 0.35  # for each tenfold by which a step outgrows its tables
-MACRO_WASTE = 2.0  # how much longer macros are than free moves, for the same index
-LATTICE = 0.1, 5  # for sampling the subgroups among which a chain is chosen
+MACRO_WASTE = 0.42  # moves that macros take more than free moves, for each factor e of the index
+MACRO_PENALTY = 4.0  # and the moves lost at the boundaries of their stages
+LATTICE = 0.12, 8  # for sampling the subgroups among which a chain is chosen
 LATTICE_SIZE = 1500
+BUILT_STEP = 0.5  # moves by which a step that is already built is preferred, to save the work
+RIVAL_STEP = 1.0  # moves added to the steps of a finished chain, so that the next one differs
+RIVAL_CHAINS = 3  # at most; a further one is begun only while half of the stages' work is left
+SWEEP_SHARE = 0.8  # of that, for the most symmetric subgroups; random descents take the rest
+TIE_DRAWS = 100  # sets of symmetries that are drawn for it
+OUTBRANCHED = 1.4  # a subgroup leads nowhere if a smaller one has this many times its branching
 MACRO_SEARCH = 0.1, 1  # for the shortest macros of the next subgroup; longer ones fill any gaps
 STAGE_MACROS = 300  # generators of one stage
 MACRO_POOL = 6000  # macros kept for later stages to choose from
@@ -102,6 +114,25 @@ PLANNED_STEPS = 3e6  # a second, by which a solve sizes its beams and its kernel
 MOST_ENDS = 1_000_000  # of one stage in one pass
 FIRST_PASS_SHARE = 0.12  # of the time; the first pass gives the later ones a length to beat
 LATER_PASS_SHARE = 0.92  # a pass that overruns the time is lost
+
+# Stages that a beam leads.
+COSET_PACE = 2e8  # entries of its tables that are read
+SCORE_ENTRIES, SCORE_TABLES = 8_000_000, 6  # several that fit the cache do better than a large one
+INDIVISIBLE_COORDINATE = 3_000_000  # values, where no smaller coordinates tell the same
+MOST_UNSCORED = 12  # the part of an index that no table shows; IDA* has to find an end that fits
+SCORED_POWER = 2.6  # the largest index, as a power of SCORE_ENTRIES; beyond it beams mostly stall
+DISHEARTENED = 0.2  # of the way back to the indexes of IDA*, after each beam that stalls in a trial
+SCORED_WASTE = 0.4  # moves lost for each tenfold by which a step outgrows the tables of IDA*
+SCORE_POWERS = 3, 5, 2, 4  # of the distances in its score: at first, and after each stall
+STAGE_PATIENCE = 2.0  # a beam has stalled after this many times the stage's usual length
+FIRST_GUESS = 2.5  # of that length, before the trial, over the distance that its tables show
+SCORED_TRIALS, SCORED_STALLS = 4, 1  # beams that have to end in that trial, and that may stall
+SCORED_WIDTH, SCORED_STARTS = 5000, 200  # of each: as in the first pass of a usual solve
+HANDOVER = 0.7  # of that distance: the moves before the end at which IDA* takes over
+HANDOVER_SECONDS = 0.1  # for IDA* to find an end after the beam
+HANDED_OVER = 0.2  # of a layer; the states with higher scores seldom lead to a good end
+APPROACH_SHARE = 0.7  # of a stage's time, for its beam
+BEAM_WEIGHT = 2  # that time, over the time of a stage without a beam
 
 # Cycles.
 PURE_CYCLES = 0.2, 12  # for finding cycles that disturb nothing else

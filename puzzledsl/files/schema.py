@@ -102,7 +102,7 @@ _RECORDS: dict[str, tuple[type, str]] = {
     "Route": (Route, "stages symmetries free grace"),
     "CompiledStage": (
         CompiledStage,
-        "aim index depth word_start letters coordinates tables membership",
+        "aim index depth word_start letters coordinates tables membership handover usual_length",
     ),
     "Aim": (Aim, "name letters points"),
     "Coordinate": (Coordinate, "feature index"),

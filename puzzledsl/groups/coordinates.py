@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from puzzledsl import tuning
+from puzzledsl.groups.alphabet import perm_order, powers
 from puzzledsl.groups.chain import Chain
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Ints, Keys, Longs, Points, Rows
@@ -18,6 +20,8 @@ from puzzledsl.runtime.budget import Budget
 from puzzledsl.runtime.jit import kernel, subroutine
 from puzzledsl.search.breadth_first import BreadthFirst, Tree
 from puzzledsl.search.lookup import Index, check_index, look_up
+
+_CHEAP_POWERS = 6
 
 
 class Feature(NamedTuple):
@@ -67,6 +71,38 @@ def enumerate_values(
     feature: Feature, size: int, generators: Points, budget: Budget
 ) -> tuple[Coordinate, Ints]:
     """Number the `size` values that the generators reach; also returns [value, generator]."""
+    basic, recipes = _as_powers(generators)
+    coordinate, moves = _enumerated(feature, size, generators[basic], budget)
+    columns = np.empty((len(generators), size), np.int32)
+    for number, column in enumerate(moves.T):
+        power = step = np.ascontiguousarray(column)
+        for exponent in range(1, 1 + max(e for base, e in recipes if base == number)):
+            power = step[power] if exponent > 1 else step
+            columns[[recipe == (number, exponent) for recipe in recipes]] = power
+    budget.spend(columns.size, tuning.NUMPY_PACE)
+    return coordinate, np.ascontiguousarray(columns.T)
+
+
+def _as_powers(generators: Points) -> tuple[list[int], list[tuple[int, int]]]:
+    """Some of the generators, and for each of all which one's power it is, and its exponent.
+
+    A power's column follows from its base's much sooner than by hashing.
+    """
+    basic: list[int] = []
+    known: dict[bytes, tuple[int, int]] = {}
+    orders = [perm_order(perm) for perm in generators]
+    for number in sorted(range(len(generators)), key=lambda number: -orders[number]):
+        if generators[number].tobytes() not in known:
+            cheap = powers(generators[number], _CHEAP_POWERS + 1)
+            for exponent in range(1, len(cheap)):
+                known.setdefault(cheap[exponent].tobytes(), (len(basic), exponent))
+            basic.append(number)
+    return basic, [known[perm.tobytes()] for perm in generators]
+
+
+def _enumerated(
+    feature: Feature, size: int, generators: Points, budget: Budget
+) -> tuple[Coordinate, Ints]:
     count, width = len(generators), len(feature.points)
     problem = Values(
         feature,

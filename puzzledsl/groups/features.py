@@ -7,8 +7,11 @@ are. Each of these is an atom, of which pruning tables are made.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -42,10 +45,18 @@ class Unit:
     covers: tuple[Cover, ...]  # alternative ways to describe it
 
 
+class Sizes(NamedTuple):
+    """Of atoms, in values."""
+
+    part: int  # what the parts of a unit aim at
+    largest: int
+    indivisible: int  # for one class of pieces, which nothing smaller can describe
+
+
 class Features:
-    def __init__(self, outer: Subgroup, inner: Subgroup, part: int, largest: int) -> None:
-        """Parts aim at `part` values, and no atom has more than `largest`."""
-        self._outer, self._inner, self._part, self._largest = outer, inner, part, largest
+    def __init__(self, outer: Subgroup, inner: Subgroup, sizes: Sizes) -> None:
+        self._outer, self._inner = outer, inner
+        self._part, self._largest, self._indivisible = sizes
         self._pieces, self._goal = outer.space.pieces, outer.space.goal
         self._plain = arrays.identity(outer.space.size)
         self._untwisted = self._pieces.anchors[self._pieces.piece_of]
@@ -54,14 +65,52 @@ class Features:
     def units(self) -> list[Unit]:
         return [Unit(self._index(unit), tuple(self._covers(unit))) for unit in self._joined()]
 
-    def _joined(self) -> list[Flags]:
+    def overlapping(self) -> tuple[list[Atom], float]:
+        """Atoms of each orbit and of each two that are linked, and the index that they miss.
+
+        Two orbits are linked if they have more cosets together than apart, as when their pieces
+        have to pair up.
+        """
+        orbits, atoms, hidden = self._orbits(), list[Atom](), 1.0
+        units = [orbit for orbit in orbits if self._index(orbit) > 1]
+        for first, second in combinations(orbits, 2):
+            link = self._index(first | second) / self._index(first) / self._index(second)
+            if link < 1.01:
+                continue
+            if self._whole_size(first | second) <= self._largest:
+                units.append(first | second)
+            elif link > 2 and self._whole_size(first | second) <= self._indivisible:
+                atoms.append(self._whole(first | second))
+            else:
+                hidden = max(hidden, link)
+        small: list[Flags] = []
+        for unit in sorted(units, key=self._index, reverse=True):
+            if self._whole_size(unit) <= self._part:
+                fitting = (
+                    n for n, s in enumerate(small) if self._whole_size(s | unit) <= self._part
+                )
+                if (number := next(fitting, None)) is None:
+                    small.append(unit)
+                else:
+                    small[number] = small[number] | unit
+                continue
+            cover = max(self._covers(unit), key=lambda cover: cover.is_complete)
+            if not cover.is_complete:
+                shown = math.prod(atom.cosets for atom in cover.atoms)
+                hidden *= max(2, self._index(unit) / shown)
+            atoms += cover.atoms
+        return atoms + [self._whole(unit) for unit in small], hidden
+
+    def _orbits(self) -> list[Flags]:
         # Like pieces may have traded orbits unseen, so a unit must hold all that share a colour.
         twins = (self._outer.classes - 1).astype(np.uint16)
         labels = orbit_labels(np.vstack([twins, self._pieces.next_sticker]))
         moved = (self._outer.generators != self._plain).any(axis=0)
-        orbits = sorted((labels == label for label in np.unique(labels[moved])), key=self._index)
+        return sorted((labels == label for label in np.unique(labels[moved])), key=self._index)
+
+    def _joined(self) -> list[Flags]:
         units: list[Flags] = []
-        for orbit in orbits:
+        for orbit in self._orbits():
             for number, unit in reversed(list(enumerate(units))[-4:]):
                 both, apart = self._index(unit | orbit), self._index(unit) * self._index(orbit)
                 small = both <= self._part and min(self._index(unit), self._index(orbit)) > 1
@@ -88,14 +137,23 @@ class Features:
             return index
         return self._outer.count((self._goal + 1) * unit)
 
+    def _marks(self, unit: Flags) -> Ints:
+        marks = self._classes * unit
+        if self._outer.count(marks) != self._index(unit) and not self._is_distinct(unit):
+            return (self._goal + 1) * unit
+        return marks
+
+    def _whole(self, unit: Flags) -> Atom:
+        marks = self._marks(unit)
+        if not self._is_distinct(unit) or self._outer.count(marks) == self._index(unit):
+            return self._marked(marks)
+        return self._cosets(unit, self._plain)
+
     def _covers(self, unit: Flags) -> Iterator[Cover]:
         index, size = self._index(unit), self._whole_size(unit)
-        marks, distinct = self._classes * unit, self._is_distinct(unit)
-        if self._outer.count(marks) != index and not distinct:
-            marks = (self._goal + 1) * unit
+        marks, distinct = self._marks(unit), self._is_distinct(unit)
         if size <= self._largest:
-            by_marks = not distinct or self._outer.count(marks) == index
-            yield Cover((self._marked(marks) if by_marks else self._cosets(unit, self._plain),))
+            yield Cover((self._whole(unit),))
         if size <= self._part:
             return
         yield self._split(marks, np.zeros_like(marks), index)
@@ -135,7 +193,7 @@ class Features:
         group, so_far = np.zeros_like(classes), np.zeros_like(classes)
         for label in labels[np.argsort(sizes, kind="stable")]:
             marks = classes * (classes == label)
-            if count(so_far + marks) == count(so_far) or count(marks) > self._largest:
+            if count(so_far + marks) == count(so_far) or count(marks) > self._indivisible:
                 continue
             if group.any() and count(group + marks) > self._part:
                 groups.append(group)

@@ -106,7 +106,7 @@ def _unfolded(fold: Fold, outer: int, inner: int) -> int:
 
 
 @subroutine
-def _distance(distances: Bytes, start: int, half: int, entry: int) -> int:
+def distance_at(distances: Bytes, start: int, half: int, entry: int) -> int:
     """`half` is 1 for a packed table, and else 0."""
     byte = wide(distances[np.uint64(start + (entry >> half))])
     return byte >> 4 * (entry & half) & 255 >> 4 * half
@@ -126,7 +126,7 @@ def estimate(tables: CosetTables, states: Frontier, start: int, end: int) -> Non
                 entry += states.values[tables.term[table, i], state] * tables.stride[table, i]
             if table == 0 and len(tables.fold.rows):
                 entry = _unfolded(tables.fold, entry, states.values[tables.term[0, 2], state])
-            distance = _distance(tables.distances, tables.table_start[table], half, entry)
+            distance = distance_at(tables.distances, tables.table_start[table], half, entry)
             worst = max(worst, HOPELESS if distance == UNREACHED >> 4 * half else distance)
         states.least[state] = min(HOPELESS, states.total[state] + worst)
 
@@ -195,7 +195,7 @@ class CosetPaths(NamedTuple):
                 prefetch(tables.distances, entries[i] >> half)
             listed, count = count, 0
             for i in range(listed):
-                distance = _distance(tables.distances, start, half, entries[i])
+                distance = distance_at(tables.distances, start, half, entries[i])
                 options[count] = options[i]
                 count += distance + cost[np.uint32(options[i])] <= left
         for i in range(count):  # the rows that the children will read

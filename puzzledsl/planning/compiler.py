@@ -28,7 +28,7 @@ from puzzledsl.methods.optimal.deepening import is_stronger
 from puzzledsl.methods.optimal.nearby import Nearby, build_nearby
 from puzzledsl.methods.stages import declared
 from puzzledsl.methods.stages.method import StageMethod
-from puzzledsl.methods.stages.route import find_route
+from puzzledsl.methods.stages.route import find_routes
 from puzzledsl.methods.stages.tabulate import TooHard
 from puzzledsl.model.parts import Method
 from puzzledsl.planning import kernels, plan
@@ -140,7 +140,10 @@ class Compiler:
         kernels.prepare(name)
         if name == "stages":
             share = tuning.LAST_SHARE if is_last else tuning.RIVAL_SHARE
-            return _stages(space, self._symmetries, self._budget.share(share))
+            most = tuning.RIVAL_CHAINS if space.states > tuning.CYCLED_STATES else 1
+            return self._trials.best(
+                _stages(space, self._symmetries, self._budget.share(share), most)
+            )
         if name == "macro":
             return self._table(tuning.THOROUGH_STATES // 4)
         budget = self._budget.share(1 if is_last else tuning.RIVAL_SHARE)  # cycles need no backup
@@ -335,14 +338,22 @@ class Compiler:
         return self._budget.share(share, math.inf if self._is_timed else tuning.ORDER_SECONDS)
 
 
-def _stages(space: Space, symmetries: Symmetries, budget: Budget) -> StageMethod:
+def _stages(space: Space, symmetries: Symmetries, budget: Budget, most: int) -> list[StageMethod]:
+    """The first chain that can be built, and as many rivals as there is work for."""
     failure = "no chain of stages was found that fits in the memory and time"
+    found, half = list[StageMethod](), budget.share(0.5)
     try:
-        return StageMethod((find_route(space, symmetries, budget),))
+        for route in find_routes(space, symmetries, budget):
+            found.append(StageMethod((route,)))
+            if len(found) == most or half.left() <= 0:
+                break
     except TooHard:
-        raise OutOfBudget(f"{failure}: some step is too large for its tables") from None
+        failure += ": some step is too large for its tables"
     except OutOfBudget as error:
-        raise OutOfBudget(f"{failure}: {error}") from None
+        failure += f": {error}"
+    if not found:
+        raise OutOfBudget(failure)
+    return found
 
 
 def _skeleton_methods(space: Space, budget: Budget) -> tuple[MacroMethod | StageMethod, ...]:
@@ -351,7 +362,7 @@ def _skeleton_methods(space: Space, budget: Budget) -> tuple[MacroMethod | Stage
     stages = []
     with suppress(OutOfBudget):
         if space.states < tuning.STAGED_STATES:
-            stages.append(_stages(space, symmetries, budget.share(tuning.STEP_SHARE)))
+            stages += _stages(space, symmetries, budget.share(tuning.STEP_SHARE), 1)
     table = learn.learn(
         space, korf_order(space), budget.share(*tuning.SKELETON_TABLE), tuning.QUICK_STATES
     )

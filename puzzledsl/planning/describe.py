@@ -21,6 +21,7 @@ def details(method: AnyMethod, space: Space, locator: Locator) -> tuple[str, ...
         return tuple(
             f"{stage.aim.name}: index {write_count(stage.index)}, "
             + ("" if stage.depth is None else f"depth {stage.depth}, ")
+            + "led by a beam, " * bool(stage.handover)
             + f"tables of {write_size(stage.tables.distances.nbytes)}"
             for route in method.routes
             for stage in route.stages

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from puzzledsl.groups import chain, colours, coordinates
 from puzzledsl.groups.neighbourhood import Placements
-from puzzledsl.heuristics import additive, coset, training
+from puzzledsl.heuristics import additive, coset, coset_score, training
 from puzzledsl.heuristics.additive_search import AdditivePaths
 from puzzledsl.heuristics.hashed import HashedPaths
 from puzzledsl.heuristics.misplaced import Misplaced
@@ -42,6 +42,8 @@ _NEEDS: dict[str, list[jit.Family]] = {
 }
 _OTHERS: list[jit.Family] = [
     evolve,
+    coset_score,
+    (beam, coset_score.CosetLayers),
     batch,
     program,
     neighbourhood,

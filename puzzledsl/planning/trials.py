@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import math
 import statistics
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
+
+import numpy as np
 
 from puzzledsl import tuning
 from puzzledsl.groups.space import Space
@@ -14,6 +17,7 @@ from puzzledsl.methods.base import UNBEATEN, Task
 from puzzledsl.methods.beam import BeamMethod
 from puzzledsl.methods.engine import AnyMethod
 from puzzledsl.methods.optimal.nearby import Nearby
+from puzzledsl.methods.stages.method import StageMethod
 from puzzledsl.runtime.budget import Budget
 
 
@@ -43,6 +47,22 @@ class Trials:
         self._results[id(method)] = self.of(tried)._replace(method=method)
         return method
 
+    def best(self, rivals: Sequence[StageMethod]) -> StageMethod:
+        """They solve the same states, until only one is left that may be the shortest."""
+        lengths = {number: list[float]() for number in range(len(rivals))}
+        budget = replace(self._budget.untimed(), threads=1)
+        for position in self._space.samples(tuning.MOST_TRIAL_STATES, budget.seed + 1):
+            if len(lengths) == 1 or self._budget.spent():
+                break
+            self._budget.report("trying rival chains on random states")
+            task = Task(self._space, position, budget)
+            for number, row in lengths.items():
+                share = budget.share(1, tuning.LED_TRIAL_SECONDS[0])
+                found = rivals[number].attempt(task, share, UNBEATEN)
+                row.append(len(found.word) if found else math.nan)
+            lengths = contenders(lengths)
+        return rivals[next(iter(lengths))]
+
     def _run(self, method: AnyMethod) -> Result:
         self._budget.report("trying the solver on random states")
         budget, lengths = replace(self._budget.untimed(), threads=1), []
@@ -54,6 +74,8 @@ class Trials:
             tries = [min(seconds, most) for seconds in tuning.BEAM_TRIAL_SECONDS]
         if not isinstance(method, BeamMethod):
             del tries[1:]
+        if isinstance(method, StageMethod) and method.has_beams and not self._budget.cap:
+            tries = list(tuning.LED_TRIAL_SECONDS)
         for position in self._space.samples(states, budget.seed):
             bound = self.estimate.bound(position.colours) if self.estimate else 0
             task = Task(self._space, position, budget, False, self.nearby, bound)
@@ -63,3 +85,19 @@ class Trials:
                 del tries[0]
             lengths.append(len(found.word))
         return Result(method, statistics.fmean(lengths), tries[0], statistics.median(lengths))
+
+
+def contenders(lengths: dict[int, list[float]]) -> dict[int, list[float]]:
+    """The rivals that are not clearly longer than another, the shortest first.
+
+    A state that was not solved is NaN, and counts as twice the longest answer.
+    """
+    rows = np.array(list(lengths.values()))
+    rows = np.nan_to_num(rows, nan=2 * np.nanmax(rows, initial=1))
+    order, count = np.argsort(rows.mean(axis=1), kind="stable"), rows.shape[1]
+    if count >= tuning.TRIAL_STATES:
+        excess = rows[order] - rows[order[0]]
+        errors = np.maximum(excess.std(axis=1, ddof=1), 1) / math.sqrt(count)
+        order = order[excess.mean(axis=1) <= tuning.TRIAL_ERRORS * errors]
+    numbers = list(lengths)
+    return {numbers[row]: lengths[numbers[row]] for row in order}

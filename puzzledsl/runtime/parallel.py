@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import contextvars
 import threading
-from collections.abc import Callable, Iterable, Iterator
-from typing import TypeVar
+from collections.abc import Callable, Generator, Iterable, Iterator
+from typing import TypeVar, cast
 
 Item = TypeVar("Item")
 
@@ -42,6 +42,15 @@ def run_together(workers: Iterable[Iterator[object]]) -> None:
         stop.set()
     if errors:
         raise errors[0]
+
+
+def finished(worker: Generator[None, None, Item]) -> Item:
+    """What a generator returns, when it is run on this thread."""
+    try:
+        while True:
+            next(worker)
+    except StopIteration as stop:
+        return cast(Item, stop.value)
 
 
 def for_each(items: Iterable[Item], work: Callable[[Item], object], threads: int) -> None:

@@ -162,6 +162,13 @@ class Beam:
             options.append(option)
         return options[::-1]
 
+    def paths(self, nodes: Longs, depth: int) -> Ints:
+        """The same for many nodes of one layer, a row for each."""
+        options = np.empty((len(nodes), depth), np.int32)
+        for step in reversed(range(depth)):
+            nodes, options[:, step] = self._trail.nodes[nodes].T
+        return options
+
 
 @kernel
 def _advance(

@@ -12,7 +12,7 @@ from puzzledsl.groups.building import build_space
 from puzzledsl.groups.subgroup import Subgroup
 from puzzledsl.groups.symmetry import find_symmetries
 from puzzledsl.methods.stages.build import Builder
-from puzzledsl.methods.stages.search import first_frontier
+from puzzledsl.methods.stages.frontier import first_frontier
 from puzzledsl.methods.stages.stage import Aim
 from puzzledsl.resources import bundled
 from puzzledsl.runtime.budget import Budget

@@ -15,7 +15,7 @@ from puzzledsl import tuning
 from puzzledsl.errors import OutOfBudget
 from puzzledsl.groups.alphabet import Word
 from puzzledsl.groups.coordinates import enumerate_values
-from puzzledsl.groups.features import Atom, Features
+from puzzledsl.groups.features import Atom, Features, Sizes
 from puzzledsl.groups.neighbourhood import Neighbourhood
 from puzzledsl.groups.space import Space
 from puzzledsl.groups.subgroup import Subgroup
@@ -76,7 +76,7 @@ def _index_atoms(space: Space, budget: Budget) -> list[Atom]:
     """Coordinates that together tell all states apart, smallest first; none if there are none."""
     whole, trivial = (Subgroup(space, space.chain.generators[:n], budget) for n in (None, 0))
     atoms: list[Atom] = []
-    for unit in Features(whole, trivial, 50_000, 400_000).units():
+    for unit in Features(whole, trivial, Sizes(50_000, 400_000, 400_000)).units():
         covers = [cover.atoms for cover in unit.covers if cover.is_complete]
         if not covers:
             return []

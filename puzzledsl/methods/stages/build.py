@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+import statistics
 from contextlib import suppress
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -14,14 +16,25 @@ from puzzledsl.groups.automaton import alphabet_automaton
 from puzzledsl.groups.chain import build_chain
 from puzzledsl.groups.space import Space
 from puzzledsl.groups.subgroup import Subgroup
-from puzzledsl.heuristics.coset import NO_FOLD, TERMS, CosetTables
-from puzzledsl.methods.stages.search import StageSearch, first_frontier
+from puzzledsl.heuristics.coset import HOPELESS, NO_FOLD, TERMS, CosetTables
+from puzzledsl.methods.stages.approach import Effort, approach
+from puzzledsl.methods.stages.frontier import first_frontier
+from puzzledsl.methods.stages.search import StageSearch
 from puzzledsl.methods.stages.stage import Aim, CompiledStage
 from puzzledsl.methods.stages.tabulate import Tabulator, TooHard
 from puzzledsl.runtime import arrays
-from puzzledsl.runtime.arrays import Letters, Longs, Points
+from puzzledsl.runtime.arrays import Flags, Letters, Longs, Points
 from puzzledsl.runtime.budget import Budget, write_count
+from puzzledsl.runtime.parallel import finished
 from puzzledsl.search.dense import UNREACHED
+
+
+class Stalled(TooHard):
+    """A beam does not reach the stage's end, and would not reach a farther one."""
+
+
+def table_bytes(stages: list[CompiledStage]) -> int:
+    return sum(stage.tables.distances.nbytes + stage.tables.moves.nbytes for stage in stages)
 
 
 class Builder:
@@ -35,21 +48,39 @@ class Builder:
         ]
         self.has_macros = False
         self.is_thorough = False  # fill every table to the end, so that depths are known
+        self._is_first = True  # no stage comes before those that it builds
+        self._marks = arrays.colour_keys(np.arange(space.size))
         self._rng = np.random.default_rng(budget.seed)
         if space.conditional:
             self._add_shape_stage()
 
-    def add(self, inner: Subgroup, aim: Aim, slowest: float = tuning.END_SECONDS) -> None:
+    def within(self, members: Flags, held: int, is_first: bool) -> Builder:
+        """Another, which starts in the subgroup of these letters, with less memory by `held`."""
+        other = copy(self)
+        other.stages, other.words = [], [[x] for x in np.flatnonzero(members).tolist()]
+        other._is_first = is_first
+        other._budget = replace(self._budget, memory=self._budget.memory - held)
+        if not is_first:
+            other.current = Subgroup(self.space, self.space.alphabet.perms[members], self._budget)
+        return other
+
+    def add(
+        self, inner: Subgroup, aim: Aim, slowest: float = tuning.END_SECONDS, *, beams: bool = False
+    ) -> None:
         """Append the stage from the current subgroup into `inner`, or raise TooHard."""
         index = self._index(inner)
         if index > 1:
-            number = len(self.stages) + 1
-            self._budget.report(f"building stage {number}: {write_count(index)} cosets")
+            self._budget.report(f"building a stage: {write_count(index)} cosets")
             stage, modest = None, max(tuning.LAST_TABLE_ENTRIES, index / tuning.LAST_HARDNESS)
-            if self.stages and inner.states == 1 and modest < min(index, self.table_limit):
+            is_last = inner.states == 1 and (self.stages or not self._is_first)
+            if is_last and modest < min(index, self.table_limit):
                 with suppress(TooHard):
                     stage = self._stage(inner, aim, modest, tuning.LAST_END_SECONDS)
-            self.stages.append(stage or self._stage(inner, aim, self.table_limit, slowest))
+            may_score = beams and not self.has_macros
+            if not stage and (index <= self.table_size * tuning.PLANNED_HARDNESS or not may_score):
+                with suppress(*[TooHard] * may_score):
+                    stage = self._stage(inner, aim, self.table_limit, slowest)
+            self.stages.append(stage or self._scored_stage(inner, aim))
         self._enter(inner, self.stages[-1] if index > 1 else None)
 
     @property
@@ -57,14 +88,43 @@ class Builder:
         """Filling a table takes time for every generator."""
         return self.table_size * min(1.0, 25 / min(len(self.words), tuning.STAGE_MACROS))
 
+    def _tabulator(self, inner: Subgroup, words: list[Word], limit: float) -> Tabulator:
+        budget = replace(self._budget, memory=self._budget.memory - table_bytes(self.stages))
+        return Tabulator(self.current, inner, words, limit, budget)
+
     def _stage(self, inner: Subgroup, aim: Aim, limit: float, slowest: float) -> CompiledStage:
-        held = sum(each.tables.distances.nbytes + each.tables.moves.nbytes for each in self.stages)
-        budget = replace(self._budget, memory=self._budget.memory - held)
         words, index = self._chosen_words(inner), self._index(inner)
-        tabulator = Tabulator(self.current, inner, words, limit, budget)
+        tabulator = self._tabulator(inner, words, limit)
         coordinates, tables, depth = tabulator.build(self._symmetries, self.is_thorough)
         stage = CompiledStage(aim, index, depth, *_joined(words), coordinates, tables)
         return self._tried(stage, inner, slowest)
+
+    def _scored_stage(self, inner: Subgroup, aim: Aim) -> CompiledStage:
+        """Try its beam from random states, to see that it ends, and after how many moves."""
+        words, index = self._chosen_words(inner), self._index(inner)
+        coordinates, tables = self._tabulator(inner, words, self.table_limit).build_score()
+        stage = CompiledStage(aim, index, None, *_joined(words), coordinates, tables)
+        shown = float(np.median(first_frontier(stage, self._random_elements(50)).least))
+        stage = replace(
+            stage, membership=inner.membership, handover=max(1, round(tuning.HANDOVER * shown))
+        )
+        stage = replace(stage, usual_length=tuning.FIRST_GUESS * max(2, shown))
+        budget, lengths, stalls = self._budget.untimed(), list[int](), 0
+        while len(lengths) < tuning.SCORED_TRIALS:
+            starts = first_frontier(stage, self._random_elements(tuning.SCORED_STARTS))
+            found = finished(approach(stage, starts, Effort(tuning.SCORED_WIDTH), HOPELESS, budget))
+            search = found and StageSearch((stage,), found, 20_000, self._marks)
+            allowed = budget.share(1, tuning.HANDOVER_SECONDS)
+            while search and not (search.good or search.is_full or allowed.spent()):
+                search.advance(5000, allowed)
+            if search and search.good:
+                lengths.append(search.bound)
+            elif (stalls := stalls + 1) > tuning.SCORED_STALLS:
+                raise Stalled
+        return replace(stage, usual_length=statistics.fmean(lengths))
+
+    def _random_elements(self, count: int) -> Points:
+        return np.array([self.current.chain.random(self._rng) for _ in range(count)])
 
     def _index(self, inner: Subgroup) -> int:
         return -(-self.current.states // inner.states)  # with like pieces it need not be whole
@@ -89,8 +149,7 @@ class Builder:
         trials, found, good = 8, 0, 0
         allowed = self._budget.untimed().share(1, trials * slowest)
         for _ in range(trials):
-            starts = np.array([self.current.chain.random(self._rng) for _ in range(4)])
-            search = self._search(tested, starts, 20_000)
+            search = self._search(tested, self._random_elements(4), 20_000)
             while not search.good:
                 if allowed.spent() or search.is_full:
                     raise TooHard
@@ -101,8 +160,7 @@ class Builder:
         return tested if good < found or is_unsure else stage
 
     def _search(self, stage: CompiledStage, elements: Points, room: int) -> StageSearch:
-        marks = arrays.colour_keys(np.arange(self.space.size))
-        return StageSearch((stage,), first_frontier(stage, elements), room, marks)
+        return StageSearch((stage,), first_frontier(stage, elements), room, self._marks)
 
     def _enter(self, inner: Subgroup, stage: CompiledStage | None) -> None:
         """Find generators for `inner`: the ends of its stage, searched from the goal, lie in it."""
@@ -117,6 +175,8 @@ class Builder:
         if stage is None:  # it reaches the same states, so the old generators will do
             self.current = outer
             return
+        if stage.handover:  # its tables are too weak to list macros
+            raise TooHard
         self.has_macros = True
         search = self._search(stage, arrays.identity(self.space.size)[None], tuning.MACRO_POOL)
         until = self._budget.share(*tuning.MACRO_SEARCH)

@@ -15,7 +15,7 @@ from puzzledsl.groups.subgroup import Subgroup
 from puzzledsl.groups.symmetry import Symmetries, no_symmetries
 from puzzledsl.methods.stages.build import Builder
 from puzzledsl.methods.stages.method import Route, StageMethod
-from puzzledsl.methods.stages.route import distinct_views, place_pieces, table_size
+from puzzledsl.methods.stages.route import distinct_views, numbered, place_pieces, table_size
 from puzzledsl.methods.stages.stage import Aim
 from puzzledsl.methods.stages.tabulate import TooHard
 from puzzledsl.model.parts import Goal, Method, Stage
@@ -55,7 +55,7 @@ def compile_method(
         views = distinct_views(
             space, builder.stages, symmetries if turned else no_symmetries(space)
         )
-        routes.append(Route(tuple(builder.stages), views, free, tuning.DECLARED_GRACE))
+        routes.append(Route(numbered(builder.stages), views, free, tuning.DECLARED_GRACE))
     return StageMethod(tuple(routes))
 
 
@@ -92,13 +92,17 @@ def _add(builder: Builder, puzzle: Puzzle, stage: Stage, goal: Goal | None, budg
         return
     inner = Subgroup(space, stage_generators(space, puzzle, stage, builder.current), budget)
     letters = np.flatnonzero(inner.chain.contains(space.alphabet.perms))
-    builder.add(inner, Aim(stage.name, tuple(letters.tolist())), tuning.DECLARED_END_SECONDS)
+    builder.add(
+        inner, Aim(stage.name, tuple(letters.tolist())), tuning.DECLARED_END_SECONDS, beams=True
+    )
 
 
 def _finish(builder: Builder, budget: Budget) -> None:
     try:
         builder.add(
-            Subgroup(builder.space, builder.space.chain.generators[:0], budget), Aim("goal")
+            Subgroup(builder.space, builder.space.chain.generators[:0], budget),
+            Aim("goal"),
+            beams=True,
         )
     except TooHard:
         place_pieces(builder, builder.space.goal + 1, "goal")

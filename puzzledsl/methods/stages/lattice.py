@@ -1,28 +1,36 @@
 """Find a good chain of move subgroups.
 
-Subgroups are sampled by descents that replace moves by a power of them, or drop them, so that
-the subgroup stays large; often all the moves that some symmetries exchange go together. The chain
-is then a cheapest path through those sampled, where a step costs the moves that its index should
-take at the subgroup's branching factor.
+Subgroups are sampled by replacing moves by a power of them, or dropping them, together with the
+moves that some symmetries exchange: first in every way for the largest symmetries, then at random.
+The chain is a cheapest path through those sampled, where a step costs the moves that its index
+should take at the subgroup's branching factor, and more if few of the moves leave the smaller one.
 """
 
 from __future__ import annotations
 
+import heapq
 import math
 import random
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from puzzledsl import tuning
 from puzzledsl.groups.alphabet import Alphabet, perm_order
 from puzzledsl.groups.chain import orbit_labels
 from puzzledsl.groups.space import Space
 from puzzledsl.groups.subgroup import Subgroup
+from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Flags, Keys, Letters, Longs
 from puzzledsl.runtime.budget import Budget
 
 Choice = tuple[int, ...]  # generating letters
+Moves = NDArray[np.float64]
+_MACROS = -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +39,18 @@ class Node:
 
     members: Flags  # by letter
     states: int
+    branching: float
+
+
+class Step(NamedTuple):
+    """From one subgroup's letters to another's, or else by macros to the goal."""
+
+    outer: Flags
+    inner: Flags | None
+
+    @property
+    def key(self) -> tuple[bytes, bytes]:
+        return self.outer.tobytes(), b"" if self.inner is None else self.inner.tobytes()
 
 
 class Lattice:
@@ -38,10 +58,10 @@ class Lattice:
         self._space, self._symmetries = space, symmetries
         self._budget_of_all = budget
         self._budget = budget.share(*tuning.LATTICE)  # for sampling
-        self._by_choice: dict[bytes, Node] = {}
-        self._by_members: dict[bytes, Node] = {}
-        self._banned: set[tuple[Node, Node]] = set()
+        self._by_choice: dict[int, Node] = {}
+        self._by_members: dict[int, Node] = {}
         alphabet = space.alphabet
+        self._letter_keys = arrays.place_keys(len(alphabet.perms))[symmetries.T]
         self._powers = [_prime_powers(alphabet, letter) for letter in range(len(alphabet.perms))]
         self._cyclic = np.eye(len(alphabet.perms), dtype=np.bool_)  # [letter]: its powers
         for letter, row in enumerate(self._cyclic):
@@ -51,6 +71,10 @@ class Lattice:
         leaders = tuple(np.unique(alphabet.family).tolist())
         self._node(())
         rng, stale = random.Random(budget.seed), 0
+        sweeping = self._budget.share(tuning.SWEEP_SHARE)
+        ties = {tuple(self._tied(rng)) for _ in range(tuning.TIE_DRAWS)}
+        for together in sorted(ties, key=lambda labels: (len({*labels}), labels)):
+            self._sweep(leaders, together, sweeping)
         while stale < 25 and len(self._by_members) < tuning.LATTICE_SIZE:
             known = len(self._by_members)
             self._descend(leaders, rng)
@@ -61,56 +85,79 @@ class Lattice:
         images = [np.unique(node.members[symmetries], axis=0) for node in self._nodes]
         self._images = np.concatenate(images)
         self._bits = np.ascontiguousarray(_packed(self._images).T)
-        self._inner: dict[bytes, Longs] = {}
+        self._inner: dict[tuple[bytes, float], Longs] = {}
         self._owner = np.repeat(np.arange(len(images)), [len(image) for image in images])
+        # [outer node][inner node, or _MACROS]: moves that are added to a step's estimate
+        self._extras = defaultdict[int, Moves](lambda: np.zeros(len(self._nodes) + 1))
         self._sizes = np.array([math.log(node.states) for node in self._nodes])
-        self._pace = [1 / math.log(branching(alphabet, node.members)) for node in self._nodes]
+        self._pace = [1 / math.log(node.branching) for node in self._nodes]
 
-    def ban(self, outer: Flags, inner: Flags) -> None:
+    def ban(self, step: Step, *, also_larger: bool = False) -> None:
         """Rule out a step that proved too hard, and any from there to a group of the same size."""
-        start, states = (
-            self._by_members[self._key(outer)],
-            self._by_members[self._key(inner)].states,
-        )
-        self._banned |= {(start, node) for node in self._nodes if node.states == states}
+        start = self._number(step.outer)
+        if step.inner is None:
+            self._extras[start][_MACROS] = math.inf
+            return
+        size = self._sizes[self._number(step.inner)]
+        banned = self._sizes <= size if also_larger else self._sizes == size
+        self._extras[start][:_MACROS][banned] = math.inf
 
-    def next_step(self, start: Flags, table_size: float, hardest: float) -> Flags | None:
-        """The letters of the cheapest chain's next subgroup; None if it is better to use macros."""
-        costs, last = np.zeros(len(self._nodes)), self._by_members[self._key(start)]
+    def reprice(self, step: Step, moves: float) -> None:
+        """Count the step as so many moves dearer than it seems, or cheaper."""
+        end = _MACROS if step.inner is None else self._number(step.inner)
+        self._extras[self._number(step.outer)][end] = moves
+
+    def cheapest_chain(self, table_size: float, largest: float) -> tuple[list[Step], float]:
+        """Its steps, none with an index over `largest`, and the moves that it should take.
+
+        They are infinite if every chain is banned.
+        """
+        costs, following = np.zeros(len(self._nodes)), dict[int, int]()
         for number, node in enumerate(self._nodes):
             if node.states == 1:
                 continue
             self._budget_of_all.check("looking for a chain of subgroups")
             self._budget_of_all.spend(5000, tuning.NUMPY_PACE)
-            rows = self._within(
-                start if node is last else node.members, number, table_size * hardest
-            )
+            rows = self._within(node.members, number, largest)
             owners = self._owner[rows]
-            gaps = self._sizes[number] - self._sizes[owners]
-            excess = np.maximum(gaps - math.log(table_size), 0) / math.log(10)
-            totals = (
-                costs[owners]
-                + gaps * self._pace[number]
-                + tuning.STAGE_PENALTY
-                + tuning.HARDNESS_PENALTY * excess
-            )
-            costs[number] = (
-                tuning.MACRO_WASTE * self._sizes[number] * self._pace[number]
-                + 3 * tuning.STAGE_PENALTY
-            )
-            ranked = (i for i in np.argsort(totals, kind="stable") if totals[i] < costs[number])
-            step = next(
-                (i for i in ranked if (node, self._nodes[owners[i]]) not in self._banned), None
-            )
-            if step is not None:
-                costs[number] = totals[step]
-            if node is last:
-                return None if step is None else np.asarray(self._images[rows[step]])
-        return None
+            totals = costs[owners] + self._step_costs(number, rows, table_size, largest)
+            by_macros = max(0, self._sizes[number] - math.log(table_size))  # after a first stage
+            costs[number] = self._sizes[number] * self._pace[number] + tuning.MACRO_PENALTY
+            costs[number] += tuning.MACRO_WASTE * by_macros
+            if number in self._extras:
+                totals += self._extras[number][owners]
+                costs[number] += self._extras[number][_MACROS]
+            if totals.min(initial=math.inf) < costs[number]:
+                costs[number], following[number] = totals.min(), int(owners[totals.argmin()])
+        members = np.ones(len(self._space.alphabet.perms), np.bool_)
+        number, steps = self._number(members), []
+        total = float(costs[number])
+        while number in following:
+            rows = self._within(members, number, largest)
+            number = following[number]
+            inner = self._images[rows[self._owner[rows] == number][0]]
+            steps.append(Step(members, inner))
+            members = inner
+        return steps + [Step(members, None)] * (self._nodes[number].states > 1), total
+
+    def _step_costs(self, number: int, rows: Longs, table_size: float, largest: float) -> Moves:
+        """From a node to some images within it."""
+        node, gaps = self._nodes[number], self._sizes[number] - self._sizes[self._owner[rows]]
+        weights = node.members * node.branching ** -self._space.alphabet.cost.astype(float)
+        leaving = np.maximum(1 - self._images[rows] @ weights / weights.sum(), 1e-9)
+        felt = gaps - tuning.BOTTLENECK * np.log(leaving)
+        excess = np.maximum(gaps - math.log(table_size), 0) / math.log(10)
+        beyond = np.maximum(excess - math.log10(tuning.PLANNED_HARDNESS), 0)
+        costs = felt * self._pace[number] + tuning.STAGE_PENALTY
+        costs += tuning.HARDNESS_PENALTY * excess + tuning.SCORED_WASTE * beyond
+        return np.where((beyond > 0) & (felt > math.log(largest)), math.inf, costs)
+
+    def _number(self, members: Flags) -> int:
+        return self._nodes.index(self._by_members[self._key(members)])
 
     def _within(self, members: Flags, number: int, index: float) -> Longs:
         """An image inside these letters for each smaller node, down to this index."""
-        if (key := members.tobytes()) not in self._inner:
+        if (key := (members.tobytes(), index)) not in self._inner:
             sizes = self._sizes[number] - np.array([math.log(index), 1e-9])
             start, end = np.searchsorted(self._owner, np.searchsorted(self._sizes, sizes))
             outside = self._bits[:, start:end] & ~_packed(members[None]).T
@@ -118,40 +165,66 @@ class Lattice:
             self._inner[key] = rows[np.unique(self._owner[rows], return_index=True)[1]]
         return self._inner[key]
 
-    def _descend(self, choice: Choice, rng: random.Random) -> None:
-        family, noise = self._space.alphabet.family, rng.choice((0.01, 3, 10, 100))
+    def _tied(self, rng: random.Random) -> list[int]:
+        """A label for each letter, shared by those that a few random symmetries exchange."""
+        family = self._space.alphabet.family
         ties = self._symmetries[
             [rng.randrange(len(self._symmetries)) for _ in range(rng.randrange(4))]
         ]
         joined = np.vstack([family[ties], family]).astype(np.uint16)
-        together = orbit_labels(joined).tolist()
+        labels: list[int] = orbit_labels(joined).tolist()
+        return labels
+
+    def _sweep(self, start: Choice, together: Sequence[int], budget: Budget) -> None:
+        """Weaken the tied letters in every way, unless a smaller subgroup has far more moves."""
+        queue, seen = [(0.0, start)], {start}
+        while queue and not budget.spent():
+            _, choice = heapq.heappop(queue)
+            node = self._node(choice)
+            rivals = (n.branching for n in self._by_members.values() if n.states <= node.states)
+            if max(rivals) > tuning.OUTBRANCHED * node.branching:
+                continue
+            for letter, way in self._ways(choice, together):
+                if (weaker := self._weakened(choice, together, letter, way)) not in seen:
+                    seen.add(weaker)
+                    heapq.heappush(queue, (-self._node(weaker).branching, weaker))
+
+    def _descend(self, choice: Choice, rng: random.Random) -> None:
+        noise, together = rng.choice((0.01, 3, 10, 100)), self._tied(rng)
         while self._node(choice).states > 1 and not self._budget.spent():
-            leaders = {together[letter]: letter for letter in choice}.values()
-            ways = [(letter, way) for letter in leaders for way in range(len(self._powers[letter]))]
+            ways = self._ways(choice, together)
             options = [
-                self._weakened(choice, {x for x in choice if together[x] == together[letter]}, way)
+                self._weakened(choice, together, letter, way)
                 for letter, way in rng.sample(ways, min(len(ways), 8))
             ]
             choice = max(
                 options, key=lambda c: math.log(self._node(c).states) + noise * rng.random()
             )
 
-    def _weakened(self, choice: Choice, letters: set[int], way: int) -> Choice:
-        powers = (self._powers[letter][way % len(self._powers[letter])] for letter in letters)
+    def _ways(self, choice: Choice, together: Sequence[int]) -> list[tuple[int, int]]:
+        leaders = {together[letter]: letter for letter in choice}.values()
+        return [(letter, way) for letter in leaders for way in range(len(self._powers[letter]))]
+
+    def _weakened(self, choice: Choice, together: Sequence[int], letter: int, way: int) -> Choice:
+        letters = {x for x in choice if together[x] == together[letter]}
+        powers = (self._powers[x][way % len(self._powers[x])] for x in letters)
         return tuple(sorted(({*choice} - letters).union(*powers)))
 
-    def _key(self, members: Flags) -> bytes:
-        return max(bytes(row) for row in np.packbits(members[self._symmetries], axis=1))
+    def _key(self, members: Flags) -> int:
+        """A hash that the letters share with their images."""
+        return int(self._letter_keys[members].sum(axis=0).max())
 
     def _node(self, choice: Choice) -> Node:
         key = self._key(self._cyclic[list(choice)].sum(axis=0) > 0)
-        self._budget.spend(3000 + self._symmetries.size, tuning.NUMPY_PACE)
+        self._budget.spend(3000 + self._symmetries.size / 4, tuning.NUMPY_PACE)
         if key not in self._by_choice:
             perms = self._space.alphabet.perms
             group = Subgroup(self._space, perms[list(choice)], self._budget, quiet=24)
             members = group.chain.contains(perms)
             if (whole := self._key(members)) not in self._by_members:
-                self._by_members[whole] = Node(members, group.states)
+                self._by_members[whole] = Node(
+                    members, group.states, branching(self._space.alphabet, members)
+                )
             self._by_choice[key] = self._by_members[whole]
         return self._by_choice[key]
 

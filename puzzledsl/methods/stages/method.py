@@ -10,9 +10,11 @@ import numpy as np
 from puzzledsl import tuning
 from puzzledsl.groups.space import Space
 from puzzledsl.groups.symmetry import Symmetries, View
-from puzzledsl.heuristics.coset import HOPELESS
+from puzzledsl.heuristics.coset import HOPELESS, Frontier
 from puzzledsl.methods.base import Found, Part, Task
-from puzzledsl.methods.stages.search import StageSearch, first_frontier
+from puzzledsl.methods.stages.approach import Approach, Effort, approach, state_steps, widest
+from puzzledsl.methods.stages.frontier import first_frontier
+from puzzledsl.methods.stages.search import StageSearch
 from puzzledsl.methods.stages.stage import CompiledStage
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.budget import Budget
@@ -30,6 +32,10 @@ class Route:
 @dataclass(frozen=True)
 class StageMethod:
     routes: tuple[Route, ...]  # alternatives
+
+    @property
+    def has_beams(self) -> bool:
+        return any(stage.handover for route in self.routes for stage in route.stages)
 
     def attempt(self, task: Task, budget: Budget, to_beat: int) -> Found | None:
         best: Found | None = None
@@ -52,6 +58,7 @@ class _Passes:
         self._task, self._route, self._to_beat = task, route, to_beat
         self._best: Found | None = None
         self._last_weight = 1.0  # the last stage's share of the time, beside another stage's
+        self._paces: dict[int, float] = {}  # of each stage's beam, as last measured
         self._marks = arrays.colour_keys(task.space.goal)
 
     def run(self, budget: Budget) -> Found | None:
@@ -77,17 +84,20 @@ class _Passes:
         )
         patient = budget.extended(tuning.STEPS_GRACE if self._task.literal else grace)
         plan = budget.share(tuning.FIRST_PASS_SHARE)
+        is_led = any(stage.handover for stage in self._route.stages)
         while True:
             started = budget.now()
             if (yield from self._pass(views, rng, plan, budget if self._best else patient)):
                 return
+            is_lost = is_led and not self._best  # a beam stalled, so other ends are to be tried
             overrun, taken = max(0.0, -plan.left()), budget.now() - started
-            if budget.left() < max(overrun, taken / 4):
+            if (patient if is_lost else budget).left() < max(overrun, taken / 4):
                 return
-            if budget.left() < 2 * taken or plan.left() > 0:
+            if budget.left() < 2 * taken or plan.left() > 0 or is_lost:
                 rng = rng or np.random.default_rng([budget.seed, seed])  # or it would repeat itself
             plan = budget.share(
-                tuning.LATER_PASS_SHARE, max(budget.left() - overrun, budget.left() / 2)
+                tuning.FIRST_PASS_SHARE if is_lost else tuning.LATER_PASS_SHARE,
+                max(budget.left() - overrun, budget.left() / 2),
             )
 
     def _pass(
@@ -104,17 +114,26 @@ class _Passes:
         searches, is_exhaustive = list[StageSearch](), True
         for number in range(len(stages)):
             later = len(stages) - number - 1
-            seconds = max(plan.left(), 0) / (later + self._last_weight if later else 1)
+            weights = [tuning.BEAM_WEIGHT if stage.handover else 1.0 for stage in stages[number:]]
+            weights[-1] *= 1 if stages[-1].handover else self._last_weight
+            seconds = max(plan.left(), 0) * weights[0] / sum(weights)
             until, planned = plan.now() + seconds, seconds * tuning.PLANNED_STEPS
             room = int(min(most, 500 + planned / 2)) if later else 1
-            search = StageSearch(stages[number:], starts, room, self._marks)
+            origin: Frontier | Approach | None = starts
+            if is_led := stages[number].handover > 0:
+                is_exhaustive = False
+                origin = yield from self._approach(stages[number], starts, seconds, limit)
+            if origin is None:
+                return False
+            search = StageSearch(stages[number:], origin, room, self._marks)
             searches.append(search)
+            given_up = max(until, plan.now() + tuning.HANDOVER_SECONDS)  # if no end fits
             plan.spend(15_000, tuning.NUMPY_PACE)
             steps = int(min(30_000, 200 + planned / 6))
             while not search.is_full and search.bound < min(self._to_beat, HOPELESS):
                 if search.good and plan.now() >= until:
                     break
-                if limit.spent():
+                if limit.spent() or (is_led and plan.now() > given_up):
                     return False
                 search.advance(steps if search.good else max(steps, 1500), plan)
                 yield
@@ -131,12 +150,35 @@ class _Passes:
         self._finish(views, searches)
         return is_exhaustive
 
+    def _approach(
+        self, stage: CompiledStage, starts: Frontier, seconds: float, limit: Budget
+    ) -> Generator[None, None, Approach | None]:
+        """By the widest beam that should fit in the time, and by other scores if that stalls."""
+        if starts.least.min() >= self._to_beat:
+            return None
+        steps, most = state_steps(stage) * stage.usual_length, widest(stage, limit.memory)
+        share = seconds * tuning.APPROACH_SHARE
+        pace = self._paces.get(id(stage), tuning.COSET_PACE)
+        width = int(min(most, max(tuning.FIRST_WIDTH, share * pace / steps)))
+        is_last_chance = (
+            starts.total.min() + tuning.STAGE_PATIENCE * stage.usual_length > self._to_beat
+        )
+        for power in tuning.SCORE_POWERS:
+            started = limit.now()
+            found = yield from approach(stage, starts, Effort(width, power), self._to_beat, limit)
+            if found:
+                self._paces[id(stage)] = width * steps / max(limit.now() - started, 1e-4)
+            if found or is_last_chance or limit.spent():
+                return found
+            width = min(most, max(width, min(tuning.STALLED_GROWTH * width, tuning.SCORED_WIDTH)))
+        return None
+
     def _finish(self, views: list[View], searches: list[StageSearch]) -> None:
         end, space = next(searches[-1].good_ends()), self._task.space
         parts: list[Part] = []
         for stage, search in zip(self._route.stages[::-1], searches[::-1], strict=True):
             parts.insert(0, (stage.aim.name, search.word(end)))
-            end = int(search.ends.parent[end])
+            end = search.start_of(end)
         parts = [(name, views[end].restore(space, word)) for name, word in parts]
         found = self._task.found(parts[::-1] if views[end].inverted else parts)
         if len(found.word) < self._to_beat:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations
 
@@ -73,6 +74,27 @@ def choose_products(units: Sequence[Unit], limit: float, given: Sequence[Product
         chosen.append(tuple(product))
         used += product
     return [*given, *(tuple(sorted(p, key=lambda a: a.size)) for p in chosen[len(given) :])]
+
+
+def mixed_products(atoms: Sequence[Atom], limit: float) -> list[Product]:
+    """For a score: every atom is in some table, and meets as many others as it can."""
+    uses, meetings = Counter[Atom](), Counter[tuple[Atom, Atom]]()
+    chosen: list[Product] = []
+    for _ in range(len(atoms) + 2 * tuning.SCORE_TABLES):
+        if len(chosen) >= tuning.SCORE_TABLES and len(uses) == len(atoms):
+            break
+        product = [min(atoms, key=lambda atom: (uses[atom], -atom.size))]
+        while len(product) < TERMS:
+            fitting = [a for a in atoms if a not in product and entries(product) * a.size <= limit]
+            if not fitting:
+                break
+            met = {a: sum(meetings[a, other] for other in product) for a in fitting}
+            product.append(min(fitting, key=lambda atom: (met[atom], uses[atom], -atom.size)))
+        uses.update(product)
+        meetings.update((a, b) for a in product for b in product)
+        if not any({*product} <= {*other} for other in chosen):
+            chosen.append(tuple(sorted(product, key=lambda atom: atom.size)))
+    return chosen
 
 
 def foldable_pair(units: Sequence[Unit], limit: float) -> Product | None:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,8 +13,8 @@ from puzzledsl.groups.space import Space
 from puzzledsl.groups.subgroup import Subgroup
 from puzzledsl.groups.symmetry import Symmetries
 from puzzledsl.methods.macro.order import korf_order
-from puzzledsl.methods.stages.build import Builder
-from puzzledsl.methods.stages.lattice import Lattice
+from puzzledsl.methods.stages.build import Builder, Stalled, table_bytes
+from puzzledsl.methods.stages.lattice import Lattice, Step
 from puzzledsl.methods.stages.method import Route
 from puzzledsl.methods.stages.stage import Aim, CompiledStage
 from puzzledsl.methods.stages.tabulate import TooHard
@@ -30,26 +32,77 @@ def table_size(space: Space, budget: Budget) -> float:
     return max(1e4, min(fitting, affordable))
 
 
-def find_route(space: Space, symmetries: Symmetries, budget: Budget) -> Route:
-    """Raises TooHard or OutOfBudget if no chain can be built."""
-    builder = Builder(space, symmetries.points, table_size(space, budget), budget)
-    if not space.conditional:
+def find_routes(space: Space, symmetries: Symmetries, budget: Budget) -> Iterator[Route]:
+    """The chain that should be shortest, then its rivals. Raises OutOfBudget, or TooHard."""
+    root = Builder(space, symmetries.points, table_size(space, budget), budget)
+    chains = [_by_macros(root)] if space.conditional else _Chains(root, symmetries, budget)
+    for stages in chains:
+        yield Route(numbered(stages), distinct_views(space, stages, symmetries))
+
+
+class _Chains:
+    """Builds the cheapest chain, and plans again whenever one of its steps proves too hard."""
+
+    def __init__(self, root: Builder, symmetries: Symmetries, budget: Budget) -> None:
         budget.report("looking for a chain of subgroups")
-        lattice = Lattice(space, symmetries.letters, budget)
-        members = np.ones(len(space.alphabet.perms), np.bool_)
-        while (
-            step := lattice.next_step(members, builder.table_size, tuning.PLANNED_HARDNESS)
-        ) is not None:
-            inner = Subgroup(space, space.alphabet.perms[step], budget)
-            if inner.states == 1:
-                inner = Subgroup(space, inner.generators[:0], budget)
-            try:
-                builder.add(inner, Aim(_name(builder, inner), tuple(np.flatnonzero(step).tolist())))
-                members = step
-            except TooHard:
-                lattice.ban(members, step)
-    place_pieces(builder, space.goal + 1, "")
-    return Route(tuple(builder.stages), distinct_views(space, builder.stages, symmetries))
+        self._root, self._budget = root, budget
+        self._lattice = Lattice(root.space, symmetries.letters, budget)
+        self._built: dict[tuple[bytes, bytes], list[CompiledStage]] = {}
+        self._searched = root.table_size * tuning.PLANNED_HARDNESS  # the largest index for IDA*
+        scored = min(root.table_size, tuning.SCORE_ENTRIES) ** tuning.SCORED_POWER
+        self._largest = max(self._searched, scored)
+
+    def __iter__(self) -> Iterator[list[CompiledStage]]:
+        seen = []
+        while True:
+            steps, cost = self._lattice.cheapest_chain(self._root.table_size, self._largest)
+            keys = [step.key for step in steps]
+            if cost == math.inf:
+                raise TooHard
+            if keys in seen:
+                return
+            if self._build(steps):
+                yield [stage for key in keys for stage in self._built[key]]
+                seen.append(keys)
+                for step in steps:
+                    self._lattice.reprice(step, tuning.RIVAL_STEP)
+
+    def _build(self, steps: list[Step]) -> bool:
+        """Backwards, since the late steps cost least to build and fail most; but macros last."""
+        keys = {step.key for step in steps}
+        if sum(map(table_bytes, self._built.values())) > self._budget.memory / 2:
+            self._built = {key: stages for key, stages in self._built.items() if key in keys}
+        by_moves = [step for step in steps if step.inner is not None]
+        for step in by_moves[::-1] + steps[len(by_moves) :]:
+            if step.key not in self._built:
+                try:
+                    self._built[step.key] = self._stages(step, step is steps[0])
+                except TooHard as failure:
+                    self._lattice.ban(step, also_larger=isinstance(failure, Stalled))
+                    if isinstance(failure, Stalled):
+                        self._largest *= (self._searched / self._largest) ** tuning.DISHEARTENED
+                    return False
+                self._lattice.reprice(step, -tuning.BUILT_STEP)
+        return True
+
+    def _stages(self, step: Step, is_first: bool) -> list[CompiledStage]:
+        space, budget = self._root.space, self._budget
+        held = sum(map(table_bytes, self._built.values()))
+        builder = self._root.within(step.outer, held, is_first)
+        if step.inner is None:
+            return _by_macros(builder)
+        inner = Subgroup(space, space.alphabet.perms[step.inner], budget)
+        if inner.states == 1:
+            inner = Subgroup(space, inner.generators[:0], budget)
+        builder.add(
+            inner, Aim(_name(inner), tuple(np.flatnonzero(step.inner).tolist())), beams=True
+        )
+        return builder.stages
+
+
+def _by_macros(builder: Builder) -> list[CompiledStage]:
+    place_pieces(builder, builder.space.goal + 1, "")
+    return builder.stages
 
 
 def place_pieces(builder: Builder, marks: Ints, name: str) -> None:
@@ -79,7 +132,7 @@ def place_pieces(builder: Builder, marks: Ints, name: str) -> None:
         final = size == remaining and bool(name)
         points = tuple(np.flatnonzero(taken).tolist())
         try:
-            builder.add(inner, Aim(name if final else _name(builder, inner), points=points))
+            builder.add(inner, Aim(name if final else _name(inner), points=points))
             shrink = 1.0
         except TooHard:
             if size > reach:
@@ -103,5 +156,13 @@ def distinct_views(space: Space, stages: list[CompiledStage], symmetries: Symmet
     return symmetries.only(list(seen.values()))
 
 
-def _name(builder: Builder, inner: Subgroup) -> str:
-    return "goal" if inner.states == 1 else f"stage{len(builder.stages) + 1}"
+def _name(inner: Subgroup) -> str:
+    """Other stages are numbered once their route is whole."""
+    return "goal" if inner.states == 1 else ""
+
+
+def numbered(stages: list[CompiledStage]) -> tuple[CompiledStage, ...]:
+    return tuple(
+        replace(stage, aim=replace(stage.aim, name=stage.aim.name or f"stage{number}"))
+        for number, stage in enumerate(stages, 1)
+    )

@@ -11,10 +11,12 @@ import numpy as np
 
 from puzzledsl import tuning
 from puzzledsl.groups.alphabet import Word
-from puzzledsl.heuristics.coset import HOPELESS, CosetPaths, Frontier, estimate
+from puzzledsl.heuristics.coset import HOPELESS, CosetPaths, Frontier
+from puzzledsl.methods.stages.approach import Approach
+from puzzledsl.methods.stages.frontier import assess, empty_frontier
 from puzzledsl.methods.stages.stage import CompiledStage
 from puzzledsl.runtime import arrays
-from puzzledsl.runtime.arrays import Keys, Points
+from puzzledsl.runtime.arrays import Keys
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.search.depth_first import DepthFirst
 from puzzledsl.search.lookup import empty_keys
@@ -22,38 +24,14 @@ from puzzledsl.search.lookup import empty_keys
 DEPTH = 128  # generators in one stage's part, at most
 
 
-def empty_frontier(room: int, degree: int, following: CompiledStage | None) -> Frontier:
-    coordinates = len(following.tables.row_start) - 1 if following else 0
-    return Frontier(
-        np.empty((room, degree), np.uint16),
-        np.zeros(room, np.int32),
-        np.empty(room, np.int32),
-        np.empty((coordinates, room), np.int32),
-        np.full(room, HOPELESS, np.int32),
-    )
-
-
-def first_frontier(stage: CompiledStage, elements: Points, shape: int = 0) -> Frontier:
-    frontier = empty_frontier(len(elements), elements.shape[1], stage)
-    frontier.element[:] = elements
-    frontier.values[:] = shape  # the only coordinate, in a stage that has no others
-    _assess(frontier, 0, len(elements), stage)
-    return frontier
-
-
-def _assess(frontier: Frontier, start: int, end: int, stage: CompiledStage) -> None:
-    """Fill in the values and least totals of some states that are about to enter the stage."""
-    for coordinate, values in zip(stage.coordinates, frontier.values, strict=False):
-        coordinate.locate(frontier.element[start:end], values[start:end])
-    estimate(stage.tables, frontier, start, end)
-
-
 class StageSearch:
     def __init__(
-        self, stages: tuple[CompiledStage, ...], starts: Frontier, room: int, marks: Keys
+        self, stages: tuple[CompiledStage, ...], origin: Frontier | Approach, room: int, marks: Keys
     ) -> None:
         """Search the first of the stages. Ends are alike if they agree under `marks`."""
         self._stage = stages[0]
+        self._approach = origin if isinstance(origin, Approach) else None
+        starts = origin.reached if isinstance(origin, Approach) else origin
         self._following = stages[1] if len(stages) > 1 else None
         tables, degree = self._stage.tables, len(marks)
         self.ends = empty_frontier(room, degree, self._following)
@@ -101,7 +79,7 @@ class StageSearch:
         if fresh.stop > known:
             budget.spend((fresh.stop - known) * 10 * ends.element.shape[1], tuning.POINT_PACE)
             if self._following:
-                _assess(ends, known, fresh.stop, self._following)
+                assess(ends, known, fresh.stop, self._following)
             else:
                 ends.least[fresh] = ends.total[fresh]
             if stage.membership:
@@ -112,4 +90,13 @@ class StageSearch:
         return iter(np.flatnonzero(self.ends.least[: self.found] < HOPELESS).tolist())
 
     def word(self, end: int) -> Word:
-        return [letter for g in self._search.path(end) for letter in self._stage.words[g]]
+        words, path = self._stage.words, self._search.path(end)
+        if self._approach:
+            options = self._approach.paths[self.ends.parent[end]].tolist()
+            path = [option for option in options if 0 <= option < len(words)] + path
+        return [letter for g in path for letter in words[g]]
+
+    def start_of(self, end: int) -> int:
+        """Its number among the ends of the stage before."""
+        parent = self.ends.parent[end]
+        return int(self._approach.reached.parent[parent] if self._approach else parent)

@@ -35,6 +35,9 @@ class CompiledStage:
     coordinates: tuple[Coordinate, ...]  # none if its one coordinate is the shape
     tables: CosetTables
     membership: Membership | None = None  # for when the coordinates let in too much
+    # If a beam leads the way: the moves that are left to IDA*, and about how many it takes in all.
+    handover: int = 0
+    usual_length: float = 0.0
 
     @cached_property
     def words(self) -> list[Word]:
@@ -51,5 +54,8 @@ class CompiledStage:
                 coordinate.check(space.size, size)
         else:
             arrays.require(sizes.tolist() == [space.graph.size + 1], "a stage has no coordinates")
+        if self.handover:
+            is_sound = self.handover > 0 and 0 < self.usual_length < 1000 and self.coordinates
+            arrays.require(is_sound and not self.tables.fold.rows.size, "a bad stage for a beam")
         if self.membership:
             self.membership.check(space.size)

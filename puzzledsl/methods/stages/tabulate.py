@@ -11,7 +11,7 @@ from puzzledsl import tuning
 from puzzledsl.groups.alphabet import Word
 from puzzledsl.groups.automaton import derived_automaton
 from puzzledsl.groups.coordinates import Coordinate, enumerate_values
-from puzzledsl.groups.features import Atom, Features
+from puzzledsl.groups.features import Atom, Features, Sizes, Unit
 from puzzledsl.groups.subgroup import Subgroup
 from puzzledsl.heuristics.coset import NO_FOLD, TERMS, CosetTables, packed
 from puzzledsl.methods.stages import folding, products
@@ -38,7 +38,7 @@ class Tabulator:
         self, outer: Subgroup, inner: Subgroup, words: list[Word], limit: float, budget: Budget
     ) -> None:
         alphabet = outer.space.alphabet
-        self._inner, self._limit, self._budget = inner, limit, budget
+        self._outer, self._inner, self._limit, self._budget = outer, inner, limit, budget
         self._index = outer.states / inner.states
         self._perms = np.array([alphabet.perm(word) for word in words])
         self._costs = np.array([alphabet.length(word) for word in words], np.int32)
@@ -47,8 +47,7 @@ class Tabulator:
         # A generator that others spell adds nothing to the distances.
         spelled = enumerate(map(alphabet.spell, words))
         self._basic = [g for g, word in spelled if len(word) == 1 or not {*word} <= singles]
-        largest = int(min(tuning.LARGEST_COORDINATE, max(limit / 20, 20_000)))
-        self._units = Features(outer, inner, int(min(largest, 1.3 * limit**0.5)), largest).units()
+        self._has_several_goals = False
         self._numbered: dict[Atom, tuple[Coordinate, Ints]] = {}
 
     def build(
@@ -58,20 +57,46 @@ class Tabulator:
 
         Unless it `is_thorough`, a large table is filled only as far as that pays.
         """
-        units, chosen = self._units, products.choose_products(self._units, self._limit, [])
+        units = self._features(self._limit).units()
+        every = (atom for unit in units for cover in unit.covers for atom in cover.atoms)
+        self._has_several_goals = any(atom.goals > 1 for atom in every)
+        chosen = products.choose_products(units, self._limit, [])
         best = max((cosets(units, product) for product in chosen), default=1)
         hidden = self._index / cosets(units, [atom for product in chosen for atom in product])
         if not chosen or hidden > (tuning.MOST_HIDDEN if self._inner.states > 1 else 1.001):
             raise TooHard
-        folded, reduction = self._folded(symmetries, best)
+        folded, reduction = self._folded(units, symmetries, best)
         if reduction:
             chosen = products.choose_products(units, self._limit / 8, [folded])
             best = cosets(units, folded)
         if self._index / best > tuning.HARDEST:
             raise TooHard
+        coordinates, tables, depth = self._tables(chosen, reduction, is_thorough)
+        return coordinates, tables, depth if len(chosen) == 1 and best >= self._index else None
+
+    def build_score(self) -> tuple[tuple[Coordinate, ...], CosetTables]:
+        """Many small tables, for a beam. Raises TooHard."""
+        limit = min(self._limit, tuning.SCORE_ENTRIES)
+        atoms, hidden = self._features(limit).overlapping()
+        if not atoms or hidden > (tuning.MOST_UNSCORED if self._inner.states > 1 else 1.001):
+            raise TooHard
+        self._has_several_goals = any(atom.goals > 1 for atom in atoms)
+        return self._tables(products.mixed_products(atoms, limit), None, is_thorough=True)[:2]
+
+    def _features(self, limit: float) -> Features:
+        affordable = max(self._limit / 20, 20_000)
+        largest = int(min(tuning.LARGEST_COORDINATE, affordable))
+        indivisible = int(min(tuning.INDIVISIBLE_COORDINATE, max(largest, self._limit / 8)))
+        sizes = Sizes(int(min(largest, 1.3 * limit**0.5)), largest, indivisible)
+        return Features(self._outer, self._inner, sizes)
+
+    def _tables(
+        self, chosen: list[Product], reduction: SymmetryReduction | None, is_thorough: bool
+    ) -> tuple[tuple[Coordinate, ...], CosetTables, int | None]:
+        """Also returns the first table's depth, if it was filled to the end."""
         sizes = [entries(product) for product in chosen]
         if reduction:
-            sizes[0] = reduction.rows * folded[-1].size
+            sizes[0] = reduction.rows * chosen[0][-1].size
         atoms = self._number([atom for product in chosen for atom in product], 1.5 * sum(sizes))
         term, stride = np.zeros((2, len(chosen), TERMS), np.int64)
         distances, depths = [], []
@@ -104,9 +129,8 @@ class Tabulator:
             np.concatenate(distances) if distances[1:] else distances[0],
             reduction.fold if reduction else NO_FOLD,
         )
-        exact = len(chosen) == 1 and best >= self._index and is_whole
         coordinates = tuple(self._numbered[atom][0] for atom in atoms)
-        return coordinates, tables, depths[0] if exact else None
+        return coordinates, tables, depths[0] if is_whole else None
 
     def _moves(self, atom: Atom) -> Ints:
         return np.ascontiguousarray(self._numbered[atom][1][:, : len(self._perms)])
@@ -116,9 +140,7 @@ class Tabulator:
         move_bytes = (12 * len(self._perms) + 100) * sum(atom.size for atom in atoms)
         if table_bytes + move_bytes > self._budget.memory:
             raise TooHard
-        every = (atom for unit in self._units for cover in unit.covers for atom in cover.atoms)
-        has_several_goals = any(atom.goals > 1 for atom in every)
-        movers = np.vstack([self._perms, *[self._inner.generators] * has_several_goals])
+        movers = np.vstack([self._perms, *[self._inner.generators] * self._has_several_goals])
         shared = self._budget.for_threads()
 
         def number(atom: Atom) -> None:
@@ -128,18 +150,20 @@ class Tabulator:
         for_each([atom for atom in atoms if atom not in self._numbered], number, shared.threads)
         return atoms
 
-    def _folded(self, symmetries: Points, best: float) -> tuple[Product, SymmetryReduction | None]:
+    def _folded(
+        self, units: list[Unit], symmetries: Points, best: float
+    ) -> tuple[Product, SymmetryReduction | None]:
         """A product that is far stronger than `best`, and fits only thanks to the symmetries."""
         if self._index < tuning.EASY * best:
             return (), None
         maps = folding.generator_maps(symmetries, self._perms, self._inside)
         room = tuning.FOLDED_ROOM * self._limit
-        pair = products.foldable_pair(self._units, room * len(maps) * 0.95)
-        if pair is None or cosets(self._units, pair) < 8 * best:
+        pair = products.foldable_pair(units, room * len(maps) * 0.95)
+        if pair is None or cosets(units, pair) < 8 * best:
             return (), None
         if self._index > tuning.HARDEST * entries(pair):
             return (), None
-        product = self._number([*products.factored(self._units, pair[0]), pair[1]], room)
+        product = self._number([*products.factored(units, pair[0]), pair[1]], room)
         *outer, inner = map(self._moves, product)
         self._budget.spend(pair[0].size * (len(maps) + len(self._perms)), tuning.NUMPY_PACE)
         outer_maps, inner_maps = folding.value_maps(outer, maps), folding.value_maps([inner], maps)
