@@ -1,4 +1,4 @@
-"""Mean solution lengths at a fixed time for each state, after a default compile."""
+"""Mean solution lengths at a fixed time for each state."""
 
 import statistics
 import tempfile
@@ -11,21 +11,25 @@ from renaming import renamed
 
 import puzzledsl
 
+LARGE = ("--memory", "4G")
 # name, puzzle, compile flags, seconds for each state, random states or a table of them, target
 ROWS = [
     ("cube3 kociemba", "cube3", ("--method", "kociemba"), 0.01, 500, 20.7),
     ("cube3 thistlethwaite", "cube3", ("--method", "thistlethwaite"), 0.01, 200, 33),
     ("cube3 petrus", "cube3", ("--method", "petrus"), 1, 10, 45),
     ("cube3 evolve", "cube3", ("--method", "evolve"), 10, 5, 50),
-    ("3x3x3.tws", "twsearch/3x3x3.tws", (), 0.1, 100, 21),
-    ("4x4x4.tws", "twsearch/4x4x4.tws", (), 1, 10, 70),
-    ("5x5x5.tws", "twsearch/5x5x5.tws", (), 1, 10, 200),
-    ("megaminx.tws", "twsearch/megaminx.tws", (), 1, 10, 130),
+    ("3x3x3.tws", "twsearch/3x3x3.tws", (), 0.1, 100, 18.7),
+    ("4x4x4.tws", "twsearch/4x4x4.tws", LARGE, 1, 20, ""),
+    ("4x4x4obtm.tws", "twsearch/4x4x4obtm.tws", LARGE, 1, 20, 46),
+    ("5x5x5obtm.tws", "twsearch/5x5x5obtm.tws", LARGE, 2, 20, 80),
+    ("7x7x7obtm.tws", "twsearch/7x7x7obtm.tws", LARGE, 2, 20, 260),
+    ("megaminx.tws", "twsearch/megaminx.tws", LARGE, 1, 20, 85),
     ("kilominx.tws", "twsearch/kilominx.tws", (), 1, 10, 32),
-    ("FTO.tws", "twsearch/FTO.tws", (), 1, 10, 40),
+    ("FTO.tws", "twsearch/FTO.tws", LARGE, 1, 20, 26),
     ("helicopter.tws", "twsearch/helicopter.tws", (), 1, 10, 40),
-    ("topspin.tws", "twsearch/topspin.tws", (), 1, 10, 80),
-    ("cube3_quarter", "optimal/cube3_quarter.json", (), 1, "cube3_quarter", 25),
+    ("topspin.tws", "twsearch/topspin.tws", LARGE, 1, 20, 40),
+    ("square1", "square1", LARGE, 1, 20, 27),
+    ("cube3_quarter", "optimal/cube3_quarter.json", LARGE, 1, "cube3_quarter", 23.6),
     ("sliding 4x4", "fifteen", (), 1, "sliding_4x4", "1.05 × optimal"),
     ("sliding 5x5", "sliding 5", (), 1, "sliding_5x5", "1.25 × optimal"),
 ]

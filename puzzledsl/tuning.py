@@ -146,11 +146,24 @@ CYCLE_SEEDS = 160  # kept for each orbit, to be conjugated
 BREEDING_LANES = 2  # archives bred side by side; fixed, so that the thread count changes nothing
 BREEDING_PATIENCE = 0.4  # seconds without a shorter cycle, at least, before the search ends
 SKELETON_SHARE = 0.15  # of a solve's time
-SMALL_SKELETON = 1000  # states; a larger one would undo what a greedy opening achieved
 INSERTION_WORK = 400_000  # cycles tried for one insertion, at most
 INSERTION_WIDTH = 400  # words in the beam of insertions, at most
-PRELUDE_WIDTH = 100_000  # states in the beam of the greedy opening, at most
-PRELUDE_PATIENCE = 25  # its layers without a better state
+
+# The rough answer before the cycles.
+PATCHES = 0.3, 12  # for finding the short words that annealing puts in
+PART_COST, MOST_PARTS = 2, 400  # moves in a letter of a patch; and the cheapest so many are paired
+LONG_PATCHES = 0.5, 4  # of that, for commutators with a conjugate; there are too many to list all
+LONG_PATCH_PIECES = 12  # at most; one that moves more seldom solves enough of them to pay
+PATCH_PIECES = 3_000_000  # moved by all patches together; those that move the most are left out
+ANNEALING_SHARE = 0.7  # of a solve's time after the skeleton
+ANNEALING_PACE = 7e8  # pieces of patches looked at
+ANNEALING_PRICES = 0.1, 1.0  # of an unsolved piece, over what cycles take for it: first and last
+PRICE_CURVE = 1.5  # a power of the time; moves of many pieces only pay while the price is low
+ANNEALING_HEAT = 0.33  # in moves; it stays, since the rising price does what cooling would
+BOILING, COOLING = 2.0, 0.8  # roots of the lowest energy above it, at which the heat falls by this
+LEAST_SWEEPS = 150  # along the word; if time is short, fewer patches are tried at each gap
+RATE_MEMORY = 0.95  # of what each kind of patch has gained, from one kernel call to the next
+RATE_GREED = 1.5  # the work for each kind goes with this power of its gains
 
 # Additive pattern databases.
 PATTERN_ENTRIES = 20_000_000  # in one table

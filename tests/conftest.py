@@ -55,6 +55,8 @@ def counted_time():
         patch.setattr(tuning, "MACRO_SEARCH", (0.1, 0.1))
         patch.setattr(tuning, "BEAM_TRIAL_SECONDS", (0.003, 0.02))
         patch.setattr(tuning, "BEAM_NEARBY_STATES", 20_000)
+        patch.setattr(tuning, "LED_TRIAL_SECONDS", (0.02, 0.2))
+        patch.setattr(tuning, "LONG_PATCHES", (0.5, 0.1))
         patch.setattr(tuning, "NETWORK_SAMPLES", 20_000)
         yield
 

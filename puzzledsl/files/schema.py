@@ -24,6 +24,7 @@ from puzzledsl.heuristics.terms import Estimate, Terms
 from puzzledsl.linear.engine import LinearEngine
 from puzzledsl.methods.beam import BeamMethod
 from puzzledsl.methods.cycles.method import CycleMethod
+from puzzledsl.methods.cycles.patches import Patches
 from puzzledsl.methods.cycles.skeleton import Projection, Skeleton
 from puzzledsl.methods.cycles.table import CycleTable
 from puzzledsl.methods.engine import GroupEngine
@@ -94,7 +95,8 @@ _RECORDS: dict[str, tuple[type, str]] = {
     "MacroMethod": (MacroMethod, "table symmetries split"),
     "MacroTable": (MacroTable, "order chain word_start letters choices zones targets"),
     "Symmetries": (Symmetries, "points letters"),
-    "CycleMethod": (CycleMethod, "orbits tables early skeleton skeleton_methods"),
+    "CycleMethod": (CycleMethod, "orbits tables early skeleton skeleton_methods patches"),
+    "Patches": (Patches, "word_start letters pair_start pairs"),
     "CycleTable": (CycleTable, "perms twists variants cost parent letter ends seed_start seeds"),
     "Skeleton": (Skeleton, "projection space letter_of fixers"),
     "Projection": (Projection, "kept summed signed switches"),

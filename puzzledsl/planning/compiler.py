@@ -140,7 +140,10 @@ class Compiler:
         kernels.prepare(name)
         if name == "stages":
             share = tuning.LAST_SHARE if is_last else tuning.RIVAL_SHARE
-            most = tuning.RIVAL_CHAINS if space.states > tuning.CYCLED_STATES else 1
+            most = 1
+            if space.states > tuning.CYCLED_STATES:
+                kernels.prepare("beam stages")
+                most = tuning.RIVAL_CHAINS
             return self._trials.best(
                 _stages(space, self._symmetries, self._budget.share(share), most)
             )
@@ -148,7 +151,7 @@ class Compiler:
             return self._table(tuning.THOROUGH_STATES // 4)
         budget = self._budget.share(1 if is_last else tuning.RIVAL_SHARE)  # cycles need no backup
         if cycles := compile_cycles(space, self._symmetries, _skeleton_methods, budget):
-            return cycles
+            return self._trials.best(cycles)
         raise OutOfBudget("no 3-cycles were found within the memory and time")
 
     def _beam(self, pattern_share: float) -> BeamMethod:

@@ -10,12 +10,11 @@ from puzzledsl.groups.neighbourhood import Placements
 from puzzledsl.heuristics import additive, coset, coset_score, training
 from puzzledsl.heuristics.additive_search import AdditivePaths
 from puzzledsl.heuristics.hashed import HashedPaths
-from puzzledsl.heuristics.misplaced import Misplaced
 from puzzledsl.heuristics.scored import Colourings, EstimatedPaths
 from puzzledsl.heuristics.sliding import Slides
 from puzzledsl.linear import decoding
 from puzzledsl.methods import evolve
-from puzzledsl.methods.cycles import discover, insert, table
+from puzzledsl.methods.cycles import anneal, discover, insert, table
 from puzzledsl.methods.macro import batch, compose, matching
 from puzzledsl.runtime import jit
 from puzzledsl.search import beam, breadth_first, dense, depth_first, lookup
@@ -36,14 +35,20 @@ _NEEDS: dict[str, list[jit.Family]] = {
     "analysis": [chain, colours],
     "macro": _MACRO,
     "stages": [*_STAGES, *_MACRO],
-    "cycles": [lookup, (breadth_first, Placements), discover, table, insert, (beam, Misplaced)],
+    "cycles": [
+        lookup,
+        (breadth_first, Placements),
+        discover,
+        table,
+        insert,
+        anneal,
+    ],
+    "beam stages": [coset_score, (beam, coset_score.CosetLayers)],
     "patterns": [additive, *_MACRO, (beam, Slides)],
     "scores": [lookup, (breadth_first, Placements), (beam, Colourings), training, *_MACRO],
 }
 _OTHERS: list[jit.Family] = [
     evolve,
-    coset_score,
-    (beam, coset_score.CosetLayers),
     batch,
     program,
     neighbourhood,

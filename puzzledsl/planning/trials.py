@@ -47,14 +47,14 @@ class Trials:
         self._results[id(method)] = self.of(tried)._replace(method=method)
         return method
 
-    def best(self, rivals: Sequence[StageMethod]) -> StageMethod:
+    def best(self, rivals: Sequence[AnyMethod]) -> AnyMethod:
         """They solve the same states, until only one is left that may be the shortest."""
         lengths = {number: list[float]() for number in range(len(rivals))}
         budget = replace(self._budget.untimed(), threads=1)
         for position in self._space.samples(tuning.MOST_TRIAL_STATES, budget.seed + 1):
             if len(lengths) == 1 or self._budget.spent():
                 break
-            self._budget.report("trying rival chains on random states")
+            self._budget.report("trying rival plans on random states")
             task = Task(self._space, position, budget)
             for number, row in lengths.items():
                 share = budget.share(1, tuning.LED_TRIAL_SECONDS[0])

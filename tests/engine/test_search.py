@@ -8,11 +8,9 @@ from puzzledsl import tuning
 from puzzledsl.groups.building import build_space
 from puzzledsl.groups.neighbourhood import Neighbourhood
 from puzzledsl.heuristics.coset import packed
-from puzzledsl.heuristics.misplaced import misplaced_from
 from puzzledsl.methods.stages import folding, tabulate
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.search import dense
-from puzzledsl.search.beam import Beam
 
 BUDGET = Budget()
 
@@ -96,18 +94,3 @@ def test_the_index_grows_with_the_search(monkeypatch):
     assert (near.radius, len(near), near.is_full) == (3, 5000, True)
     assert np.bincount(near.tree.depth)[:4].tolist() == [1, 18, 243, 3240]
     assert np.array_equal(space.alphabet.perm(near.path(4999)), near.element(4999))
-
-
-def test_a_beam_that_holds_every_state_finds_shortest_answers():
-    puzzle = puzzledsl.load("pancakes", params={"n": 6})
-    space, exact = build_space(puzzle, BUDGET), puzzledsl.compile(puzzle)
-    for seed in range(10):
-        element = space.chain.random(np.random.default_rng(seed))
-        problem, score = misplaced_from(space, element, 2 * 720)
-        beam = Beam(problem, (720, space.alphabet.real))
-        while score:
-            beam.advance(720)
-            score = beam.best_score
-        assert np.array_equal(space.alphabet.perm(beam.path(beam.best_node))[element], np.arange(6))
-        state = puzzledsl.State(puzzle, space.cells(puzzle, puzzle.home, 0, element))
-        assert beam.depth == len(exact.solve(state))

@@ -14,6 +14,7 @@ from puzzledsl.groups.space import Space
 from puzzledsl.groups.symmetry import Symmetries
 from puzzledsl.methods.cycles.discover import discover, has_all_cycles
 from puzzledsl.methods.cycles.method import CycleMethod
+from puzzledsl.methods.cycles.patches import find_patches
 from puzzledsl.methods.cycles.skeleton import build_skeleton
 from puzzledsl.methods.cycles.table import (
     MOST_CYCLES,
@@ -48,7 +49,8 @@ def cyclable(space: Space) -> list[int]:
 
 def compile_cycles(
     space: Space, symmetries: Symmetries, solve_skeleton: SkeletonSolver, budget: Budget
-) -> CycleMethod | None:
+) -> list[CycleMethod]:
+    """Rivals: with early cycles where those are shorter, and with pure ones where all exist."""
     numbers, orbits = cyclable(space), space.pieces.orbits
     rest = math.prod(_arrangements(space, n) for n in range(len(orbits)) if n not in numbers)
     smallest = sorted(numbers, key=lambda n: (orbits[n].places, _arrangements(space, n)))
@@ -65,11 +67,22 @@ def compile_cycles(
     if len(tables) < len({*early, *seeds}) and early:  # an early cycle may disturb what failed
         early, tables = {}, _tables(space, seeds, budget)
     if not tables:
-        return None
-    cycled = [orbits[number] for number in tables]
-    skeleton = build_skeleton(space, cycled, budget.untimed())
+        return []
+    skeleton = build_skeleton(space, [orbits[number] for number in tables], budget.untimed())
+    ways = [(tables, len(early))]
+    if early and seeds.keys() >= tables.keys() and not budget.spent():
+        pure = tables | _tables(space, {number: seeds[number] for number in early}, budget)
+        ways += [(pure, 0)] * all(pure[number] is not tables[number] for number in early)
+    patches = None
+    if not ways[-1][1]:  # early cycles would undo what the patches achieve
+        budget.report("looking for short commutators")
+        patches = find_patches(space, skeleton.projection, budget.share(*tuning.PATCHES))
     methods = solve_skeleton(skeleton.space, budget) if skeleton.space.states > 1 else ()
-    return CycleMethod(tuple(cycled), tuple(tables.values()), len(early), skeleton, methods)
+    cycled = tuple(orbits[number] for number in tables)
+    return [
+        CycleMethod(cycled, (*each.values(),), first, skeleton, methods, None if first else patches)
+        for each, first in ways
+    ]
 
 
 def _pure_seeds(space: Space, numbers: list[int], symmetries: Symmetries, budget: Budget) -> Seeds:
@@ -86,7 +99,7 @@ def _early_seeds(space: Space, numbers: list[int], pure: Seeds, budget: Budget) 
 
     queue, early = sorted(numbers, key=lambda number: -cost(pure, number)), Seeds()
     for place, number in enumerate(queue[:-1]):
-        if cost(pure, number) <= tuning.SHORT_CYCLE:
+        if cost(pure, number) <= tuning.SHORT_CYCLE or budget.spent():
             break
         later = [other for other in queue if other != number and other not in early]
         share = budget.share(2 / (len(queue) - place), tuning.EARLY_CYCLE_SECONDS)

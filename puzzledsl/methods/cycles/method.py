@@ -1,4 +1,4 @@
-"""Solve the skeleton, then insert cycles until every orbit is solved, keeping a beam of words."""
+"""Solve the skeleton, anneal a rough answer, then insert cycles, keeping a beam of words."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from puzzledsl.groups.alphabet import Word
 from puzzledsl.groups.pieces import Orbit
 from puzzledsl.groups.space import Space
 from puzzledsl.methods.base import UNBEATEN, Found, Task
+from puzzledsl.methods.cycles.anneal import Catalogue
 from puzzledsl.methods.cycles.insert import (
     GRAIN,
     HOME,
@@ -23,7 +24,8 @@ from puzzledsl.methods.cycles.insert import (
     shortfall,
     workspace,
 )
-from puzzledsl.methods.cycles.prelude import prelude
+from puzzledsl.methods.cycles.patches import Patches, check_patches
+from puzzledsl.methods.cycles.rough import Annealer, catalogue_of
 from puzzledsl.methods.cycles.skeleton import Skeleton, has_twins
 from puzzledsl.methods.cycles.table import UNKNOWN, WORD_ROOM, CycleTable, check_table
 from puzzledsl.methods.macro.method import MacroMethod
@@ -41,23 +43,15 @@ class CycleMethod:
     early: int  # so many orbits come first, in order: their cycles disturb the later ones
     skeleton: Skeleton
     skeleton_methods: tuple[MacroMethod | StageMethod, ...]
+    patches: Patches | None = None
 
     def attempt(self, task: Task, budget: Budget, to_beat: int) -> Found | None:
         element, space = task.element, task.space
         if element is None:
             return None
         words: list[Word] = []
-        hurried, opening = task.literal or budget.spent(), list[int]()
-        if (
-            not hurried and self.skeleton.space.states <= tuning.SMALL_SKELETON
-        ):  # else it would undo it
-            price = max(self.prices) * HOME / GRAIN
-            share = budget.share(min(0.8, price / 25))
-            opening = prelude(space, element, price, share)
-        after = space.alphabet.perm(opening)[element]
-        opening = space.alphabet.reduce(
-            opening + self._opening(space, after, budget.share(tuning.SKELETON_SHARE))
-        )
+        hurried = task.literal or budget.spent()
+        opening = self._opening(space, element, budget.share(tuning.SKELETON_SHARE))
         if hurried:
             run_together([_Inserter(self, space, budget.seed).append(element, opening, words)])
             cycles = words[0] if words else None
@@ -65,8 +59,14 @@ class CycleMethod:
                 None if cycles is None else task.found([("skeleton", opening), ("cycles", cycles)])
             )
         inserters = (_Inserter(self, space, budget.seed + t) for t in range(budget.threads))
-        run_together(inserter.repeat(element, opening, budget, words) for inserter in inserters)
+        catalogue = self._catalogue(space)
+        run_together(each.solve(element, opening, catalogue, budget, words) for each in inserters)
         return task.found([("cycles", min(words, key=space.alphabet.length))]) if words else None
+
+    @property
+    def piece_price(self) -> float:
+        """In moves."""
+        return max(self.prices) * HOME / GRAIN
 
     @cached_property
     def prices(self) -> list[int]:
@@ -80,8 +80,15 @@ class CycleMethod:
             check_table(table, orbit, len(space.alphabet.perms))
         arrays.require(0 <= self.early <= len(self.orbits), "a bad number of early orbits")
         self.skeleton.check(space)
+        if self.patches:
+            check_patches(self.patches, space)
         for method in self.skeleton_methods:
             method.check(self.skeleton.space)
+
+    def _catalogue(self, space: Space) -> Catalogue | None:
+        if self.patches and "catalogue" not in vars(self):
+            vars(self)["catalogue"] = catalogue_of(space.alphabet, self.patches)
+        return vars(self).get("catalogue")
 
     def _opening(self, space: Space, element: Points, budget: Budget) -> Word:
         small = Task.of_element(
@@ -115,7 +122,9 @@ class _Inserter:
 
     def append(self, element: Points, opening: Word, words: list[Word]) -> Iterator[None]:
         """The quickest way: cycles one after another, to follow the opening."""
-        draft = self._start(self._space.alphabet.perm(opening)[element], [])
+        return self._finish(self._start(self._space.alphabet.perm(opening)[element], []), words)
+
+    def _finish(self, draft: _Draft, words: list[Word]) -> Iterator[None]:
         while any(draft.shortfalls):
             if (longer := self._child(draft, 0)) is None:
                 return
@@ -123,7 +132,21 @@ class _Inserter:
             yield
         words.append(draft.word.tolist())
 
-    def repeat(
+    def solve(
+        self,
+        element: Points,
+        opening: Word,
+        catalogue: Catalogue | None,
+        budget: Budget,
+        words: list[Word],
+    ) -> Iterator[None]:
+        if catalogue:
+            annealer = Annealer(self._space, catalogue, self._goal, self._rng.getrandbits(32))
+            price, share = self._method.piece_price, budget.share(tuning.ANNEALING_SHARE)
+            opening = yield from annealer.run(element, opening, price, share)
+        yield from self._repeat(element, opening, budget, words)
+
+    def _repeat(
         self, element: Points, opening: Word, budget: Budget, words: list[Word]
     ) -> Iterator[None]:
         start = self._start(element, opening)
@@ -158,6 +181,8 @@ class _Inserter:
             unfinished = (child for child in children.values() if any(child.shortfalls))
             drafts = sorted(unfinished, key=lambda draft: draft.score)[:width]
             if budget.left() < -0.02:
+                if drafts and not words:  # even so it is shorter than the answer that stands by
+                    yield from self._finish(drafts[0], words)
                 return
         if drafts:
             words.append(drafts[0].word.tolist())

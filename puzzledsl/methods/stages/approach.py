@@ -54,7 +54,8 @@ def approach(
     problem = coset_layers(tables, starts, width, effort.power)
     beam = Beam(problem, (width, len(tables.cost) + 1), layers_recalled=8)
     spent = int(starts.total[problem.queue[0]]) - 1
-    deepest = min(to_beat - spent - 1, int(tuning.STAGE_PATIENCE * stage.usual_length) + 1)
+    length = max(stage.usual_length, 2 * stage.handover)  # the usual one is the best of many starts
+    deepest = min(to_beat - spent - 1, int(tuning.STAGE_PATIENCE * length) + 1)
     beam.reserve(width * deepest)
     layers = [range(1)]
     while not beam.end:

@@ -58,6 +58,7 @@ class _Passes:
         self._task, self._route, self._to_beat = task, route, to_beat
         self._best: Found | None = None
         self._last_weight = 1.0  # the last stage's share of the time, beside another stage's
+        self._least_width = tuning.FIRST_WIDTH  # it grows, or a lost pass might repeat itself
         self._paces: dict[int, float] = {}  # of each stage's beam, as last measured
         self._marks = arrays.colour_keys(task.space.goal)
 
@@ -159,7 +160,7 @@ class _Passes:
         steps, most = state_steps(stage) * stage.usual_length, widest(stage, limit.memory)
         share = seconds * tuning.APPROACH_SHARE
         pace = self._paces.get(id(stage), tuning.COSET_PACE)
-        width = int(min(most, max(tuning.FIRST_WIDTH, share * pace / steps)))
+        width = int(min(most, max(self._least_width, share * pace / steps)))
         is_last_chance = (
             starts.total.min() + tuning.STAGE_PATIENCE * stage.usual_length > self._to_beat
         )
@@ -171,6 +172,7 @@ class _Passes:
             if found or is_last_chance or limit.spent():
                 return found
             width = min(most, max(width, min(tuning.STALLED_GROWTH * width, tuning.SCORED_WIDTH)))
+        self._least_width *= tuning.STALLED_GROWTH
         return None
 
     def _finish(self, views: list[View], searches: list[StageSearch]) -> None:

@@ -1,0 +1,197 @@
+"""Simulated annealing of a rough answer, by patches that are put in anywhere.
+
+The energy is the word's cost plus a price for each piece that it leaves unsolved. A sweep goes
+along the word with two colourings: what lies on each point at that time, and what has to lie there
+for the rest of the word to bring it home. So a patch is judged by the few points that it moves.
+Where its letters cancel, a patch swaps two moves, replaces one, or takes some out.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from puzzledsl.groups.alphabet import Grammar, push
+from puzzledsl.methods.cycles.patches import LONGEST_PATCH, Patches
+from puzzledsl.runtime.arrays import Ints, Keys, Letters, Longs, Points, Rows, random_below
+from puzzledsl.runtime.jit import kernel, subroutine, wide
+
+UNIT = 1024  # of energy, for one move
+CONTEXT = 8  # letters on each side that may cancel
+_NEAR = 5  # and those among which a patch's letters are first looked for
+LEFT, RIGHT, FREE = range(3)  # where a list's patches cancel
+DONE, LEFT_OVER, STAMP, COST, UNSOLVED, TURNS = range(6)  # the items of Sweep.cursor
+
+
+class Catalogue(NamedTuple):
+    """The patches, listed by class of size and length, and by the moves that cancel them."""
+
+    patches: Patches
+    cost: Ints
+    family: Letters
+    list_start: Longs  # [((size class * 3) + side) * letters + family]; FREE has family 0 only
+    listed: Ints
+    move_start: Longs  # by letter
+    moves: Rows[Points]  # from which point, and to which
+
+
+class Heat(NamedTuple):
+    price: int  # of an unsolved piece
+    slack: Ints  # random amounts by which the energy may rise, the largest first
+    rates: Rows[Ints]  # [size class, side]: the share of a list that is tried, in UNITs
+
+
+class Sweep(NamedTuple):
+    done: Letters  # the word before the gap
+    left_over: Letters  # and after it, backwards
+    cursor: Longs
+    lying: Points
+    wanted: Points
+    spare: Points
+    near: Longs  # by family: the stamp of the last gap near which it was seen
+    trial: Letters
+    source: Keys
+    work: Rows[Longs]  # this and the next: like the rates
+    gain: Rows[Longs]
+
+
+@subroutine
+def _move(catalogue: Catalogue, letter: int, colours: Points, spare: Points) -> int:
+    moves = catalogue.moves[catalogue.move_start[letter] : catalogue.move_start[letter + 1]]
+    for i in range(len(moves)):
+        spare[i] = colours[moves[i, 0]]
+    for i in range(len(moves)):
+        colours[moves[i, 1]] = spare[i]
+    return len(moves)
+
+
+@subroutine
+def _cost_with(grammar: Grammar, sweep: Sweep, patch: Letters) -> int:
+    """Of the letters round the gap."""
+    trial, done, left_over = sweep.trial, sweep.cursor[DONE], sweep.cursor[LEFT_OVER]
+    size = min(done, CONTEXT)
+    for i in range(size):
+        trial[i] = sweep.done[done - size + i]
+    for letter in patch:
+        size = push(trial, size, letter, grammar.merge, grammar.commute)
+    for i in range(min(left_over, CONTEXT)):
+        size = push(trial, size, sweep.left_over[left_over - 1 - i], grammar.merge, grammar.commute)
+    total = 0
+    for i in range(size):
+        total += grammar.cost[trial[i]]
+    return total
+
+
+@subroutine
+def _try_list(
+    catalogue: Catalogue, grammar: Grammar, heat: Heat, sweep: Sweep, kind: int, family: int
+) -> bool:
+    """Put in the first patch that the heat lets in, if any."""
+    size_class, side = kind // 3, kind % 3
+    number = kind * len(grammar.cost) + family
+    first, length = catalogue.list_start[number], catalogue.list_start[number + 1]
+    length -= first
+    count = (length * heat.rates[size_class, side] + random_below(sweep.source, UNIT)) // UNIT
+    if count == 0:
+        return False
+    patches, lying, wanted = catalogue.patches, sweep.lying, sweep.wanted
+    pairs, pair_start, price = patches.pairs, patches.pair_start, heat.price
+    at, work, plain = random_below(sweep.source, length), 10, -1
+    slack = heat.slack[random_below(sweep.source, len(heat.slack))]
+    for _ in range(count):
+        at = 0 if at + 1 == length else at + 1
+        patch, solved = np.uint32(catalogue.listed[first + at]), 0
+        start, end = np.uint64(pair_start[patch]), np.uint64(pair_start[patch + 1])
+        for i in range(start, end):
+            colour = wanted[pairs[i, 1]]
+            solved += wide(lying[pairs[i, 0]] == colour) - wide(lying[pairs[i, 1]] == colour)
+        work += wide(end - start) + 4
+        cost, allowed = wide(catalogue.cost[patch]), price * solved + slack
+        if UNIT * (cost if side == FREE else -cost) >= allowed:
+            continue
+        word = patches.letters[patches.word_start[patch] : patches.word_start[patch + 1]]
+        for letter in word:
+            if sweep.near[catalogue.family[letter]] == sweep.cursor[STAMP]:
+                cost -= 2 * grammar.cost[letter]
+        work += 8
+        if UNIT * cost >= allowed:
+            continue
+        if plain < 0:
+            plain = _cost_with(grammar, sweep, word[:0])
+        cost = _cost_with(grammar, sweep, word) - plain
+        work += 60
+        if UNIT * cost < allowed:
+            for letter in word:
+                work += _move(catalogue, letter, lying, sweep.spare)
+                done = sweep.cursor[DONE]
+                sweep.cursor[DONE] = push(sweep.done, done, letter, grammar.merge, grammar.commute)
+            sweep.cursor[COST] += cost
+            sweep.cursor[UNSOLVED] -= solved
+            sweep.gain[size_class, side] += max(price * solved - UNIT * cost, 0)
+            sweep.work[size_class, side] += work
+            return True
+    sweep.work[size_class, side] += work
+    return False
+
+
+@subroutine
+def _try_side(
+    catalogue: Catalogue, grammar: Grammar, heat: Heat, sweep: Sweep, side: int, word: Letters
+) -> bool:
+    """The patches that cancel with a letter which can reach the word's end."""
+    for at in range(len(word) - 1, max(len(word) - CONTEXT, 0) - 1, -1):
+        for later in range(at + 1, len(word)):
+            if not grammar.commute[word[at], word[later]]:
+                return False
+        for size_class in range(len(heat.rates)):
+            family = catalogue.family[word[at]]
+            if _try_list(catalogue, grammar, heat, sweep, 3 * size_class + side, family):
+                return True
+    return False
+
+
+@subroutine
+def _try_gap(catalogue: Catalogue, grammar: Grammar, heat: Heat, sweep: Sweep) -> None:
+    cursor = sweep.cursor
+    done, left_over = sweep.done[: cursor[DONE]], sweep.left_over[: cursor[LEFT_OVER]]
+    cursor[STAMP] += 1
+    for at in range(max(len(done) - _NEAR, 0), len(done)):
+        sweep.near[catalogue.family[done[at]]] = cursor[STAMP]
+    for at in range(max(len(left_over) - _NEAR, 0), len(left_over)):
+        sweep.near[catalogue.family[left_over[at]]] = cursor[STAMP]
+    if _try_side(catalogue, grammar, heat, sweep, LEFT, done):
+        return
+    if _try_side(catalogue, grammar, heat, sweep, RIGHT, left_over):
+        return
+    for size_class in range(len(heat.rates)):
+        if _try_list(catalogue, grammar, heat, sweep, 3 * size_class + FREE, 0):
+            return
+
+
+@kernel
+def advance(catalogue: Catalogue, grammar: Grammar, heat: Heat, sweep: Sweep, gaps: int) -> int:
+    """Try so many gaps, and turn round at the word's end. Returns the points that were moved.
+
+    To turn round is to take the inverse word, with the two colourings exchanged.
+    """
+    cursor, moved = sweep.cursor, 0
+    for _ in range(gaps):
+        if cursor[DONE] + cursor[LEFT_OVER] + LONGEST_PATCH <= len(sweep.done):
+            _try_gap(catalogue, grammar, heat, sweep)
+        if cursor[LEFT_OVER] == 0:
+            for i in range(cursor[DONE]):
+                sweep.left_over[i] = grammar.inverse[sweep.done[i]]
+            cursor[LEFT_OVER] = cursor[DONE]
+            cursor[DONE] = 0
+            cursor[TURNS] += 1
+            for x in range(len(sweep.lying)):
+                sweep.lying[x], sweep.wanted[x] = sweep.wanted[x], sweep.lying[x]
+            moved += len(sweep.lying)
+            continue
+        cursor[LEFT_OVER] -= 1
+        letter = sweep.left_over[cursor[LEFT_OVER]]
+        moved += _move(catalogue, letter, sweep.lying, sweep.spare)
+        moved += _move(catalogue, letter, sweep.wanted, sweep.spare)
+        cursor[DONE] = push(sweep.done, cursor[DONE], letter, grammar.merge, grammar.commute)
+    return moved
