@@ -31,7 +31,7 @@ FOUND_ROOM = 256  # solutions that an exhaustive search collects before it passe
 # Which methods are tried.
 COMPILE_SECONDS = 80  # of work, when no time is given
 TABLED_STATES = 1 << 22  # up to here, every state's distance is stored
-STAGED_STATES = 1e100  # beyond this, stages take too long to build
+STAGED_STATES = 1e100  # beyond this, stages are only sought if there are no cycles
 CYCLED_STATES = 1e22  # below this, stages are far shorter than cycles
 RIVAL_SHARE = 0.5  # of the work, for the first of two rivals
 LAST_SHARE = 0.85  # for the last method; the rest is for the table that backs it up
@@ -88,9 +88,7 @@ STRONG_TABLES = 3  # each further one costs a cache miss at every node
 MOST_HIDDEN = 300  # the part of an index that no table shows, and a membership test has to catch
 FOLDED_ROOM = 2.2  # a folded table replaces several others, so it may be this much larger
 STAGE_PENALTY = 0.3  # moves lost at each boundary, after the beam has won some back
-BOTTLENECK = (
-    3  # if one move in n leaves the smaller subgroup, the index feels n to this power larger
-)
+BOTTLENECK = 3  # if one move in n leaves the subgroup, its index feels n to this power larger
 HARDNESS_PENALTY = 0.35  # for each tenfold by which a step outgrows its tables
 MACRO_WASTE = 0.42  # moves that macros take more than free moves, for each factor e of the index
 MACRO_PENALTY = 4.0  # and the moves lost at the boundaries of their stages
@@ -121,7 +119,10 @@ SCORE_ENTRIES, SCORE_TABLES = 8_000_000, 6  # several that fit the cache do bett
 INDIVISIBLE_COORDINATE = 3_000_000  # values, where no smaller coordinates tell the same
 MOST_UNSCORED = 12  # the part of an index that no table shows; IDA* has to find an end that fits
 SCORED_POWER = 2.6  # the largest index, as a power of SCORE_ENTRIES; beyond it beams mostly stall
-DISHEARTENED = 0.2  # of the way back to the indexes of IDA*, after each beam that stalls in a trial
+STALL_WASTE = 0.5  # added to SCORED_WASTE for each beam that stalls in its trial
+WASTED_SHARE = 0.2  # of the work, on failed steps; then beams are given up, and later subgroups
+MACRO_STATES = 1e72  # beyond this, stages of macros take too long to build
+WARY_EXCESS = 1.25  # a chain without beams is no rival if its estimate is this many times longer
 SCORED_WASTE = 0.4  # moves lost for each tenfold by which a step outgrows the tables of IDA*
 SCORE_POWERS = 3, 5, 2, 4  # of the distances in its score: at first, and after each stall
 STAGE_PATIENCE = 2.0  # a beam has stalled after this many times the stage's usual length
@@ -137,6 +138,7 @@ BEAM_WEIGHT = 2  # that time, over the time of a stage without a beam
 # Cycles.
 PURE_CYCLES = 0.2, 12  # for finding cycles that disturb nothing else
 EARLY_CYCLES = 0.4, 30  # and shorter ones, which may disturb the orbits that are solved later
+DEAR_CYCLE = 1.5  # an orbit whose pure cycles are so many times the median is best solved early
 EARLY_CYCLE_SECONDS = 5  # for one orbit
 SMALL_ORBITS = 1e22  # arrangements that stages solve in far fewer moves than cycles would
 CYCLE_ENTRIES = 12_000_000  # in all tables of 3-cycles together, where there is a choice
@@ -147,6 +149,7 @@ BREEDING_LANES = 2  # archives bred side by side; fixed, so that the thread coun
 BREEDING_PATIENCE = 0.4  # seconds without a shorter cycle, at least, before the search ends
 SKELETON_SHARE = 0.15  # of a solve's time
 INSERTION_WORK = 400_000  # cycles tried for one insertion, at most
+EARLY_WORK = 50_000  # and for one that comes before the annealing
 INSERTION_WIDTH = 400  # words in the beam of insertions, at most
 
 # The rough answer before the cycles.
@@ -194,9 +197,7 @@ BEAM_TRIAL_STATES = 4  # for each score, and against the other methods
 BEAM_TRIAL_SECONDS = 0.2, 1.0  # for a state, and for a second try
 TIGHT = 1.15  # a beam whose answers are within this factor of a lower bound needs no better score
 UNRIVALLED = 1.4  # and within this one, it gets no rival
-BEAM_LEAD = (
-    0.88  # a beam has to beat its rivals by this factor, since it loses more in a short time
-)
+BEAM_LEAD = 0.88  # by which a beam has to beat its rivals, since it loses more in a short time
 SHORT_BEAM = 8  # layers before the table round the goal; any score will do for so few
 STANDBY_SECONDS = 0.05  # beyond a solve's time, for the stages that answer if the beam has not
 SCORED_ENTRIES = 30_000_000  # points times colours times moves, at most

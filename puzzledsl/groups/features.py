@@ -57,7 +57,7 @@ class Features:
     def __init__(self, outer: Subgroup, inner: Subgroup, sizes: Sizes) -> None:
         self._outer, self._inner = outer, inner
         self._part, self._largest, self._indivisible = sizes
-        self._pieces, self._goal = outer.space.pieces, outer.space.goal
+        self._pieces, self._goal = outer.space.pieces, outer.space.likes
         self._plain = arrays.identity(outer.space.size)
         self._untwisted = self._pieces.anchors[self._pieces.piece_of]
         self._classes = inner.classes  # the finest colouring that has a single goal value

@@ -45,6 +45,14 @@ class Space:
         return self.pieces.size
 
     @cached_property
+    def likes(self) -> Ints:
+        """The goal's colours, but with none shared by two orbits, whose points never meet."""
+        starts = [orbit.start for orbit in self.pieces.orbits]
+        orbit_of = np.searchsorted(starts, np.arange(self.size), "right")
+        pairs = orbit_of * self.size + np.unique(self.goal, return_inverse=True)[1]
+        return np.unique(pairs, return_inverse=True)[1].astype(np.int32)
+
+    @cached_property
     def matcher(self) -> Matcher:
         return Matcher(self.chain, self.goal, self.choices)
 

@@ -37,8 +37,8 @@ class Subgroup:
 
     @cached_property
     def classes(self) -> Ints:
-        """Its orbits, numbered from 1, joined where they share a colour of the goal."""
-        goal = self.space.goal
+        """Its orbits, numbered from 1, joined where they hold like pieces."""
+        goal = self.space.likes
         twin = np.unique(goal, return_index=True)[1][goal].astype(np.uint16)
         return orbit_labels(np.vstack([self.generators, twin])).astype(np.int32) + 1
 

@@ -348,7 +348,8 @@ def _stages(space: Space, symmetries: Symmetries, budget: Budget, most: int) -> 
     try:
         for route in find_routes(space, symmetries, budget):
             found.append(StageMethod((route,)))
-            if len(found) == most or half.left() <= 0:
+            wanted = max(most, 1 + found[0].has_beams)
+            if len(found) == wanted or half.left() <= 0:
                 break
     except TooHard:
         failure += ": some step is too large for its tables"
@@ -365,7 +366,8 @@ def _skeleton_methods(space: Space, budget: Budget) -> tuple[MacroMethod | Stage
     stages = []
     with suppress(OutOfBudget):
         if space.states < tuning.STAGED_STATES:
-            stages += _stages(space, symmetries, budget.share(tuning.STEP_SHARE), 1)
+            share = budget.share(tuning.STEP_SHARE)
+            stages.append(_stages(space, symmetries, share, 1)[-1])  # a beam would lack the time
     table = learn.learn(
         space, korf_order(space), budget.share(*tuning.SKELETON_TABLE), tuning.QUICK_STATES
     )

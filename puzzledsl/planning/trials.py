@@ -57,7 +57,7 @@ class Trials:
             self._budget.report("trying rival plans on random states")
             task = Task(self._space, position, budget)
             for number, row in lengths.items():
-                share = budget.share(1, tuning.LED_TRIAL_SECONDS[0])
+                share = budget.share(1, min(tuning.LED_TRIAL_SECONDS[0], 2 * self._usual_seconds))
                 found = rivals[number].attempt(task, share, UNBEATEN)
                 row.append(len(found.word) if found else math.nan)
             lengths = contenders(lengths)
@@ -72,7 +72,7 @@ class Trials:
         if self.estimate:
             states, most = tuning.BEAM_TRIAL_STATES, left / 50 if self._budget.cap else math.inf
             tries = [min(seconds, most) for seconds in tuning.BEAM_TRIAL_SECONDS]
-        if not isinstance(method, BeamMethod):
+        if not isinstance(method, BeamMethod | StageMethod):
             del tries[1:]
         if isinstance(method, StageMethod) and method.has_beams and not self._budget.cap:
             tries = list(tuning.LED_TRIAL_SECONDS)

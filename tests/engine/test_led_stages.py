@@ -144,3 +144,9 @@ def test_a_trial_drops_only_the_rivals_that_are_clearly_longer():
     assert list(contenders({0: close, 1: far, 2: [50, 49, 50]})) == [2, 0]
     assert list(contenders({0: far[:2], 1: close[:2]})) == [1, 0]
     assert next(iter(contenders({0: lost, 1: far}))) == 1
+
+
+def test_stickers_of_one_colour_in_two_orbits_are_not_like_pieces():
+    space = build_space(puzzledsl.load("cube", params={"n": 5}), Budget())
+    classes = Subgroup(space, space.chain.generators, Budget()).classes
+    assert len(np.unique(classes)) == len(space.pieces.orbits) == 5

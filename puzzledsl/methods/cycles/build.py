@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+import statistics
 from collections.abc import Callable, Iterator
+from itertools import takewhile
 
 import numpy as np
 
@@ -50,7 +52,7 @@ def cyclable(space: Space) -> list[int]:
 def compile_cycles(
     space: Space, symmetries: Symmetries, solve_skeleton: SkeletonSolver, budget: Budget
 ) -> list[CycleMethod]:
-    """Rivals: with early cycles where those are shorter, and with pure ones where all exist."""
+    """Rivals: with early cycles wherever those are shorter, and with as few as will do."""
     numbers, orbits = cyclable(space), space.pieces.orbits
     rest = math.prod(_arrangements(space, n) for n in range(len(orbits)) if n not in numbers)
     smallest = sorted(numbers, key=lambda n: (orbits[n].places, _arrangements(space, n)))
@@ -70,19 +72,32 @@ def compile_cycles(
         return []
     skeleton = build_skeleton(space, [orbits[number] for number in tables], budget.untimed())
     ways = [(tables, len(early))]
-    if early and seeds.keys() >= tables.keys() and not budget.spent():
-        pure = tables | _tables(space, {number: seeds[number] for number in early}, budget)
-        ways += [(pure, 0)] * all(pure[number] is not tables[number] for number in early)
-    patches = None
-    if not ways[-1][1]:  # early cycles would undo what the patches achieve
-        budget.report("looking for short commutators")
-        patches = find_patches(space, skeleton.projection, budget.share(*tuning.PATCHES))
+    if optional := _optional(space, [*early], seeds) if not budget.spent() else []:
+        pure = _tables(space, {number: seeds[number] for number in optional}, budget)
+        ways += [(tables | pure, len(early) - len(pure))] * (len(pure) == len(optional))
+    budget.report("looking for short commutators")
+    settled = [orbits[number] for number in tables][: ways[-1][1]]
+    patches = find_patches(space, skeleton.projection, settled, budget.share(*tuning.PATCHES))
     methods = solve_skeleton(skeleton.space, budget) if skeleton.space.states > 1 else ()
     cycled = tuple(orbits[number] for number in tables)
     return [
-        CycleMethod(cycled, (*each.values(),), first, skeleton, methods, None if first else patches)
+        CycleMethod(
+            cycled,
+            (*each.values(),),
+            first,
+            skeleton,
+            methods,
+            patches if first == len(settled) else None,
+        )
         for each, first in ways
     ]
+
+
+def _optional(space: Space, early: list[int], pure: Seeds) -> list[int]:
+    """The last early orbits, whose pure cycles are short enough for annealing to make up for it."""
+    costs = {number: space.alphabet.length(words[0]) for number, words in pure.items()}
+    dearest = tuning.DEAR_CYCLE * statistics.median(costs.values() or [0])
+    return [*takewhile(lambda number: costs.get(number, math.inf) <= dearest, early[::-1])]
 
 
 def _pure_seeds(space: Space, numbers: list[int], symmetries: Symmetries, budget: Budget) -> Seeds:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import random
+import statistics
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -66,7 +67,7 @@ class CycleMethod:
     @property
     def piece_price(self) -> float:
         """In moves."""
-        return max(self.prices) * HOME / GRAIN
+        return statistics.median(self.prices[self.early :] or self.prices) * HOME / GRAIN
 
     @cached_property
     def prices(self) -> list[int]:
@@ -141,9 +142,17 @@ class _Inserter:
         words: list[Word],
     ) -> Iterator[None]:
         if catalogue:
+            draft = self._start(element, opening)
+            while any(draft.shortfalls[: self._method.early]):  # their cycles would undo the rest
+                work = 0 if budget.spent() else tuning.EARLY_WORK
+                budget.spend(4000 + work, tuning.INSERTION_PACE)
+                if (longer := self._child(draft, work)) is None:
+                    return
+                draft = longer
+                yield
             annealer = Annealer(self._space, catalogue, self._goal, self._rng.getrandbits(32))
             price, share = self._method.piece_price, budget.share(tuning.ANNEALING_SHARE)
-            opening = yield from annealer.run(element, opening, price, share)
+            opening = yield from annealer.run(element, draft.word.tolist(), price, share)
         yield from self._repeat(element, opening, budget, words)
 
     def _repeat(

@@ -18,6 +18,7 @@ import numpy as np
 from puzzledsl import tuning
 from puzzledsl.groups.alphabet import Alphabet, Word
 from puzzledsl.groups.cancel import APART
+from puzzledsl.groups.pieces import Orbit
 from puzzledsl.groups.space import Space
 from puzzledsl.methods.cycles.skeleton import Projection
 from puzzledsl.runtime import arrays
@@ -52,8 +53,12 @@ class _Batch(NamedTuple):
     word: Callable[[int], Word]
 
 
-def find_patches(space: Space, skeleton: Projection, budget: Budget) -> Patches | None:
-    alphabet, collection = space.alphabet, _Collection(space, skeleton, budget)
+def find_patches(
+    space: Space, skeleton: Projection, settled: list[Orbit], budget: Budget
+) -> Patches | None:
+    """They also keep the orbits that are solved before them."""
+    kept = np.concatenate([skeleton.kept, *(np.arange(o.start, o.end) for o in settled)])
+    alphabet, collection = space.alphabet, _Collection(space, skeleton, kept, budget)
     parts = _Parts(alphabet)
     for word in [[], *(word for word in parts.words if len(word) == 1)]:
         if not budget.spent():
@@ -90,9 +95,9 @@ class _Parts:
 
 
 class _Collection:
-    def __init__(self, space: Space, skeleton: Projection, budget: Budget) -> None:
+    def __init__(self, space: Space, skeleton: Projection, kept: Points, budget: Budget) -> None:
         self._space, self._skeleton, self._budget = space, skeleton, budget
-        self._kept = skeleton.kept
+        self._kept = kept
         self._pairs: dict[tuple[int, ...], Points] = {}
 
     def add_products(self, batch: _Batch) -> None:

@@ -42,6 +42,12 @@ class Node:
     branching: float
 
 
+class Reach(NamedTuple):
+    table_size: float
+    largest: float  # index of a step
+    waste: float  # moves lost for each tenfold by which a step is too large for IDA*
+
+
 class Step(NamedTuple):
     """From one subgroup's letters to another's, or else by macros to the goal."""
 
@@ -107,8 +113,8 @@ class Lattice:
         end = _MACROS if step.inner is None else self._number(step.inner)
         self._extras[self._number(step.outer)][end] = moves
 
-    def cheapest_chain(self, table_size: float, largest: float) -> tuple[list[Step], float]:
-        """Its steps, none with an index over `largest`, and the moves that it should take.
+    def cheapest_chain(self, reach: Reach) -> tuple[list[Step], float]:
+        """Its steps, and the moves that it should take.
 
         They are infinite if every chain is banned.
         """
@@ -118,12 +124,16 @@ class Lattice:
                 continue
             self._budget_of_all.check("looking for a chain of subgroups")
             self._budget_of_all.spend(5000, tuning.NUMPY_PACE)
-            rows = self._within(node.members, number, largest)
+            rows = self._within(node.members, number, reach.largest)
             owners = self._owner[rows]
-            totals = costs[owners] + self._step_costs(number, rows, table_size, largest)
-            by_macros = max(0, self._sizes[number] - math.log(table_size))  # after a first stage
+            totals = costs[owners] + self._step_costs(number, rows, reach)
+            by_macros = max(
+                0, self._sizes[number] - math.log(reach.table_size)
+            )  # after a first stage
             costs[number] = self._sizes[number] * self._pace[number] + tuning.MACRO_PENALTY
             costs[number] += tuning.MACRO_WASTE * by_macros
+            if node.states > tuning.MACRO_STATES:
+                costs[number] = math.inf
             if number in self._extras:
                 totals += self._extras[number][owners]
                 costs[number] += self._extras[number][_MACROS]
@@ -133,24 +143,24 @@ class Lattice:
         number, steps = self._number(members), []
         total = float(costs[number])
         while number in following:
-            rows = self._within(members, number, largest)
+            rows = self._within(members, number, reach.largest)
             number = following[number]
             inner = self._images[rows[self._owner[rows] == number][0]]
             steps.append(Step(members, inner))
             members = inner
         return steps + [Step(members, None)] * (self._nodes[number].states > 1), total
 
-    def _step_costs(self, number: int, rows: Longs, table_size: float, largest: float) -> Moves:
+    def _step_costs(self, number: int, rows: Longs, reach: Reach) -> Moves:
         """From a node to some images within it."""
         node, gaps = self._nodes[number], self._sizes[number] - self._sizes[self._owner[rows]]
         weights = node.members * node.branching ** -self._space.alphabet.cost.astype(float)
         leaving = np.maximum(1 - self._images[rows] @ weights / weights.sum(), 1e-9)
         felt = gaps - tuning.BOTTLENECK * np.log(leaving)
-        excess = np.maximum(gaps - math.log(table_size), 0) / math.log(10)
+        excess = np.maximum(gaps - math.log(reach.table_size), 0) / math.log(10)
         beyond = np.maximum(excess - math.log10(tuning.PLANNED_HARDNESS), 0)
         costs = felt * self._pace[number] + tuning.STAGE_PENALTY
-        costs += tuning.HARDNESS_PENALTY * excess + tuning.SCORED_WASTE * beyond
-        return np.where((beyond > 0) & (felt > math.log(largest)), math.inf, costs)
+        costs += tuning.HARDNESS_PENALTY * excess + reach.waste * beyond
+        return np.where((beyond > 0) & (felt > math.log(reach.largest)), math.inf, costs)
 
     def _number(self, members: Flags) -> int:
         return self._nodes.index(self._by_members[self._key(members)])

@@ -14,7 +14,7 @@ from puzzledsl.groups.subgroup import Subgroup
 from puzzledsl.groups.symmetry import Symmetries
 from puzzledsl.methods.macro.order import korf_order
 from puzzledsl.methods.stages.build import Builder, Stalled, table_bytes
-from puzzledsl.methods.stages.lattice import Lattice, Step
+from puzzledsl.methods.stages.lattice import Lattice, Reach, Step
 from puzzledsl.methods.stages.method import Route
 from puzzledsl.methods.stages.stage import Aim, CompiledStage
 from puzzledsl.methods.stages.tabulate import TooHard
@@ -48,23 +48,36 @@ class _Chains:
         self._root, self._budget = root, budget
         self._lattice = Lattice(root.space, symmetries.letters, budget)
         self._built: dict[tuple[bytes, bytes], list[CompiledStage]] = {}
-        self._searched = root.table_size * tuning.PLANNED_HARDNESS  # the largest index for IDA*
+        self._first = math.inf  # the estimate of the first chain that was built
+        self._wasted, self._wastable = 0.0, tuning.WASTED_SHARE * budget.left()
+        self._wary = Reach(root.table_size, root.table_size * tuning.PLANNED_HARDNESS, 0)
         scored = min(root.table_size, tuning.SCORE_ENTRIES) ** tuning.SCORED_POWER
-        self._largest = max(self._searched, scored)
+        self._bold = Reach(root.table_size, max(self._wary.largest, scored), tuning.SCORED_WASTE)
 
     def __iter__(self) -> Iterator[list[CompiledStage]]:
-        seen = []
+        """Beams need time, so a first chain with any is followed by the best one without."""
+        seen: list[list[tuple[bytes, bytes]]] = []
+        is_wary = False
         while True:
-            steps, cost = self._lattice.cheapest_chain(self._root.table_size, self._largest)
+            if self._wasted > 2 * self._wastable:
+                self._bold = self._wary = self._wary._replace(largest=1)  # macros alone
+            elif self._wasted > self._wastable:
+                self._bold = self._wary
+            steps, cost = self._lattice.cheapest_chain(self._wary if is_wary else self._bold)
             keys = [step.key for step in steps]
-            if cost == math.inf:
+            is_hopeless = cost == math.inf or (is_wary and cost > tuning.WARY_EXCESS * self._first)
+            if is_wary and (is_hopeless or keys in seen):
+                is_wary = False
+            elif is_hopeless:
                 raise TooHard
-            if keys in seen:
+            elif keys in seen:
                 return
-            if self._build(steps):
-                yield [stage for key in keys for stage in self._built[key]]
+            elif self._build(steps):
+                yield (stages := [stage for key in keys for stage in self._built[key]])
+                is_wary = not seen and any(stage.handover for stage in stages)
+                self._first = min(self._first, cost)
                 seen.append(keys)
-                for step in steps:
+                for step in steps * (not is_wary):
                     self._lattice.reprice(step, tuning.RIVAL_STEP)
 
     def _build(self, steps: list[Step]) -> bool:
@@ -75,12 +88,16 @@ class _Chains:
         by_moves = [step for step in steps if step.inner is not None]
         for step in by_moves[::-1] + steps[len(by_moves) :]:
             if step.key not in self._built:
+                began = self._budget.now()
                 try:
                     self._built[step.key] = self._stages(step, step is steps[0])
                 except TooHard as failure:
                     self._lattice.ban(step, also_larger=isinstance(failure, Stalled))
+                    self._wasted += self._budget.now() - began
                     if isinstance(failure, Stalled):
-                        self._largest *= (self._searched / self._largest) ** tuning.DISHEARTENED
+                        self._bold = self._bold._replace(
+                            waste=self._bold.waste + tuning.STALL_WASTE
+                        )
                     return False
                 self._lattice.reprice(step, -tuning.BUILT_STEP)
         return True
