@@ -1,7 +1,4 @@
-"""Compile every outside puzzle with default options and solve states of it.
-
-Santa puzzles get all their listed cases, at two seconds each; the others get random states.
-"""
+"""Compile every outside puzzle but Santa's with default options, and solve random states."""
 
 import statistics
 import sys
@@ -18,7 +15,6 @@ PATTERNS = (
     "kpuzzle/*.kpuzzle.json",
     "kpuzzle/*.def.json",
     "gap/*.gap",
-    "santa/*.json",
 )
 
 
@@ -29,26 +25,22 @@ def reference_orders(data):
 
 
 def one_row(path, data, referee, options):
-    """The cells of a puzzle's row, what is wrong with it, and its Santa lengths beside the best."""
+    """The cells of a puzzle's row, and what is wrong with it."""
     name = path.relative_to(data).as_posix()
-    gap, best, seconds = reference_orders(data).get(name), [], options.time
+    gap = reference_orders(data).get(name)
     peer = f"GAP {gap:,.0f}" if gap else ""
     try:
-        if name.startswith("santa"):
-            states, best = harness.listed_states(referee, path.with_suffix(".tsv"))
-            peer, seconds = f"best known {statistics.fmean(best):,.1f}", 2
-        else:
-            states = harness.random_states(referee, path, options.states)
+        states = harness.random_states(referee, path, options.states)
         count = harness.run(*COMMAND, "info", path, "--json").records[0]["states"]
-        result = harness.measure(referee, path, states, solve_flags=("--time", seconds))
+        result = harness.measure(referee, path, states, solve_flags=("--time", options.time))
     except (RuntimeError, ValueError) as error:
-        return (name, "failed"), f"{name}: {error}", []
+        return (name, "failed"), f"{name}: {error}"
     too_long = gap and gap > 150 and result.mean > gap / 2
     compiling = f"{result.compile.seconds:.0f}", f"{result.compile.megabytes:.0f}"
     solving = f"{statistics.median(result.seconds):.2f}", f"{result.mean:,.1f}"
     cells = name, harness.scientific(count), result.method, *compiling, *solving, peer, result.judge
     fault = f"{name}: more than half of GAP's length" if too_long else None
-    return cells, fault, list(zip(result.lengths, best, strict=False))
+    return cells, fault
 
 
 def main():
@@ -60,17 +52,12 @@ def main():
     data, referee = options.shared / "data", harness.load_referee(options.shared)
     paths = [path for pattern in PATTERNS for path in sorted(data.glob(pattern))]
     paths = [p for p in paths if harness.is_chosen(p.relative_to(data).as_posix(), options)]
-    faults, santa = [], []
+    faults = []
     harness.heading(*TITLES.split(","))
     with ThreadPoolExecutor(options.jobs) as pool:
-        for cells, fault, lengths in pool.map(lambda p: one_row(p, data, referee, options), paths):
+        for cells, fault in pool.map(lambda p: one_row(p, data, referee, options), paths):
             row(*cells)
             faults += [fault] if fault else []
-            santa += lengths
-    if santa:
-        ours, known = map(sum, zip(*santa, strict=True))
-        print(f"\n{len(santa)} Santa cases: {ours:,} moves")
-        print(f"{ours / known:.2f} times the best known, {known:,}")
     print(*faults, sep="\n")
     return bool(faults)
 

@@ -102,14 +102,24 @@ def listed_states(referee, table):
     return [referee.parse_state(text) for text, _ in cases], [best for _, best in cases]
 
 
+def compile_to(solver, source, flags=()):
+    return run(*COMMAND, "compile", source, "-o", solver, "--json", *flags)
+
+
 def measure(referee, source, states, compile_flags=(), solve_flags=()):
-    """Compile, solve the states (text, or the referee's) in one batch, and replay every answer."""
-    texts = [state if isinstance(state, str) else referee.state_text(state) for state in states]
     with tempfile.TemporaryDirectory() as folder:
-        solver, batch = Path(folder, "p.solver"), Path(folder, "states.jsonl")
-        batch.write_text("".join(json.dumps({"state": text}) + "\n" for text in texts))
-        compiled = run(*COMMAND, "compile", source, "-o", solver, "--json", *compile_flags)
-        answers = run(*COMMAND, "solve", solver, "--batch", batch, "--json", *solve_flags).records
+        solver = Path(folder, "p.solver")
+        compiled = compile_to(solver, source, compile_flags)
+        return solve(referee, source, (solver, compiled), states, solve_flags)
+
+
+def solve(referee, source, made, states, flags=()):
+    """Solve the states (text, or the referee's) in one batch, and replay every answer."""
+    solver, compiled = made
+    texts = [state if isinstance(state, str) else referee.state_text(state) for state in states]
+    batch = solver.with_suffix(".jsonl")
+    batch.write_text("".join(json.dumps({"state": text}) + "\n" for text in texts))
+    answers = run(*COMMAND, "solve", solver, "--batch", batch, "--json", *flags).records
     model = referee_model(referee, Path(source))
     puzzle = None if model else puzzledsl.load(source)
     for state, answer in zip(states if model else texts, answers, strict=True):

@@ -181,7 +181,8 @@ class GroupEngine:
         is_long &= not isinstance(self.methods[-1], BeamMethod)
         seconds, rest = max(budget.left(), 0), budget.share(1 - tuning.SHORTENING_SHARE * is_long)
         to_beat = UNBEATEN if task.literal else len(best.word)
-        for method in reversed(others or [first]):  # a further one only stands by for the last
+        has_time = not others or (isinstance(first, CycleMethod) and not task.literal)
+        for method in reversed(self.methods if has_time else others):  # the earlier ones stand by
             if found := method.attempt(task, rest, to_beat):
                 best = found if len(found.word) < to_beat else best
                 break

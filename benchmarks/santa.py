@@ -1,0 +1,45 @@
+"""All the listed cases of Santa 2023, beside the best known lengths."""
+
+import statistics
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import harness
+from harness import row
+
+
+def main():
+    parser = harness.arguments(__doc__)
+    parser.add_argument("--time", default="2", help="for each case")
+    parser.add_argument("--cases", type=int, help="at most, from each file")
+    options = parser.parse_args()
+    referee = harness.load_referee(options.shared)
+    paths = sorted((options.shared / "data" / "santa").glob("*.json"))
+    paths = [path for path in paths if harness.is_chosen(path.stem, options)]
+    ours, known = [], []
+    with tempfile.TemporaryDirectory() as folder:
+
+        def make(path):
+            solver = Path(folder, path.stem + ".solver")
+            return solver, harness.compile_to(solver, path, ("--memory", "4G", "--threads", "1"))
+
+        # A solver does not depend on the load, so they are compiled side by side. Solves are not.
+        with ThreadPoolExecutor(2) as pool:
+            solvers = list(pool.map(make, paths))
+        harness.heading("Puzzle", "Method", "Compile s", "Cases", "Mean", "Best known", "Ratio")
+        for path, made in zip(paths, solvers, strict=True):
+            listed = harness.listed_states(referee, path.with_suffix(".tsv"))
+            states, best = (column[: options.cases] for column in listed)
+            result = harness.solve(referee, path, made, states, ("--time", options.time))
+            means = f"{result.mean:,.1f}", f"{statistics.fmean(best):,.1f}"
+            ratio = f"{sum(result.lengths) / sum(best):.2f}"
+            row(path.stem, result.method, f"{result.compile.seconds:.0f}", len(best), *means, ratio)
+            ours += result.lengths
+            known += best
+    print(f"\n{len(ours)} cases: {sum(ours):,} moves")
+    print(f"{sum(ours) / sum(known):.3f} times the best known, {sum(known):,}")
+
+
+if __name__ == "__main__":
+    main()
