@@ -96,6 +96,7 @@ LATTICE = 0.12, 8  # for sampling the subgroups among which a chain is chosen
 LATTICE_SIZE = 1500
 BUILT_STEP = 0.5  # moves by which a step that is already built is preferred, to save the work
 RIVAL_STEP = 1.0  # moves added to the steps of a finished chain, so that the next one differs
+RIVAL_MACROS = 0.15  # the same for all macros, as a share of its length; their estimate is rough
 RIVAL_CHAINS = 3  # at most; a further one is begun only while half of the stages' work is left
 SWEEP_SHARE = 0.8  # of that, for the most symmetric subgroups; random descents take the rest
 TIE_DRAWS = 100  # sets of symmetries that are drawn for it

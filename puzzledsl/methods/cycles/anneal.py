@@ -34,6 +34,7 @@ class Catalogue(NamedTuple):
     listed: Ints
     move_start: Longs  # by letter
     moves: Rows[Points]  # from which point, and to which
+    is_two_way: bool  # each letter costs as much as its inverse, so a sweep back counts rightly
 
 
 class Heat(NamedTuple):
@@ -177,11 +178,15 @@ def advance(catalogue: Catalogue, grammar: Grammar, heat: Heat, sweep: Sweep, ga
     """
     cursor, moved = sweep.cursor, 0
     for _ in range(gaps):
-        if cursor[DONE] + cursor[LEFT_OVER] + LONGEST_PATCH <= len(sweep.done):
+        has_room = cursor[DONE] + cursor[LEFT_OVER] + LONGEST_PATCH <= len(sweep.done)
+        if has_room and (catalogue.is_two_way or cursor[TURNS] % 2 == 0):
             _try_gap(catalogue, grammar, heat, sweep)
         if cursor[LEFT_OVER] == 0:
+            cursor[COST] = 0  # afresh, since letters may have cancelled beyond the context
             for i in range(cursor[DONE]):
                 sweep.left_over[i] = grammar.inverse[sweep.done[i]]
+                forward = sweep.left_over[i] if cursor[TURNS] % 2 else sweep.done[i]
+                cursor[COST] += grammar.cost[forward]
             cursor[LEFT_OVER] = cursor[DONE]
             cursor[DONE] = 0
             cursor[TURNS] += 1

@@ -57,6 +57,7 @@ def catalogue_of(alphabet: Alphabet, patches: Patches) -> Catalogue:
         np.concatenate(listed)[np.argsort(numbers, kind="stable")].astype(np.int32),
         arrays.offsets(np.bincount(letter, minlength=letters)),
         np.column_stack([point, alphabet.perms[letter, point]]).astype(np.uint16),
+        np.array_equal(alphabet.cost, alphabet.cost[alphabet.inverse]),
     )
 
 
@@ -127,8 +128,8 @@ class _Thermostat:
         lowest, highest = tuning.ANNEALING_PRICES
         price = self._price * (lowest + (highest - lowest) * done**tuning.PRICE_CURVE)
         now = self._sweep.cursor[[COST, UNSOLVED]]
-        energy, least = now @ (1, price), self._best @ (1, price)
-        is_boiling = energy > least + tuning.BOILING * math.sqrt(least)
+        energy, least = float(now @ (1, price)), float(self._best @ (1, price))
+        is_boiling = energy > least + tuning.BOILING * math.sqrt(max(least, 1))
         if energy < least or is_boiling:
             self._best = now
         self._warmth *= tuning.COOLING if is_boiling else 1

@@ -62,7 +62,7 @@ class Step(NamedTuple):
 class Lattice:
     def __init__(self, space: Space, symmetries: Letters, budget: Budget) -> None:
         self._space, self._symmetries = space, symmetries
-        self._budget_of_all = budget
+        self._budget_of_all, self._macro_penalty = budget, tuning.MACRO_PENALTY
         self._budget = budget.share(*tuning.LATTICE)  # for sampling
         self._by_choice: dict[int, Node] = {}
         self._by_members: dict[int, Node] = {}
@@ -113,6 +113,10 @@ class Lattice:
         end = _MACROS if step.inner is None else self._number(step.inner)
         self._extras[self._number(step.outer)][end] = moves
 
+    def distrust_macros(self, moves: float) -> None:
+        """Count them as so many moves dearer, wherever they begin."""
+        self._macro_penalty += moves
+
     def cheapest_chain(self, reach: Reach) -> tuple[list[Step], float]:
         """Its steps, and the moves that it should take.
 
@@ -130,7 +134,7 @@ class Lattice:
             by_macros = max(
                 0, self._sizes[number] - math.log(reach.table_size)
             )  # after a first stage
-            costs[number] = self._sizes[number] * self._pace[number] + tuning.MACRO_PENALTY
+            costs[number] = self._sizes[number] * self._pace[number] + self._macro_penalty
             costs[number] += tuning.MACRO_WASTE * by_macros
             if node.states > tuning.MACRO_STATES:
                 costs[number] = math.inf

@@ -79,6 +79,8 @@ class _Chains:
                 seen.append(keys)
                 for step in steps * (not is_wary):
                     self._lattice.reprice(step, tuning.RIVAL_STEP)
+                if steps and steps[-1].inner is None:
+                    self._lattice.distrust_macros(tuning.RIVAL_MACROS * cost)
 
     def _build(self, steps: list[Step]) -> bool:
         """Backwards, since the late steps cost least to build and fail most; but macros last."""
