@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import statistics
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
@@ -16,21 +15,14 @@ from puzzledsl.groups.automaton import alphabet_automaton
 from puzzledsl.groups.chain import build_chain
 from puzzledsl.groups.space import Space
 from puzzledsl.groups.subgroup import Subgroup
-from puzzledsl.heuristics.coset import HOPELESS, NO_FOLD, TERMS, CosetTables
-from puzzledsl.methods.stages.approach import Effort, approach
-from puzzledsl.methods.stages.frontier import first_frontier
-from puzzledsl.methods.stages.search import StageSearch
+from puzzledsl.heuristics.coset import NO_FOLD, TERMS, CosetTables
+from puzzledsl.methods.stages import checks
 from puzzledsl.methods.stages.stage import Aim, CompiledStage
 from puzzledsl.methods.stages.tabulate import Tabulator, TooHard
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Flags, Letters, Longs, Points
 from puzzledsl.runtime.budget import Budget, write_count
-from puzzledsl.runtime.parallel import finished
 from puzzledsl.search.dense import UNREACHED
-
-
-class Stalled(TooHard):
-    """A beam does not reach the stage's end, and would not reach a farther one."""
 
 
 def table_bytes(stages: list[CompiledStage]) -> int:
@@ -49,7 +41,6 @@ class Builder:
         self.has_macros = False
         self.is_thorough = False  # fill every table to the end, so that depths are known
         self._is_first = True  # no stage comes before those that it builds
-        self._marks = arrays.colour_keys(np.arange(space.size))
         self._rng = np.random.default_rng(budget.seed)
         if space.conditional:
             self._add_shape_stage()
@@ -67,7 +58,10 @@ class Builder:
     def add(
         self, inner: Subgroup, aim: Aim, slowest: float = tuning.END_SECONDS, *, beams: bool = False
     ) -> None:
-        """Append the stage from the current subgroup into `inner`, or raise TooHard."""
+        """Append the stage from the current subgroup into `inner`, or raise TooHard.
+
+        With `beams`, a step that is too hard for IDA* is built for a beam.
+        """
         index = self._index(inner)
         if index > 1:
             self._budget.report(f"building a stage: {write_count(index)} cosets")
@@ -76,9 +70,10 @@ class Builder:
             if is_last and modest < min(index, self.table_limit):
                 with suppress(TooHard):
                     stage = self._stage(inner, aim, modest, tuning.LAST_END_SECONDS)
-            may_score = beams and not self.has_macros
-            if not stage and (index <= self.table_size * tuning.PLANNED_HARDNESS or not may_score):
-                with suppress(*[TooHard] * may_score):
+            if not stage and (self.has_macros or not beams):
+                stage = self._stage(inner, aim, self.table_limit, slowest)
+            if not stage and index <= self.table_size * tuning.PLANNED_HARDNESS:
+                with suppress(TooHard):
                     stage = self._stage(inner, aim, self.table_limit, slowest)
             self.stages.append(stage or self._scored_stage(inner, aim))
         self._enter(inner, self.stages[-1] if index > 1 else None)
@@ -97,31 +92,13 @@ class Builder:
         tabulator = self._tabulator(inner, words, limit)
         coordinates, tables, depth = tabulator.build(self._symmetries, self.is_thorough)
         stage = CompiledStage(aim, index, depth, *_joined(words), coordinates, tables)
-        return self._tried(stage, inner, slowest)
+        return checks.with_search_tried(stage, inner, self._random_elements, slowest, self._budget)
 
     def _scored_stage(self, inner: Subgroup, aim: Aim) -> CompiledStage:
-        """Try its beam from random states, to see that it ends, and after how many moves."""
         words, index = self._chosen_words(inner), self._index(inner)
         coordinates, tables = self._tabulator(inner, words, self.table_limit).build_score()
         stage = CompiledStage(aim, index, None, *_joined(words), coordinates, tables)
-        shown = float(np.median(first_frontier(stage, self._random_elements(50)).least))
-        stage = replace(
-            stage, membership=inner.membership, handover=max(1, round(tuning.HANDOVER * shown))
-        )
-        stage = replace(stage, usual_length=tuning.FIRST_GUESS * max(2, shown))
-        budget, lengths, stalls = self._budget.untimed(), list[int](), 0
-        while len(lengths) < tuning.SCORED_TRIALS:
-            starts = first_frontier(stage, self._random_elements(tuning.SCORED_STARTS))
-            found = finished(approach(stage, starts, Effort(tuning.SCORED_WIDTH), HOPELESS, budget))
-            search = found and StageSearch((stage,), found, 20_000, self._marks)
-            allowed = budget.share(1, tuning.HANDOVER_SECONDS)
-            while search and not (search.good or search.is_full or allowed.spent()):
-                search.advance(5000, allowed)
-            if search and search.good:
-                lengths.append(search.bound)
-            elif (stalls := stalls + 1) > tuning.SCORED_STALLS:
-                raise Stalled
-        return replace(stage, usual_length=statistics.fmean(lengths))
+        return checks.with_beam_tried(stage, inner, self._random_elements, self._budget)
 
     def _random_elements(self, count: int) -> Points:
         return np.array([self.current.chain.random(self._rng) for _ in range(count)])
@@ -143,25 +120,6 @@ class Builder:
             chosen.append(np.flatnonzero(~chain.contains(perms))[0])
         return [self.words[number] for number in sorted(chosen)]
 
-    def _tried(self, stage: CompiledStage, inner: Subgroup, slowest: float) -> CompiledStage:
-        """Search it from random states, to see that it is quick and whether ends need a test."""
-        tested = replace(stage, membership=inner.membership)
-        trials, found, good = 8, 0, 0
-        allowed = self._budget.untimed().share(1, trials * slowest)
-        for _ in range(trials):
-            search = self._search(tested, self._random_elements(4), 20_000)
-            while not search.good:
-                if allowed.spent() or search.is_full:
-                    raise TooHard
-                search.advance(5000, allowed)
-            search.advance(5000, allowed)
-            found, good = found + search.found, good + search.good
-        is_unsure = stage.depth is None and good < 100 and inner.states > 1
-        return tested if good < found or is_unsure else stage
-
-    def _search(self, stage: CompiledStage, elements: Points, room: int) -> StageSearch:
-        return StageSearch((stage,), first_frontier(stage, elements), room, self._marks)
-
     def _enter(self, inner: Subgroup, stage: CompiledStage | None) -> None:
         """Find generators for `inner`: the ends of its stage, searched from the goal, lie in it."""
         outer, self.current = self.current, inner
@@ -178,7 +136,9 @@ class Builder:
         if stage.handover:  # its tables are too weak to list macros
             raise TooHard
         self.has_macros = True
-        search = self._search(stage, arrays.identity(self.space.size)[None], tuning.MACRO_POOL)
+        search = checks.search_from(
+            stage, arrays.identity(self.space.size)[None], tuning.MACRO_POOL
+        )
         until = self._budget.share(*tuning.MACRO_SEARCH)
         while not (search.is_full or until.spent()) and search.bound < 400:
             if search.good >= inner.chain.order:  # every element has its shortest word
@@ -200,7 +160,7 @@ class Builder:
             return space.tidy(space.graph.loop_word(edge, space.alphabet))
         picks = self._rng.integers(len(self.words), size=steps)
         opening = [letter for pick in picks for letter in self.words[pick]]
-        search = self._search(stage, space.alphabet.perm(opening)[None], 200)
+        search = checks.search_from(stage, space.alphabet.perm(opening)[None], 200)
         while not search.good and not search.is_full:
             self._budget.check("looking for macros")
             search.advance(5000, self._budget)

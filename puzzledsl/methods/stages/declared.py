@@ -15,7 +15,8 @@ from puzzledsl.groups.subgroup import Subgroup
 from puzzledsl.groups.symmetry import Symmetries, no_symmetries
 from puzzledsl.methods.stages.build import Builder
 from puzzledsl.methods.stages.method import Route, StageMethod
-from puzzledsl.methods.stages.route import distinct_views, numbered, place_pieces, table_size
+from puzzledsl.methods.stages.placing import place_pieces
+from puzzledsl.methods.stages.route import distinct_views, numbered, table_size
 from puzzledsl.methods.stages.stage import Aim
 from puzzledsl.methods.stages.tabulate import TooHard
 from puzzledsl.model.parts import Goal, Method, Stage
