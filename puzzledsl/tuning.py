@@ -116,6 +116,17 @@ PLANNED_STEPS = 3e6  # a second, by which a solve sizes its beams and its kernel
 MOST_ENDS = 1_000_000  # of one stage in one pass
 FIRST_PASS_SHARE = 0.12  # of the time; the first pass gives the later ones a length to beat
 LATER_PASS_SHARE = 0.92  # a pass that overruns the time is lost
+SHAPE_MOVES = 20_000_000  # shapes times moves, in the stage that brings the shape home
+FRAME_RADIUS, BALL_FRAMES = 2, 300  # moves from a subgroup within which frames are sought; how many
+MOST_FRAMES = 24  # of those that are kept; each is another copy of every table
+LACKING_INDEX = 4  # that they may lack, as parities which the stage before has to settle
+CLOSURE_SAMPLES = 40  # random conjugates, which all but surely generate a normal closure
+PARITY_EDGES = 1_000_000  # of a shape graph; the effect of each has to be worked out for that
+BATCH_ENDS = 50_000  # that the first of two stages hands to the second at once, at most
+FIRST_BATCH_SECONDS = 0.005  # at most; each further batch takes as long as all before it
+BATCH_SHARE = 0.5  # but at most this of the time that is left
+FIRST_END_PATIENCE = 10  # times a batch's time, for the second stage until it has an answer
+RAW_HARDNESS, FRAMED_HARDNESS = 30, 1000  # the index of a stage that places pieces, over a table
 
 # Stages that a beam leads.
 COSET_PACE = 2e8  # entries of its tables that are read

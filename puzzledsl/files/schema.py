@@ -104,7 +104,8 @@ _RECORDS: dict[str, tuple[type, str]] = {
     "Route": (Route, "stages symmetries free grace"),
     "CompiledStage": (
         CompiledStage,
-        "aim index depth word_start letters coordinates tables membership handover usual_length",
+        "aim index depth word_start letters coordinates tables membership handover usual_length "
+        "parity",
     ),
     "Aim": (Aim, "name letters points"),
     "Coordinate": (Coordinate, "feature index"),

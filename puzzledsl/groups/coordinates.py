@@ -44,6 +44,18 @@ def feature_of(
     )
 
 
+def coset_feature(chain: Chain, degree: int) -> Feature:
+    """Which coset of the chain's group an element lies in."""
+    points = arrays.identity(degree)
+    return feature_of(points, points.astype(np.int32), points, chain)
+
+
+def feature_keys(feature: Feature, elements: Points) -> Keys:
+    keys = np.empty(len(elements), np.uint64)
+    _keys_of(feature, elements, keys, np.empty((2, len(feature.points)), np.uint16))
+    return keys
+
+
 @dataclass(frozen=True)
 class Coordinate:
     """Value 0 is the goal's."""
@@ -53,9 +65,7 @@ class Coordinate:
 
     def locate(self, elements: Points, values: Ints) -> None:
         """Write each element's value, or ABSENT if it has none."""
-        keys = np.empty(len(elements), np.uint64)
-        _keys_of(self.feature, elements, keys, np.empty((2, len(self.feature.points)), np.uint16))
-        look_up(self.index, keys, values, False)
+        look_up(self.index, feature_keys(self.feature, elements), values, False)
 
     def check(self, degree: int, size: int) -> None:
         feature, count = self.feature, len(self.feature.points)

@@ -28,6 +28,12 @@ class View(NamedTuple):
     element: Points
     letter_back: Letters
     inverted: bool
+    premove: tuple[int, ...] = ()  # played before the state arose, and so owed after its solution
+
+    def with_premove(self, space: Space, letter: int) -> View:
+        """Only for an unconditional puzzle without like pieces."""
+        element = self.element[space.alphabet.perms[letter]]
+        return self._replace(element=element, premove=(letter,))
 
     def restore(self, space: Space, word: Word) -> Word:
         """A solution of the view, as a solution of the state."""

@@ -20,6 +20,7 @@ from puzzledsl.search.lookup import bucket_of
 TERMS = 4  # coordinates in one table, at most
 TURNS = 256  # symmetries that fold a table, at most
 HOPELESS = 1 << 28
+_SHARED_DEPTH = 3  # at which lanes part; nearer the root, they would have too few branches to share
 
 
 class Fold(NamedTuple):
@@ -151,6 +152,7 @@ class CosetPaths(NamedTuple):
     seen: Keys  # ends are alike if they agree under `marks`, a key for each point
     marks: Keys
     place: Keys
+    lane: Longs  # this search's number, and how many share the tree
 
     def enter(self, root: int, bound: int) -> int:
         starts = self.starts
@@ -198,6 +200,11 @@ class CosetPaths(NamedTuple):
                 distance = distance_at(tables.distances, start, half, entries[i])
                 options[count] = options[i]
                 count += distance + cost[np.uint32(options[i])] <= left
+        if depth == _SHARED_DEPTH:
+            listed, count = count, 0
+            for i in range(listed):
+                options[count] = options[i]
+                count += (rows[0] + options[i]) % self.lane[1] == self.lane[0]
         for i in range(count):  # the rows that the children will read
             for coordinate in range(len(rows)):
                 row = tables.row_start[coordinate] + moves[rows[coordinate], options[i]]

@@ -25,7 +25,7 @@ _UNSEEN = -1  # as a depth
 class Grid(NamedTuple):
     """A product of coordinates as rows and columns: the last coordinate, and all the others."""
 
-    outer: Rows[Ints]  # [row, generator]: the next row
+    outer: Rows[Ints]  # [row, generator]: the next row, or none if it is beyond the last
     inner: Rows[Ints]  # [map, column]: the next column
     maps: Rows[Ints]  # [row, generator]: which map applies. With one row, it serves them all
 
@@ -211,9 +211,9 @@ def _sweep(problem: Entries, sweep: _Sweep, start: int, end: int) -> None:
                 break
             if g == 0 or (not pull and costs[g] != costs[g - 1]):
                 count = problem.columns_at(row, _UNSEEN if pull else nearer, columns)
-            if count == 0:
-                continue
             other, step = wide(grid.outer[row, g]), grid.inner[maps[g]]
+            if count == 0 or other >= len(problem.rows):
+                continue
             if count > lines and g + 1 < len(costs):  # it will touch most of the next row
                 for line in range(lines):
                     prefetch(problem.rows, grid.outer[row, g + 1] * row_bytes + 64 * line)

@@ -86,6 +86,10 @@ class DepthFirst:
         """Begin the next round, keeping what was found."""
         self._stack.cursor[_ROOT] = 0
 
+    def forget(self) -> None:
+        """Make room, by dropping the paths found so far."""
+        self._stack.cursor[_FOUND] = 0
+
     def path(self, number: int) -> list[int]:
         start, end = self._stack.found_start[number : number + 2]
         options: list[int] = self._stack.found[start:end].tolist()
@@ -97,7 +101,7 @@ class DepthFirst:
             steps = self.advance(bound, tuning.DEPTH_FIRST_STEPS)
             budget.spend(steps, tuning.DEPTH_FIRST_PACE)
             yield [self.path(number) for number in range(self.found)]
-            self._stack.cursor[_FOUND] = 0
+            self.forget()
 
 
 @kernel

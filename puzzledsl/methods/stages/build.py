@@ -11,18 +11,17 @@ import numpy as np
 
 from puzzledsl import tuning
 from puzzledsl.groups.alphabet import Word
-from puzzledsl.groups.automaton import alphabet_automaton
 from puzzledsl.groups.chain import build_chain
 from puzzledsl.groups.space import Space
 from puzzledsl.groups.subgroup import Subgroup
-from puzzledsl.heuristics.coset import NO_FOLD, TERMS, CosetTables
 from puzzledsl.methods.stages import checks
-from puzzledsl.methods.stages.stage import Aim, CompiledStage
+from puzzledsl.methods.stages.frames import Frames, find_frames, parity_atom
+from puzzledsl.methods.stages.shape_stage import shape_stage
+from puzzledsl.methods.stages.stage import Aim, CompiledStage, joined
 from puzzledsl.methods.stages.tabulate import Tabulator, TooHard
 from puzzledsl.runtime import arrays
-from puzzledsl.runtime.arrays import Flags, Letters, Longs, Points
+from puzzledsl.runtime.arrays import Flags, Points
 from puzzledsl.runtime.budget import Budget, write_count
-from puzzledsl.search.dense import UNREACHED
 
 
 def table_bytes(stages: list[CompiledStage]) -> int:
@@ -31,6 +30,7 @@ def table_bytes(stages: list[CompiledStage]) -> int:
 
 class Builder:
     def __init__(self, space: Space, symmetries: Points, table_size: float, budget: Budget) -> None:
+        """For a conditional puzzle, `add_shape_stage` has to come first."""
         self._symmetries = symmetries
         self.space, self.table_size, self._budget = space, table_size, budget
         self.stages: list[CompiledStage] = []
@@ -39,11 +39,23 @@ class Builder:
             [x] for x in range(len(space.alphabet.perms)) if not space.conditional
         ]
         self.has_macros = False
+        self.frames: Frames | None = None  # if there are any, the words are their edges
         self.is_thorough = False  # fill every table to the end, so that depths are known
         self._is_first = True  # no stage comes before those that it builds
         self._rng = np.random.default_rng(budget.seed)
-        if space.conditional:
-            self._add_shape_stage()
+
+    def add_shape_stage(self, frames: Frames | None = None) -> None:
+        inner = frames.group if frames else self.current
+        self.stages.append(shape_stage(self.space, inner, self._budget))
+        self.has_macros = True
+        self._enter(inner, self.stages[-1], frames)
+
+    def frames_of(self, group: Subgroup) -> Frames | None:
+        """None if moves generate it, or its macros do not merge."""
+        moves = self.space.alphabet.perms[group.chain.contains(self.space.alphabet.perms)]
+        if self.space.conditional or build_chain(moves, self._budget).order < group.chain.order:
+            return find_frames(group, self._budget)
+        return None
 
     def within(self, members: Flags, held: int, is_first: bool) -> Builder:
         """Another, which starts in the subgroup of these letters, with less memory by `held`."""
@@ -56,12 +68,18 @@ class Builder:
         return other
 
     def add(
-        self, inner: Subgroup, aim: Aim, slowest: float = tuning.END_SECONDS, *, beams: bool = False
+        self,
+        end: Subgroup | Frames,
+        aim: Aim,
+        slowest: float = tuning.END_SECONDS,
+        *,
+        beams: bool = False,
     ) -> None:
-        """Append the stage from the current subgroup into `inner`, or raise TooHard.
+        """Append the stage from the current subgroup into another, or raise TooHard.
 
         With `beams`, a step that is too hard for IDA* is built for a beam.
         """
+        inner, frames = (end.group, end) if isinstance(end, Frames) else (end, None)
         index = self._index(inner)
         if index > 1:
             self._budget.report(f"building a stage: {write_count(index)} cosets")
@@ -76,28 +94,31 @@ class Builder:
                 with suppress(TooHard):
                     stage = self._stage(inner, aim, self.table_limit, slowest)
             self.stages.append(stage or self._scored_stage(inner, aim))
-        self._enter(inner, self.stages[-1] if index > 1 else None)
+        self._enter(inner, self.stages[-1] if index > 1 else None, frames)
 
     @property
     def table_limit(self) -> float:
         """Filling a table takes time for every generator."""
+        if self.frames:
+            return self.table_size / self.frames.count
         return self.table_size * min(1.0, 25 / min(len(self.words), tuning.STAGE_MACROS))
 
     def _tabulator(self, inner: Subgroup, words: list[Word], limit: float) -> Tabulator:
         budget = replace(self._budget, memory=self._budget.memory - table_bytes(self.stages))
-        return Tabulator(self.current, inner, words, limit, budget)
+        return Tabulator(self.current, inner, self.frames or words, limit, budget)
 
     def _stage(self, inner: Subgroup, aim: Aim, limit: float, slowest: float) -> CompiledStage:
         words, index = self._chosen_words(inner), self._index(inner)
         tabulator = self._tabulator(inner, words, limit)
-        coordinates, tables, depth = tabulator.build(self._symmetries, self.is_thorough)
-        stage = CompiledStage(aim, index, depth, *_joined(words), coordinates, tables)
+        parity = parity_atom(self.current, inner, self._budget) if aim.points else None
+        coordinates, tables, depth = tabulator.build(self._symmetries, self.is_thorough, parity)
+        stage = CompiledStage(aim, index, depth, *joined(words), coordinates, tables)
         return checks.with_search_tried(stage, inner, self._random_elements, slowest, self._budget)
 
     def _scored_stage(self, inner: Subgroup, aim: Aim) -> CompiledStage:
         words, index = self._chosen_words(inner), self._index(inner)
         coordinates, tables = self._tabulator(inner, words, self.table_limit).build_score()
-        stage = CompiledStage(aim, index, None, *_joined(words), coordinates, tables)
+        stage = CompiledStage(aim, index, None, *joined(words), coordinates, tables)
         return checks.with_beam_tried(stage, inner, self._random_elements, self._budget)
 
     def _random_elements(self, count: int) -> Points:
@@ -108,7 +129,7 @@ class Builder:
 
     def _chosen_words(self, inner: Subgroup) -> list[Word]:
         """The cheapest generators, with any dearer ones that are needed to reach every state."""
-        if len(self.words) <= tuning.STAGE_MACROS or not self.has_macros:
+        if len(self.words) <= tuning.STAGE_MACROS or self.frames or not self.has_macros:
             return sorted(self.words, key=self.space.alphabet.length)
         perms = np.array([self.space.alphabet.perm(word) for word in self.words])
         inside = inner.chain.contains(perms)
@@ -120,13 +141,16 @@ class Builder:
             chosen.append(np.flatnonzero(~chain.contains(perms))[0])
         return [self.words[number] for number in sorted(chosen)]
 
-    def _enter(self, inner: Subgroup, stage: CompiledStage | None) -> None:
+    def _enter(self, inner: Subgroup, stage: CompiledStage | None, frames: Frames | None) -> None:
         """Find generators for `inner`: the ends of its stage, searched from the goal, lie in it."""
         outer, self.current = self.current, inner
         if inner.states == 1:
             return
+        if frames:
+            self.frames, self.words, self.has_macros = frames, frames.words, True
+            return
         pool = _Pool(self.space, inner, self._budget)
-        pool.extend(self.words)
+        pool.extend([] if self.frames else self.words)
         if not self.has_macros and pool.generates():
             self.words = pool.cheapest()
             return
@@ -150,7 +174,7 @@ class Builder:
             self._budget.check("looking for macros")
             pool.extend([self._round_trip(stage, steps) for _ in range(20)])
             steps += 1 + steps // 4
-        self.words = pool.cheapest()
+        self.words, self.frames = pool.cheapest(), None
 
     def _round_trip(self, stage: CompiledStage, steps: int) -> Word:
         """A random opening, and the stage's way back from it."""
@@ -158,43 +182,16 @@ class Builder:
         if not stage.coordinates:
             edge = int(self._rng.integers(len(space.graph.move)))
             return space.tidy(space.graph.loop_word(edge, space.alphabet))
-        picks = self._rng.integers(len(self.words), size=steps)
-        opening = [letter for pick in picks for letter in self.words[pick]]
+        if self.frames:
+            opening = self.frames.random_loop(self._rng, steps)
+        else:
+            picks = self._rng.integers(len(self.words), size=steps)
+            opening = [letter for pick in picks for letter in self.words[pick]]
         search = checks.search_from(stage, space.alphabet.perm(opening)[None], 200)
         while not search.good and not search.is_full:
             self._budget.check("looking for macros")
             search.advance(5000, self._budget)
         return opening + search.word(next(search.good_ends())) if search.good else []
-
-    def _add_shape_stage(self) -> None:
-        space, graph, edges = self.space, self.space.graph, self.space.graph.forward
-        count = space.alphabet.real
-        if graph.size * count > 20_000_000 or graph.depth.max() >= UNREACHED:
-            raise TooHard
-        moves = np.full((graph.size + 1, count), graph.size, np.int32)  # the last row: not legal
-        moves[np.repeat(np.arange(graph.size), np.diff(edges.start)), edges.letter] = edges.target
-        stride = np.zeros((1, TERMS), np.int64)
-        stride[0, 0] = 1
-        tables = CosetTables(
-            space.alphabet.perms[:count],
-            np.ones(count, np.int32),
-            np.zeros(count, np.bool_),
-            np.ascontiguousarray(alphabet_automaton(space.alphabet, np.arange(count))[:, :count]),
-            moves,
-            arrays.offsets([len(moves)]),
-            np.zeros_like(stride),
-            stride,
-            arrays.offsets([len(moves)]),
-            np.zeros(1, np.bool_),
-            np.append(graph.depth, UNREACHED).astype(np.uint8),
-            NO_FOLD,
-        )
-        words = [[letter] for letter in range(count)]
-        depth = int(graph.depth.max())
-        stage = CompiledStage(Aim("shape"), graph.size, depth, *_joined(words), (), tables)
-        self.stages.append(stage)
-        self.has_macros = True
-        self._enter(self.current, stage)
 
 
 class _Pool:
@@ -222,8 +219,3 @@ class _Pool:
 
     def cheapest(self) -> list[Word]:
         return [word for _, word, _ in sorted(self._best.values(), key=lambda item: item[0])]
-
-
-def _joined(words: list[Word]) -> tuple[Longs, Letters]:
-    letters = np.array([letter for word in words for letter in word], np.int16)
-    return arrays.offsets([len(word) for word in words]), letters

@@ -43,6 +43,8 @@ def compile_method(
         )
         builder.is_thorough = True
         try:
+            if space.conditional:
+                builder.add_shape_stage()
             for stage, goal in zip(method.stages, goals, strict=True):
                 _add(builder, puzzle, stage, goal, budget)
             _finish(builder, budget)

@@ -6,7 +6,7 @@ import numpy as np
 
 from puzzledsl.heuristics.coset import HOPELESS, Frontier, estimate
 from puzzledsl.methods.stages.stage import CompiledStage
-from puzzledsl.runtime.arrays import Points
+from puzzledsl.runtime.arrays import Ints, Points
 
 
 def empty_frontier(room: int, degree: int, following: CompiledStage | None) -> Frontier:
@@ -15,15 +15,15 @@ def empty_frontier(room: int, degree: int, following: CompiledStage | None) -> F
         np.empty((room, degree), np.uint16),
         np.zeros(room, np.int32),
         np.empty(room, np.int32),
-        np.empty((coordinates, room), np.int32),
+        np.zeros((coordinates, room), np.int32),  # a stage begins in frame 0
         np.full(room, HOPELESS, np.int32),
     )
 
 
-def first_frontier(stage: CompiledStage, elements: Points, shape: int = 0) -> Frontier:
+def first_frontier(stage: CompiledStage, elements: Points, shapes: Ints | int = 0) -> Frontier:
     frontier = empty_frontier(len(elements), elements.shape[1], stage)
     frontier.element[:] = elements
-    frontier.values[:] = shape  # the only coordinate, in a stage that has no others
+    frontier.values[:] = shapes  # the only coordinate, in a stage that has no others
     assess(frontier, 0, len(elements), stage)
     return frontier
 

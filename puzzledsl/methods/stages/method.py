@@ -69,21 +69,94 @@ class _Passes:
         views = route.symmetries.views(task.space, task.element, route.free and not task.literal)
         if task.literal and route.free:
             views = views[:1]
+        if route.free and not task.literal:
+            views += self._with_premoves(views)
         threads = budget.threads if budget.left() > 0.002 else 1
         shares = [views[t::threads] if len(views) >= threads else views for t in range(threads)]
         budget = replace(budget, memory=budget.memory // threads)
+        lanes = 1 if len(views) >= threads else threads  # of threads that have the same views
+        is_pair = len(route.stages) == 2 and not any(stage.handover for stage in route.stages)
         run_together(
-            self._repeat(share, 0 if len(views) >= threads else thread, budget)
+            self._interleave(share, (thread % lanes, lanes), budget)
+            if is_pair
+            else self._repeat(share, thread % lanes, budget)
             for thread, share in enumerate(shares)
         )
         return self._best
 
+    def _with_premoves(self, views: list[View]) -> list[View]:
+        """Further starts, which reach the first subgroup in other ways."""
+        space, first = self._task.space, self._route.stages[0]
+        if space.conditional or not space.distinct or len(self._route.stages) < 2:
+            return []
+        leaving = np.flatnonzero(~first.tables.inside)
+        return [view.with_premove(space, first.words[g][0]) for g in leaving for view in views]
+
+    def _patient(self, budget: Budget) -> Budget:
+        """For a first answer."""
+        grace = min(tuning.FOUND_GRACE * budget.left(), tuning.FOUND_GRACE_SECONDS)
+        grace = tuning.STEPS_GRACE if self._task.literal else max(self._route.grace, grace)
+        return budget.extended(grace)
+
+    def _starts(self, views: list[View]) -> Frontier:
+        space, stage = self._task.space, self._route.stages[0]
+        elements = np.array([view.element for view in views])
+        shapes = stage.shape_values(space, self._task.position.shape, elements)
+        starts = first_frontier(stage, elements, shapes)
+        starts.total[:] = [sum(space.alphabet.cost[x] for x in view.premove) for view in views]
+        starts.least[:] += starts.total
+        return starts
+
+    def _is_open(self, search: StageSearch) -> bool:
+        """May it find another end, which may lead to a shorter answer?"""
+        return not search.is_full and search.bound < min(self._to_beat, HOPELESS)
+
+    def _interleave(
+        self, views: list[View], lane: tuple[int, int], budget: Budget
+    ) -> Iterator[None]:
+        """For two stages: one search of the first, whose ends the second takes in batches.
+
+        Nothing is searched twice, unless the second stage runs out of time on a batch.
+        """
+        stages, patient, began = self._route.stages, self._patient(budget), budget.now()
+        fitting = budget.memory // (2 * self._task.space.size + 150)
+        room = min(
+            tuning.BATCH_ENDS, fitting, 500 + max(0, budget.left()) * tuning.PLANNED_STEPS / 4
+        )
+        first = StageSearch(stages, self._starts(views), int(room), self._marks, lane)
+        seconds = min(
+            tuning.FIRST_PASS_SHARE * max(0.001, budget.left()), tuning.FIRST_BATCH_SECONDS
+        )
+        while True:
+            limit = budget if self._best else patient
+            steps = int(min(30_000, 1500 + seconds * tuning.PLANNED_STEPS))
+            until = budget.now() + seconds
+            while self._is_open(first) and not (first.good and budget.now() >= until):
+                if limit.spent():
+                    return
+                first.advance(steps, budget)
+                yield
+            last = StageSearch(stages[1:], first.frontier(), 1, self._marks)
+            budget.spend(15_000, tuning.NUMPY_PACE)
+            is_final = first.bound >= min(self._to_beat, HOPELESS)
+            until = budget.now() + seconds * (1 if self._best else tuning.FIRST_END_PATIENCE)
+            while self._is_open(last) and (is_final or budget.now() < until):
+                if (budget if self._best else patient).spent():
+                    return
+                last.advance(steps, budget)
+                yield
+            if last.good:
+                self._finish(views, [first, last])
+            if is_final or (budget if self._best else patient).spent():
+                return
+            if first.is_full or not self._is_open(last):
+                first.forget()
+            left = (budget if self._best else patient).left()
+            seconds = min(budget.now() - began, left * tuning.BATCH_SHARE)
+
     def _repeat(self, views: list[View], seed: int, budget: Budget) -> Iterator[None]:
         rng = np.random.default_rng([budget.seed, seed]) if seed else None
-        grace = max(
-            self._route.grace, min(tuning.FOUND_GRACE * budget.left(), tuning.FOUND_GRACE_SECONDS)
-        )
-        patient = budget.extended(tuning.STEPS_GRACE if self._task.literal else grace)
+        patient = self._patient(budget)
         plan = budget.share(tuning.FIRST_PASS_SHARE)
         is_led = any(stage.handover for stage in self._route.stages)
         while True:
@@ -109,8 +182,7 @@ class _Passes:
         Returns whether no end was left out, so that another pass could find nothing shorter.
         """
         space, stages = self._task.space, self._route.stages
-        elements = np.array([view.element for view in views])
-        starts = first_frontier(stages[0], elements, self._task.position.shape)
+        starts = self._starts(views)
         most = min(tuning.MOST_ENDS, limit.memory // (len(stages) * (2 * space.size + 150)))
         searches, is_exhaustive = list[StageSearch](), True
         for number in range(len(stages)):
@@ -131,7 +203,7 @@ class _Passes:
             given_up = max(until, plan.now() + tuning.HANDOVER_SECONDS)  # if no end fits
             plan.spend(15_000, tuning.NUMPY_PACE)
             steps = int(min(30_000, 200 + planned / 6))
-            while not search.is_full and search.bound < min(self._to_beat, HOPELESS):
+            while self._is_open(search):
                 if search.good and plan.now() >= until:
                     break
                 if limit.spent() or (is_led and plan.now() > given_up):
@@ -181,6 +253,7 @@ class _Passes:
         for stage, search in zip(self._route.stages[::-1], searches[::-1], strict=True):
             parts.insert(0, (stage.aim.name, search.word(end)))
             end = search.start_of(end)
+        parts[-1][1].extend(views[end].premove)
         parts = [(name, views[end].restore(space, word)) for name, word in parts]
         found = self._task.found(parts[::-1] if views[end].inverted else parts)
         if len(found.word) < self._to_beat:

@@ -33,9 +33,11 @@ def cosets(units: Sequence[Unit], atoms: Sequence[Atom], used: Sequence[Atom] = 
     return total
 
 
-def choose_products(units: Sequence[Unit], limit: float, given: Sequence[Product]) -> list[Product]:
+def choose_products(
+    units: Sequence[Unit], limit: float, given: Sequence[Product], terms: int = TERMS
+) -> list[Product]:
     """After those given: the strongest few that fit the limit, and small ones for what is left."""
-    fitting = [p for p in _candidates(units, TERMS) if len(p) == 1 or entries(p) <= limit]
+    fitting = [p for p in _candidates(units, terms) if len(p) == 1 or entries(p) <= limit]
     chosen = list(given)
     used = [atom for product in given for atom in product]
     index = math.prod(unit.index for unit in units)
@@ -69,7 +71,7 @@ def choose_products(units: Sequence[Unit], limit: float, given: Sequence[Product
     while wanted := missing():
         product: list[Atom] = []
         for atom in wanted:
-            if not product or (len(product) < TERMS and entries(product) * atom.size <= limit / 8):
+            if not product or (len(product) < terms and entries(product) * atom.size <= limit / 8):
                 product.append(atom)
         chosen.append(tuple(product))
         used += product

@@ -32,6 +32,8 @@ def table_size(space: Space, budget: Budget) -> float:
 def find_routes(space: Space, symmetries: Symmetries, budget: Budget) -> Iterator[Route]:
     """The chain that should be shortest, then its rivals. Raises OutOfBudget, or TooHard."""
     root = Builder(space, symmetries.points, table_size(space, budget), budget)
+    if space.conditional:
+        root.add_shape_stage(root.frames_of(root.current))
     chains = [by_macros(root)] if space.conditional else Chains(root, symmetries, budget)
     for stages in chains:
         yield Route(numbered(stages), distinct_views(space, stages, symmetries))

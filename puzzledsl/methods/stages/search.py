@@ -26,7 +26,12 @@ DEPTH = 128  # generators in one stage's part, at most
 
 class StageSearch:
     def __init__(
-        self, stages: tuple[CompiledStage, ...], origin: Frontier | Approach, room: int, marks: Keys
+        self,
+        stages: tuple[CompiledStage, ...],
+        origin: Frontier | Approach,
+        room: int,
+        marks: Keys,
+        lane: tuple[int, int] = (0, 1),
     ) -> None:
         """Search the first of the stages. Ends are alike if they agree under `marks`."""
         self._stage = stages[0]
@@ -37,6 +42,7 @@ class StageSearch:
         self.ends = empty_frontier(room, degree, self._following)
         self.good = 0  # ends that pass every test
         self.bound = int(starts.least.min(initial=HOPELESS))
+        self._seen = empty_keys(room)
         problem = CosetPaths(
             tables,
             starts,
@@ -48,9 +54,10 @@ class StageSearch:
             np.zeros(1, np.int64),
             np.zeros(1, np.int64),
             np.empty(len(tables.cost), np.int64),
-            empty_keys(room),
+            self._seen,
             marks,
             arrays.place_keys(degree),
+            np.array(lane, np.int64),
         )
         self._search = DepthFirst(problem, len(starts.least), (DEPTH, len(tables.cost)), room)
 
@@ -85,6 +92,11 @@ class StageSearch:
             if stage.membership:
                 ends.least[fresh][~stage.membership.admits(ends.element[fresh])] = HOPELESS
             self.good += int(np.count_nonzero(ends.least[fresh] < HOPELESS))
+
+    def forget(self) -> None:
+        """Drop the ends so far, and go on with room for as many."""
+        self._search.forget()
+        self._seen[:], self.good = 0, 0
 
     def good_ends(self) -> Iterator[int]:
         return iter(np.flatnonzero(self.ends.least[: self.found] < HOPELESS).tolist())

@@ -16,6 +16,7 @@ from puzzledsl.groups.subgroup import Subgroup
 from puzzledsl.heuristics.coset import NO_FOLD, TERMS, CosetTables, packed
 from puzzledsl.methods.stages import folding, products
 from puzzledsl.methods.stages.folding import SymmetryReduction
+from puzzledsl.methods.stages.frames import Frames
 from puzzledsl.methods.stages.products import Product, cosets, entries
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Bytes, Ints, Points
@@ -35,9 +36,16 @@ class Tabulator:
     """`limit` bounds each table's entries, and the budget's memory all of them."""
 
     def __init__(
-        self, outer: Subgroup, inner: Subgroup, words: list[Word], limit: float, budget: Budget
+        self,
+        outer: Subgroup,
+        inner: Subgroup,
+        generators: list[Word] | Frames,
+        limit: float,
+        budget: Budget,
     ) -> None:
         alphabet = outer.space.alphabet
+        self._frames = generators if isinstance(generators, Frames) else None
+        words = generators.words if isinstance(generators, Frames) else generators
         self._outer, self._inner, self._limit, self._budget = outer, inner, limit, budget
         self._index = outer.states / inner.states
         self._perms = np.array([alphabet.perm(word) for word in words])
@@ -47,20 +55,26 @@ class Tabulator:
         # A generator that others spell adds nothing to the distances.
         spelled = enumerate(map(alphabet.spell, words))
         self._basic = [g for g, word in spelled if len(word) == 1 or not {*word} <= singles]
+        if frames := self._frames:
+            self._perms, self._basic = frames.perms, list(range(len(words)))
+            at_home = [edge.source == edge.target == 0 for edge in frames.edges]
+            self._inside = inner.chain.contains(self._perms) & at_home
         self._has_several_goals = False
         self._numbered: dict[Atom, tuple[Coordinate, Ints]] = {}
 
     def build(
-        self, symmetries: Points, is_thorough: bool
+        self, symmetries: Points, is_thorough: bool, parity: Atom | None = None
     ) -> tuple[tuple[Coordinate, ...], CosetTables, int | None]:
         """Also returns the stage's depth, if one table shows it. Raises TooHard.
 
-        Unless it `is_thorough`, a large table is filled only as far as that pays.
+        Unless it `is_thorough`, a large table is filled only as far as that pays. The first
+        table also gets the `parity`.
         """
         units = self._features(self._limit).units()
         every = (atom for unit in units for cover in unit.covers for atom in cover.atoms)
         self._has_several_goals = any(atom.goals > 1 for atom in every)
-        chosen = products.choose_products(units, self._limit, [])
+        terms = TERMS - bool(self._frames)
+        chosen = products.choose_products(units, self._limit, [], terms)
         best = max((cosets(units, product) for product in chosen), default=1)
         hidden = self._index / cosets(units, [atom for product in chosen for atom in product])
         if not chosen or hidden > (tuning.MOST_HIDDEN if self._inner.states > 1 else 1.001):
@@ -71,6 +85,8 @@ class Tabulator:
             best = cosets(units, folded)
         if self._index / best > tuning.HARDEST:
             raise TooHard
+        if parity and not reduction and len(chosen[0]) < terms:
+            chosen[0], best = (parity, *chosen[0]), cosets(units, chosen[0]) * parity.size
         coordinates, tables, depth = self._tables(chosen, reduction, is_thorough)
         return coordinates, tables, depth if len(chosen) == 1 and best >= self._index else None
 
@@ -94,7 +110,8 @@ class Tabulator:
         self, chosen: list[Product], reduction: SymmetryReduction | None, is_thorough: bool
     ) -> tuple[tuple[Coordinate, ...], CosetTables, int | None]:
         """Also returns the first table's depth, if it was filled to the end."""
-        sizes = [entries(product) for product in chosen]
+        frames = self._frames
+        sizes = [entries(product) * (frames.count if frames else 1) for product in chosen]
         if reduction:
             sizes[0] = reduction.rows * chosen[0][-1].size
         atoms = self._number([atom for product in chosen for atom in product], 1.5 * sum(sizes))
@@ -115,13 +132,20 @@ class Tabulator:
             for i, atom in enumerate(product):
                 term[t, i] = atoms.index(atom)
                 stride[t, i] = entries(product[i + 1 :])
+            if frames:
+                term[t, -1], stride[t, -1] = len(atoms), entries(product)
+        moves = [self._moves(atom) for atom in atoms]
+        if frames:  # the automaton keeps the search to the edges that begin in its frame
+            moves.append(frames.moves() % frames.count)
         tables = CosetTables(
             self._perms,
             self._costs,
             self._inside,
-            derived_automaton(self._perms, self._costs),
-            np.concatenate([self._moves(atom) for atom in atoms]),
-            arrays.offsets([atom.size for atom in atoms]),
+            frames.automaton(self._outer.space.alphabet)
+            if frames
+            else derived_automaton(self._perms, self._costs),
+            np.concatenate(moves),
+            arrays.offsets([len(table) for table in moves]),
             term,
             stride,
             arrays.offsets([len(table) for table in distances]),
@@ -154,7 +178,7 @@ class Tabulator:
         self, units: list[Unit], symmetries: Points, best: float
     ) -> tuple[Product, SymmetryReduction | None]:
         """A product that is far stronger than `best`, and fits only thanks to the symmetries."""
-        if self._index < tuning.EASY * best:
+        if self._index < tuning.EASY * best or self._frames:
             return (), None
         maps = folding.generator_maps(symmetries, self._perms, self._inside)
         room = tuning.FOLDED_ROOM * self._limit
@@ -185,10 +209,15 @@ class Tabulator:
         if any(atom.goals > 1 for atom in product):  # all that the inner subgroup reaches are goals
             inner = [self._numbered[atom][1][:, len(self._perms) :] for atom in product]
             graph = dense.graph_of(inner, np.ones(inner[0].shape[1], np.int32))
-            if not _fill(rows, dense.layers(table, graph, budget), False)[1]:
+            home = rows[: entries(product[:-1])]  # frame 0
+            if not _fill(home, dense.layers(dense.Distances(home), graph, budget), False)[1]:
                 raise TooHard
-            rows //= UNREACHED
-            rows *= UNREACHED
+            home //= UNREACHED
+            home *= UNREACHED
+        if frames := self._frames:
+            toward = dense.grid_of([frames.moves(), *moves])
+            away = dense.grid_of([frames.moves(backward=True), *map(dense.reversed_moves, moves)])
+            return dense.layers(table, dense.Graph(toward, away, costs), budget)
         return dense.layers(table, dense.graph_of(moves, costs), budget)
 
 
