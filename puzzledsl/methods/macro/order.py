@@ -18,16 +18,23 @@ from puzzledsl.runtime.budget import Budget
 ColumnMeans = Callable[[list[int]], dict[int, float]]  # by point; a forced piece has no column
 
 
-def korf_order(space: Space, rng: np.random.Generator | None = None) -> list[int]:
+def korf_order(
+    space: Space, rng: np.random.Generator | None = None, *, conjugates: bool = False
+) -> list[int]:
     """Always take the piece that leaves the most moves untouched by the pieces taken so far.
 
     Ties go to a neighbour of those taken: first one far from where the shape changes, then one
     that few moves affect, then one near those taken last. A crowd of like pieces comes last.
-    With `rng`, any neighbour may win a tie.
+    With `rng`, any neighbour may win a tie. With `conjugates`, a move between another move and its
+    inverse counts as one too, which keeps the pieces together where some move carries them all.
     """
     anchors, alphabet = space.pieces.anchors, space.alphabet
     letters = np.unique(alphabet.family[: alphabet.real])
-    affects = (alphabet.perms[letters][:, anchors] != anchors).T.astype(np.float32)
+    is_moved = alphabet.perms[letters] != arrays.identity(space.size)
+    affects = is_moved[:, anchors].T.astype(np.float32)
+    setups = alphabet.perms[: len(alphabet.perms) if conjugates else 0, anchors]
+    reaches = is_moved[:, setups].reshape(-1, len(anchors)).T.astype(np.float32)
+    unreached = np.ones(reaches.shape[1], np.float32)
     copies = np.bincount(space.goal)[space.goal[anchors]]
     remoteness = affects @ _first_depths(space)[letters] / np.maximum(affects.sum(axis=1), 1)
     free, recency = np.ones(len(letters), np.float32), np.zeros(len(letters), np.float32)
@@ -38,7 +45,8 @@ def korf_order(space: Space, rng: np.random.Generator | None = None) -> list[int
         closeness = rows @ recency / np.maximum(moves, 1)
         ignored = copies[left] * 2 > len(anchors) // len(space.pieces.orbits)
         ties = (rng.random(len(left)),) if rng else (-closeness, moves, -remoteness[left])
-        at = np.lexsort((*ties, closeness == 0, rows @ free, ignored))[0]
+        at = np.lexsort((*ties, closeness == 0, reaches[left] @ unreached, rows @ free, ignored))[0]
+        unreached *= 1 - reaches[left[at]]
         order.append(int(anchors[left[at]]))
         free, recency = free * (1 - rows[at]), recency / 2 + rows[at]
         left = np.delete(left, at)

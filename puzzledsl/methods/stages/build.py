@@ -87,12 +87,12 @@ class Builder:
             is_last = inner.states == 1 and (self.stages or not self._is_first)
             if is_last and modest < min(index, self.table_limit):
                 with suppress(TooHard):
-                    stage = self._stage(inner, aim, modest, tuning.LAST_END_SECONDS)
+                    stage = self._stage(end, aim, modest, tuning.LAST_END_SECONDS)
             if not stage and (self.has_macros or not beams):
-                stage = self._stage(inner, aim, self.table_limit, slowest)
+                stage = self._stage(end, aim, self.table_limit, slowest)
             if not stage and index <= self.table_size * tuning.PLANNED_HARDNESS:
                 with suppress(TooHard):
-                    stage = self._stage(inner, aim, self.table_limit, slowest)
+                    stage = self._stage(end, aim, self.table_limit, slowest)
             self.stages.append(stage or self._scored_stage(inner, aim))
         self._enter(inner, self.stages[-1] if index > 1 else None, frames)
 
@@ -107,10 +107,14 @@ class Builder:
         budget = replace(self._budget, memory=self._budget.memory - table_bytes(self.stages))
         return Tabulator(self.current, inner, self.frames or words, limit, budget)
 
-    def _stage(self, inner: Subgroup, aim: Aim, limit: float, slowest: float) -> CompiledStage:
+    def _stage(
+        self, end: Subgroup | Frames, aim: Aim, limit: float, slowest: float
+    ) -> CompiledStage:
+        inner, parity = end.group if isinstance(end, Frames) else end, None
+        if isinstance(end, Frames) and end.lacks_parity:
+            parity = parity_atom(self.current, inner, self._budget)
         words, index = self._chosen_words(inner), self._index(inner)
         tabulator = self._tabulator(inner, words, limit)
-        parity = parity_atom(self.current, inner, self._budget) if aim.points else None
         coordinates, tables, depth = tabulator.build(self._symmetries, self.is_thorough, parity)
         stage = CompiledStage(aim, index, depth, *joined(words), coordinates, tables)
         return checks.with_search_tried(stage, inner, self._random_elements, slowest, self._budget)

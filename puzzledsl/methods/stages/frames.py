@@ -36,10 +36,11 @@ class Edge(NamedTuple):
 class Frames:
     """Frame 0 is the subgroup itself."""
 
-    group: Subgroup  # what the edges generate, which may lack a parity of the subgroup
+    group: Subgroup  # what the edges generate: the subgroup, unless it `lacks_parity`
     count: int
     edges: list[Edge]  # cheapest first
     perms: Points  # by edge
+    lacks_parity: bool
 
     @property
     def words(self) -> list[Word]:
@@ -103,15 +104,13 @@ def find_frames(group: Subgroup, budget: Budget) -> Frames | None:
         perms = np.array([backs[to][space.alphabet.perms[x][ways[at]]] for at, x, to in edges])
         generated = Subgroup(space, np.unique(perms, axis=0), budget)
         if generated.states * lacking >= group.states:
-            return Frames(generated, len(ways), edges, perms)
+            return Frames(generated, len(ways), edges, perms, generated.states < group.states)
     return None
 
 
 def parity_atom(outer: Subgroup, inner: Subgroup, budget: Budget) -> Atom | None:
     """Which coset of the inner group's normal closure a state lies in, if there are a few."""
     space, rng = outer.space, np.random.default_rng(budget.seed)
-    if not space.distinct or inner.states == 1:
-        return None
     conjugates = np.empty((tuning.CLOSURE_SAMPLES, space.size), np.uint16)
     for conjugate in conjugates:
         by = outer.chain.random(rng)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
@@ -23,26 +24,22 @@ def by_macros(builder: Builder) -> list[CompiledStage]:
 
 def place_pieces(builder: Builder, marks: Ints, name: str) -> None:
     """Add stages that bring the marked points home, in as few steps as the tables allow."""
-    labels, shrink = _placing_order(builder.space, marks), 1.0
+    if not (name or builder.has_macros):
+        with suppress(TooHard):
+            _add_block(builder, marks)
+    labels, shrink = _placing_order(builder.space, marks, builder.frames is not None), 1.0
     while (remaining := builder.current.count(marks)) > 1:
-        hardness = tuning.RAW_HARDNESS
-        if builder.frames and remaining <= tuning.FRAMED_HARDNESS * builder.table_limit:
-            hardness = tuning.FRAMED_HARDNESS
-        elif builder.has_macros:
-            hardness = 1
-        if (reach := builder.table_limit * hardness * shrink) < 2:
+        if (reach := _reach(builder, remaining) * shrink) < 2:
             raise TooHard
         steps = math.ceil(math.log(remaining) / math.log(reach))
         share = math.exp(math.log(remaining) / steps)
         taken, size = _next_pieces(builder.current, marks, labels, (share, reach))
-        if steps > 1 and not (name or builder.has_macros):
-            taken, size = _before_frames(builder, marks, labels, shrink) or (taken, size)
         inner = builder.current.keeping(taken)
         final = size == remaining and bool(name)
         points = tuple(np.flatnonzero(taken).tolist())
-        end = (None if name else builder.frames_of(inner)) or inner  # a named goal is kept exactly
+        frames = builder.frames_of(inner) if builder.frames and not name else None
         try:
-            builder.add(end, Aim(name if final else stage_name(inner), points=points))
+            builder.add(frames or inner, Aim(name if final else stage_name(inner), points=points))
             shrink = 1.0
         except TooHard:
             if size > reach:
@@ -50,23 +47,32 @@ def place_pieces(builder: Builder, marks: Ints, name: str) -> None:
             shrink *= min(0.1, size / reach / 3)
 
 
-def _before_frames(
-    builder: Builder, marks: Ints, labels: list[int], shrink: float
-) -> tuple[Ints, int] | None:
-    """As many pieces as one table holds, if the stage after them has frames.
+def _reach(builder: Builder, remaining: int) -> float:
+    """The largest index of the next stage."""
+    if builder.frames and remaining <= tuning.FRAMED_HARDNESS * builder.table_limit:
+        return tuning.FRAMED_HARDNESS * builder.table_limit
+    return builder.table_limit * (1 if builder.has_macros else tuning.RAW_HARDNESS)
 
-    That stage wastes no moves, so all depends on how many ends this one lists in the time.
+
+def _add_block(builder: Builder, marks: Ints) -> None:
+    """A first stage for as many pieces as one table holds, if frames can go on from there.
+
+    Those waste no moves, so all depends on how many ends this stage lists in the time.
     """
-    most = builder.table_limit * shrink
-    taken, size = _next_pieces(builder.current, marks, labels, (math.inf, most))
-    return (taken, size) if builder.frames_of(builder.current.keeping(taken)) else None
+    is_one_step = builder.current.count(marks) <= tuning.RAW_HARDNESS * builder.table_limit
+    if is_one_step or len(builder.space.alphabet.perms) > tuning.BALL_FRAMES:
+        return
+    labels = _placing_order(builder.space, marks, conjugates=True)
+    taken, _ = _next_pieces(builder.current, marks, labels, (math.inf, builder.table_limit))
+    if frames := builder.frames_of(builder.current.keeping(taken)):
+        builder.add(frames, Aim(points=tuple(np.flatnonzero(taken).tolist())))
 
 
-def _placing_order(space: Space, marks: Ints) -> list[int]:
+def _placing_order(space: Space, marks: Ints, conjugates: bool) -> list[int]:
     piece_of = space.pieces.piece_of
     order = [
         int(marks[point])
-        for anchor in korf_order(space)
+        for anchor in korf_order(space, conjugates=conjugates and not space.conditional)
         for point in np.flatnonzero(piece_of == piece_of[anchor])
     ]
     return [label for label in dict.fromkeys(order) if label]

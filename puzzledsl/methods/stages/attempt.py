@@ -1,0 +1,56 @@
+"""One state on its way through one chain of stages: what all its threads share."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from puzzledsl import tuning
+from puzzledsl.groups.symmetry import View
+from puzzledsl.heuristics.coset import HOPELESS, Frontier
+from puzzledsl.methods.base import Found, Part, Task
+from puzzledsl.methods.stages.frontier import first_frontier
+from puzzledsl.methods.stages.search import StageSearch
+from puzzledsl.methods.stages.stage import CompiledStage
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.budget import Budget
+
+
+class Attempt:
+    def __init__(
+        self, task: Task, stages: tuple[CompiledStage, ...], grace: float, to_beat: int
+    ) -> None:
+        self.task, self.stages, self._grace, self.to_beat = task, stages, grace, to_beat
+        self.best: Found | None = None
+        self.marks = arrays.colour_keys(task.space.goal)
+
+    def patient(self, budget: Budget) -> Budget:
+        """For a first answer."""
+        grace = min(tuning.FOUND_GRACE * budget.left(), tuning.FOUND_GRACE_SECONDS)
+        return budget.extended(tuning.STEPS_GRACE if self.task.literal else max(self._grace, grace))
+
+    def starts(self, views: list[View]) -> Frontier:
+        space, stage = self.task.space, self.stages[0]
+        elements = np.array([view.element for view in views])
+        shapes = stage.shape_values(space, self.task.position.shape, elements)
+        starts = first_frontier(stage, elements, shapes)
+        starts.total[:] = [sum(space.alphabet.cost[x] for x in view.premove) for view in views]
+        starts.least[:] += starts.total
+        return starts
+
+    def is_open(self, search: StageSearch) -> bool:
+        """May it find another end, which may lead to a shorter answer?"""
+        return not search.is_full and search.bound < min(self.to_beat, HOPELESS)
+
+    def finish(self, views: list[View], searches: list[StageSearch]) -> None:
+        """Trace the last search's first end back to its view, and keep the answer if it is best."""
+        end, space = next(searches[-1].good_ends()), self.task.space
+        parts: list[Part] = []
+        for stage, search in zip(self.stages[::-1], searches[::-1], strict=True):
+            parts.insert(0, (stage.aim.name, search.word(end)))
+            end = search.start_of(end)
+        view = views[end]
+        parts[-1][1].extend(view.premove)
+        parts = [(name, view.restore(space, word)) for name, word in parts]
+        found = self.task.found(parts[::-1] if view.inverted else parts)
+        if len(found.word) < self.to_beat:
+            self.best, self.to_beat = found, len(found.word)
