@@ -4,6 +4,7 @@ Both get the same states. Nothing else is needed, so it runs in any clone.
 """
 
 import argparse
+import compileall
 import json
 import os
 import random
@@ -77,6 +78,7 @@ class Checkout:
         self._solver = folder / "p.solver"
         self._compiled = None
         folder.mkdir()
+        compileall.compile_dir(self._path / "puzzledsl", quiet=1)  # as an installation has it
 
     def run(self, *arguments):
         os.environ["PUZZLEDSL_CACHE"] = str(self.cache)
