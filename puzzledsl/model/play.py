@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from functools import cached_property
 from operator import itemgetter
 from typing import Any
 
@@ -30,6 +31,14 @@ class Player:
         if step is None:
             step = self._steps[move.name] = self._translate(move)
         return step(cells)
+
+    @cached_property
+    def steps(self) -> list[Step]:
+        """For all the puzzle's moves, in order."""
+        for move in self._puzzle.moves:
+            if move.name not in self._steps:
+                self._steps[move.name] = self._translate(move)
+        return [self._steps[move.name] for move in self._puzzle.moves]
 
     def play(self, cells: Cells, moves: Iterable[Move]) -> Cells:
         for number, move in enumerate(moves, 1):

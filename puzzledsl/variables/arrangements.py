@@ -6,6 +6,8 @@ import math
 import random
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from operator import mul
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -181,10 +183,11 @@ class Arrangements:
         """What `pack(...).tolist()` gives for one state."""
         if self.key_width > 1 or self.like_blocks:
             return self.pack(self.rows([cells])).item()
-        key = 0
-        for cell, radix in zip(cells, self.radices, strict=True):
-            key = key * radix + cell
-        return key
+        return sum(map(mul, cells, self._place_values))
+
+    @cached_property
+    def _place_values(self) -> list[int]:
+        return [math.prod(self.radices[slot + 1 :]) for slot in range(len(self.radices))]
 
     def words(self, keys: Keys) -> NDArray[np.int64]:
         return np.ascontiguousarray(keys).view(np.int64).reshape(len(keys), self.key_width)

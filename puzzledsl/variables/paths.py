@@ -29,8 +29,8 @@ def merge(puzzle: Puzzle, first: int, second: int) -> bool:
 
 
 def successors(puzzle: Puzzle, cells: Cells) -> Iterator[tuple[int, Cells]]:
-    for number, move in enumerate(puzzle.moves):
-        if (after := puzzle.player.step(cells, move)) is not None:
+    for number, step in enumerate(puzzle.player.steps):
+        if (after := step(cells)) is not None:
             yield number, after
 
 
