@@ -212,6 +212,7 @@ BEAM_TRIAL_SECONDS = 0.2, 1.0  # for a state, and for a second try
 TIGHT = 1.15  # a beam whose answers are within this factor of a lower bound needs no better score
 UNRIVALLED = 1.4  # and within this one, it gets no rival
 BEAM_LEAD = 0.88  # by which a beam has to beat its rivals, since it loses more in a short time
+CLOSE_SHARE = 0.4  # of a solve, for the stages, where the beam's lead over them is less than that
 SHORT_BEAM = 8  # layers before the table round the goal; any score will do for so few
 STANDBY_SECONDS = 0.05  # beyond a solve's time, for the stages that answer if the beam has not
 SCORED_ENTRIES = 30_000_000  # points times colours times moves, at most

@@ -83,7 +83,7 @@ _RECORDS: dict[str, tuple[type, str]] = {
     "Notation": (Notation, "name spellings forms"),
     "Form": (Form, "moves text other"),
     "Recipe": (Recipe, "method order"),
-    "GroupEngine": (GroupEngine, "summary space methods nearby seconds estimate"),
+    "GroupEngine": (GroupEngine, "summary space methods nearby seconds estimate rival_share"),
     "Summary": (Summary, "method why details mean_length mean_is_exact rejected cut"),
     "Space": (Space, "pieces alphabet graph chain goal choices conditional is_closed"),
     "Pieces": (Pieces, "orbits point_of copy_of"),

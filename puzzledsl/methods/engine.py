@@ -46,10 +46,13 @@ class GroupEngine:
     nearby: Nearby
     seconds: float  # for a state, when the caller names no time
     estimate: Estimate | None = None  # a lower bound, where the moves give one worth having
+    rival_share: float = 0.0  # of the time, for the method before the last, if they are as good
 
     def check(self, puzzle: Puzzle) -> None:
         self.space.check(points.first_points(puzzle)[-1], len(puzzle.moves))
         arrays.require(self.methods and self.seconds >= 0, "there is no method")
+        has_rival = len(self.methods) > 2 and 0 < self.rival_share < 1
+        arrays.require(has_rival or self.rival_share == 0, "a rival method is missing")
         for part in (*self.methods, self.nearby, *filter(None, [self.estimate])):
             part.check(self.space)
         arrays.require(self.locator(puzzle).fits, "the tables are for another goal")
@@ -182,7 +185,12 @@ class GroupEngine:
         seconds, rest = max(budget.left(), 0), budget.share(1 - tuning.SHORTENING_SHARE * is_long)
         to_beat = UNBEATEN if task.literal else len(best.word)
         has_time = not others or (isinstance(first, CycleMethod) and not task.literal)
-        for method in reversed(self.methods if has_time else others):  # the earlier ones stand by
+        methods = list(self.methods) if has_time else others
+        is_shared = self.rival_share and not task.literal
+        if is_shared and (found := others[-2].attempt(task, rest.share(self.rival_share), to_beat)):
+            best = found if len(found.word) < to_beat else best
+            methods, to_beat = methods[-1:], len(best.word)
+        for method in reversed(methods):  # the earlier ones stand by
             if found := method.attempt(task, rest, to_beat):
                 best = found if len(found.word) < to_beat else best
                 break

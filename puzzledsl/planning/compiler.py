@@ -128,6 +128,10 @@ class Compiler:
             n: f"{mean:.0f} moves" if mean < math.inf else "too long" for n, mean in means.items()
         }
         if "beam" in took and name != "beam" and means["beam"] < means[name]:
+            if name == "stages":
+                why = f"on trial states it took {took['beam']}, and stages {took[name]}; both run"
+                rejected |= {n: f"on trial states it took {took[n]}" for n in took if n == "cycles"}
+                return replace(self._backed("beam", why, built), rival_share=tuning.CLOSE_SHARE)
             took["beam"] += ", but on most it had no clear lead"
         rejected |= {n: f"on trial states it took {text}" for n, text in took.items() if n != name}
         return self._backed(name, f"on trial states it took {took[name]}", built)

@@ -1,14 +1,18 @@
 """A compile gives the same bytes whatever the threads and the real time, and says what it chose."""
 
 import itertools
+import math
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import puzzledsl
+from puzzledsl.methods.optimal.nearby import build_nearby
 from puzzledsl.runtime import budget, clock
 
 COMPILES = [
@@ -68,3 +72,27 @@ def test_a_solver_says_why_not_each_other_method(cli):
     assert {summary["method"], *rejected} == {"optimal", "beam", "stages", "cycles", "macro"}
     assert summary["method"] not in rejected
     assert all(rejected.values())
+
+
+@pytest.mark.parametrize("shorter", ["stages", "beam"])
+def test_close_rivals_both_run_and_the_shorter_answer_is_kept(shorter):
+    puzzle = puzzledsl.load("loopover", params={"rows": 3, "cols": 4})
+    compiled = puzzledsl.compile(puzzle, method="macro", memory="24M")._compiled
+    best = puzzledsl.compile(puzzle, method="stages", memory="24M")._compiled.engine.methods[-1]
+    backup, asked = compiled.engine.methods[0], []
+
+    def rival(name):
+        def attempt(task, allowed, to_beat):
+            found = (best if name == shorter else backup).attempt(task, allowed, to_beat)
+            asked.append((name, len(found.word) if found else math.inf))
+            return found
+
+        return SimpleNamespace(attempt=attempt)
+
+    methods = backup, rival("stages"), rival("beam")
+    engine = replace(compiled.engine, methods=methods, rival_share=0.4)
+    (state,) = puzzledsl.scramble(puzzle, seed=0)
+    engine = replace(engine, nearby=build_nearby(engine.space, 10, budget.Budget()))
+    answer = engine.solve(puzzle, state.cells, budget.Budget.of(0.01, threads=1), False)
+    assert [name for name, _ in asked] == ["stages", "beam"]
+    assert len(answer.moves) <= dict(asked)[shorter] <= min(length for _, length in asked)
