@@ -162,17 +162,22 @@ CYCLE_SEEDS = 160  # kept for each orbit, to be conjugated
 BREEDING_LANES = 2  # archives bred side by side; fixed, so that the thread count changes nothing
 BREEDING_PATIENCE = 0.4  # seconds without a shorter cycle, at least, before the search ends
 SKELETON_SHARE = 0.15  # of a solve's time
+INNER_SHARE = 0.2  # of a state's digits, at least, in an inner puzzle that is a large skeleton
+LARGE_SKELETON_SECONDS = 60  # for compiling that; beyond COMPILE_SECONDS
+LARGE_SKELETON_SHARES = 0.35, 0.5  # of a solve's time; and of the rest, if its stages have stalled
+LARGE_SKELETON_LEAST = 0.6  # seconds of all threads together; in less they mostly do
 INSERTION_WORK = 400_000  # cycles tried for one insertion, at most
 EARLY_WORK = 50_000  # and for one that comes before the annealing
 INSERTION_WIDTH = 400  # words in the beam of insertions, at most
 
 # The rough answer before the cycles.
 PATCHES = 0.3, 12  # for finding the short words that annealing puts in
+LATE_PATCHES = 1, 12  # the same after a large skeleton's stages, when nothing else is to come
 PART_COST, MOST_PARTS = 2, 400  # moves in a letter of a patch; and the cheapest so many are paired
 LONG_PATCHES = 0.5, 4  # within PATCHES, for commutators with a conjugate; they are too many to list
 LONG_PATCH_PIECES = 12  # at most; one that moves more seldom solves enough of them to pay
 PATCH_PIECES = 3_000_000  # moved by all patches together; those that move the most are left out
-ANNEALING_SHARE = 0.7  # of a solve's time after the skeleton
+ANNEALING_SHARES = 0.7, 0.85  # of a solve's time after a small skeleton, and after a large one
 ANNEALING_PACE = 7e8  # pieces of patches looked at
 ANNEALING_PRICES = 0.1, 1.0  # of an unsolved piece, over what cycles take for it: first and last
 PRICE_CURVE = 1.5  # a power of the time; moves of many pieces only pay while the price is low

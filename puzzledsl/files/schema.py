@@ -98,7 +98,7 @@ _RECORDS: dict[str, tuple[type, str]] = {
     "CycleMethod": (CycleMethod, "orbits tables early skeleton skeleton_methods patches"),
     "Patches": (Patches, "word_start letters pair_start pairs"),
     "CycleTable": (CycleTable, "perms twists variants cost parent letter ends seed_start seeds"),
-    "Skeleton": (Skeleton, "projection space letter_of fixers"),
+    "Skeleton": (Skeleton, "projection space letter_of fixers fixer_start"),
     "Projection": (Projection, "kept summed signed switches"),
     "StageMethod": (StageMethod, "routes"),
     "Route": (Route, "stages symmetries free grace"),

@@ -194,7 +194,8 @@ class GroupEngine:
             if found := method.attempt(task, rest, to_beat):
                 best = found if len(found.word) < to_beat else best
                 break
-            rest = budget.untimed().share(1, min(seconds, tuning.STANDBY_SECONDS))
+            if rest.left() < (least := min(seconds, tuning.STANDBY_SECONDS)):
+                rest = budget.untimed().share(1, least)
         may_shorten = not task.literal and len(best.word) > task.bound and budget.left() > 0.001
         if may_shorten and task.element is not None:
             shortener = Shortener(

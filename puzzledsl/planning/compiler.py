@@ -17,7 +17,8 @@ from puzzledsl.groups.symmetry import Symmetries, find_symmetries, no_symmetries
 from puzzledsl.heuristics.additive import build_patterns
 from puzzledsl.heuristics.derived import Derived
 from puzzledsl.methods.beam import BeamMethod
-from puzzledsl.methods.cycles.build import compile_cycles, cycle_macros
+from puzzledsl.methods.cycles.build import CycleBuilder, cycle_macros
+from puzzledsl.methods.cycles.method import CycleMethod
 from puzzledsl.methods.engine import AnyMethod, GroupEngine
 from puzzledsl.methods.evolve import compile_evolution
 from puzzledsl.methods.macro import learn, variations
@@ -27,13 +28,12 @@ from puzzledsl.methods.macro.table import MacroTable
 from puzzledsl.methods.optimal.deepening import is_stronger
 from puzzledsl.methods.optimal.nearby import Nearby, build_nearby
 from puzzledsl.methods.stages import declared
-from puzzledsl.methods.stages.method import StageMethod
-from puzzledsl.methods.stages.route import find_routes
-from puzzledsl.methods.stages.tabulate import TooHard
+from puzzledsl.methods.stages.route import find_stages
 from puzzledsl.model.parts import Method
 from puzzledsl.planning import kernels, plan
 from puzzledsl.planning.describe import details
 from puzzledsl.planning.scoring import Scoring
+from puzzledsl.planning.skeletons import large_skeleton_methods, small_skeleton_methods
 from puzzledsl.planning.trials import Trials
 from puzzledsl.runtime.budget import Budget
 
@@ -59,6 +59,7 @@ class Compiler:
         self._budget = budget if self._is_timed else budget.share(1, tuning.COMPILE_SECONDS)
         self._trials = Trials(space, self._usual_seconds, self._budget)
         self._derived = Derived(space, plan.watched_points(space, locator), self._budget)
+        self._cycles: CycleBuilder | None = None
 
     def compile(self) -> GroupEngine:
         name, puzzle = self._recipe.method, self._locator.puzzle
@@ -149,12 +150,13 @@ class Compiler:
                 kernels.prepare("beam stages")
                 most = tuning.RIVAL_CHAINS
             return self._trials.best(
-                _stages(space, self._symmetries, self._budget.share(share), most)
+                find_stages(space, self._symmetries, self._budget.share(share), most)
             )
         if name == "macro":
             return self._table(tuning.THOROUGH_STATES // 4)
         budget = self._budget.share(1 if is_last else tuning.RIVAL_SHARE)  # cycles need no backup
-        if cycles := compile_cycles(space, self._symmetries, _skeleton_methods, budget):
+        self._cycles = CycleBuilder(space, self._symmetries, budget)
+        if cycles := self._cycles.with_small_skeleton(small_skeleton_methods, budget):
             return self._trials.best(cycles)
         raise OutOfBudget("no 3-cycles were found within the memory and time")
 
@@ -193,10 +195,25 @@ class Compiler:
 
     def _backed(self, name: str, why: str, built: dict[str, AnyMethod]) -> GroupEngine:
         """The named method, after one that always answers at once."""
-        if name in ("cycles", "macro"):
+        if name == "cycles":
+            return self._engine(name, why, built[name], *self._with_large_skeleton(built[name]))
+        if name == "macro":
             return self._engine(name, why, built[name])
         standby = [built["stages"]] if name == "beam" and "stages" in built else []
         return self._engine(name, why, built.get("cycles") or self._backup(), *standby, built[name])
+
+    def _with_large_skeleton(self, rival: AnyMethod) -> list[CycleMethod]:
+        """Where the whole puzzle is too large for stages, an inner one may not be."""
+        if not self._cycles or self._space.states < tuning.STAGED_STATES or self._budget.spent():
+            return []
+        budget = self._budget
+        if not self._is_timed:
+            budget = budget.untimed().share(1, tuning.LARGE_SKELETON_SECONDS)
+        with suppress(OutOfBudget):
+            method = self._cycles.with_large_skeleton(large_skeleton_methods, budget)
+            if method and self._trials.beats(method, rival):
+                return [method]
+        return []
 
     def _optimal(self) -> GroupEngine:
         space, locator = self._space, self._locator
@@ -343,36 +360,3 @@ class Compiler:
     def _open_ended(self, share: float) -> Budget:
         """For a search that could go on for ever."""
         return self._budget.share(share, math.inf if self._is_timed else tuning.ORDER_SECONDS)
-
-
-def _stages(space: Space, symmetries: Symmetries, budget: Budget, most: int) -> list[StageMethod]:
-    """The first chain that can be built, and as many rivals as there is work for."""
-    failure = "no chain of stages was found that fits in the memory and time"
-    found, half = list[StageMethod](), budget.share(0.5)
-    try:
-        for route in find_routes(space, symmetries, budget):
-            found.append(StageMethod((route,)))
-            wanted = max(most, 1 + found[0].has_beams)
-            if len(found) == wanted or half.left() <= 0:
-                break
-    except TooHard:
-        failure += ": some step is too large for its tables"
-    except OutOfBudget as error:
-        failure += f": {error}"
-    if not found:
-        raise OutOfBudget(failure)
-    return found
-
-
-def _skeleton_methods(space: Space, budget: Budget) -> tuple[MacroMethod | StageMethod, ...]:
-    budget = replace(budget, memory=min(budget.memory // 2, tuning.SKELETON_MEMORY))
-    symmetries = find_symmetries(space, space.goal, budget.share(*tuning.SYMMETRIES))
-    stages = []
-    with suppress(OutOfBudget):
-        if space.states < tuning.STAGED_STATES:
-            share = budget.share(tuning.STEP_SHARE)
-            stages.append(_stages(space, symmetries, share, 1)[-1])  # a beam would lack the time
-    table = learn.learn(
-        space, korf_order(space), budget.share(*tuning.SKELETON_TABLE), tuning.QUICK_STATES
-    )
-    return (MacroMethod(table, symmetries), *stages)

@@ -63,7 +63,13 @@ class Trials:
             lengths = contenders(lengths)
         return rivals[next(iter(lengths))]
 
-    def _run(self, method: AnyMethod) -> Result:
+    def beats(self, method: AnyMethod, rival: AnyMethod) -> bool:
+        """Where the method needs a usual solve's whole time, which the rival then gets too."""
+        results = [self._run(each, self._usual_seconds) for each in (method, rival)]
+        self._results[id(method)] = results[0]
+        return results[0].median < results[1].median
+
+    def _run(self, method: AnyMethod, seconds: float = 0.0) -> Result:
         self._budget.report("trying the solver on random states")
         budget, lengths = replace(self._budget.untimed(), threads=1), []
         left = 0 if self._budget.spent() else self._budget.left()
@@ -76,6 +82,8 @@ class Trials:
             del tries[1:]
         if isinstance(method, StageMethod) and method.has_beams and not self._budget.cap:
             tries = list(tuning.LED_TRIAL_SECONDS)
+        if seconds:
+            tries = [min(seconds, left / 10)] if self._budget.cap else [seconds, 2 * seconds]
         for position in self._space.samples(states, budget.seed):
             bound = self.estimate.bound(position.colours) if self.estimate else 0
             task = Task(self._space, position, budget, False, self.nearby, bound)

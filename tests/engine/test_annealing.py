@@ -13,9 +13,9 @@ from puzzledsl.groups.building import build_space
 from puzzledsl.groups.symmetry import no_symmetries
 from puzzledsl.methods.base import UNBEATEN, Task
 from puzzledsl.methods.cycles import anneal
-from puzzledsl.methods.cycles.build import compile_cycles
+from puzzledsl.methods.cycles.build import CycleBuilder
 from puzzledsl.methods.cycles.rough import Annealer, catalogue_of
-from puzzledsl.planning.compiler import _skeleton_methods
+from puzzledsl.planning.skeletons import small_skeleton_methods
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.runtime.parallel import finished
 
@@ -30,7 +30,8 @@ PUZZLES = {
 def compiled(name):
     budget = Budget(memory=64 << 20).for_compiling(None).share(1, 20)
     space = build_space(renamed(puzzledsl.load(name, **PUZZLES[name]), 1), budget)
-    return space, compile_cycles(space, no_symmetries(space), _skeleton_methods, budget)[-1]
+    builder = CycleBuilder(space, no_symmetries(space), budget)
+    return space, builder.with_small_skeleton(small_skeleton_methods, budget)[-1]
 
 
 def unsolved(space, element, word):

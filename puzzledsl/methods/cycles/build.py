@@ -49,10 +49,96 @@ def cyclable(space: Space) -> list[int]:
     return sorted(numbers, key=lambda number: _arrangements(space, number))
 
 
-def compile_cycles(
-    space: Space, symmetries: Symmetries, solve_skeleton: SkeletonSolver, budget: Budget
-) -> list[CycleMethod]:
-    """Rivals: with early cycles wherever those are shorter, and with as few as will do."""
+class CycleBuilder:
+    """Finds pure cycles once, for skeletons of either size."""
+
+    def __init__(self, space: Space, symmetries: Symmetries, budget: Budget) -> None:
+        self._space, self._numbers = space, _beyond_small_orbits(space)
+        self._seeds = _pure_seeds(space, self._numbers, symmetries, budget)
+
+    def with_small_skeleton(self, solve: SkeletonSolver, budget: Budget) -> list[CycleMethod]:
+        """Rivals: with early cycles wherever those are shorter, and with as few as will do."""
+        space, seeds, orbits = self._space, self._seeds, self._space.pieces.orbits
+        early = _early_seeds(space, self._numbers, seeds, budget.share(*tuning.EARLY_CYCLES))
+        later = {number: words for number, words in seeds.items() if number not in early}
+        tables = _tables(space, early | later, budget)
+        if len(tables) < len(early | later) and early:  # an early cycle may disturb what failed
+            early, tables = {}, _tables(space, seeds, budget)
+        if not tables:
+            return []
+        cycled = tuple(orbits[number] for number in tables)
+        skeleton = build_skeleton(space, [*cycled], budget.untimed())
+        ways = [(tables, len(early))]
+        if optional := _optional(space, [*early], seeds) if not budget.spent() else []:
+            pure = _tables(space, {number: seeds[number] for number in optional}, budget)
+            ways += [(tables | pure, len(early) - len(pure))] * (len(pure) == len(optional))
+        settled = [*cycled[: ways[-1][1]]]
+        patches = find_patches(space, skeleton.projection, settled, budget.share(*tuning.PATCHES))
+        methods = solve(skeleton.space, budget) if skeleton.space.states > 1 else ()
+        return [
+            CycleMethod(
+                cycled,
+                (*each.values(),),
+                first,
+                skeleton,
+                methods,
+                patches if first == len(settled) else None,
+            )
+            for each, first in ways
+        ]
+
+    def with_large_skeleton(self, solve: SkeletonSolver, budget: Budget) -> CycleMethod | None:
+        """Round the inner puzzle that spares the most moves of cycles. Raises OutOfBudget."""
+        space, seeds = self._space, self._seeds
+
+        def moves(numbers: list[int]) -> float:
+            lengths = {n: space.alphabet.length(seeds[n][0]) for n in numbers}
+            return sum(length * math.log(_arrangements(space, n)) for n, length in lengths.items())
+
+        fitting = [rest for rest in left_to_cycles(space, self._numbers) if {*rest} <= {*seeds}]
+        if not fitting:
+            return None
+        numbers = min(fitting, key=moves)
+        tables = _tables(space, {number: seeds[number] for number in numbers}, budget)
+        if len(tables) < len(numbers):
+            return None
+        cycled = tuple(space.pieces.orbits[number] for number in tables)
+        skeleton = build_skeleton(space, [*cycled], budget.untimed())
+        methods = solve(skeleton.space, budget)
+        patches = find_patches(space, skeleton.projection, [], budget.share(*tuning.LATE_PATCHES))
+        return CycleMethod(cycled, (*tables.values(),), 0, skeleton, methods, patches)
+
+
+def left_to_cycles(space: Space, numbers: list[int]) -> Iterator[list[int]]:
+    """For each inner puzzle that stages may solve, those of these orbits that lie outside it.
+
+    An inner puzzle has one of them, and all that are not listed. Some moves act alike on those,
+    and it also has every orbit on which they still do, since that needs no further moves.
+    """
+    orbits, moves = space.pieces.orbits, space.alphabet.perms
+    # For each orbit, a number for the effect of each letter on it.
+    effects = np.array(
+        [
+            np.unique(moves[:, o.start : o.end], axis=0, return_inverse=True)[1].ravel()
+            for o in orbits
+        ]
+    )
+    sizes = np.log([_arrangements(space, number) for number in range(len(orbits))])
+    small = [number for number in range(len(orbits)) if number not in numbers]
+
+    def distinct_letters(chosen: list[int]) -> int:
+        return len({*zip(*effects[chosen].tolist(), strict=True)})
+
+    for number in numbers:
+        count = distinct_letters([*small, number])
+        rest = [other for other in numbers if distinct_letters([*small, number, other]) > count]
+        size = sizes.sum() - sizes[rest].sum()
+        if rest and tuning.INNER_SHARE * sizes.sum() <= size < math.log(tuning.STAGED_STATES):
+            yield rest
+
+
+def _beyond_small_orbits(space: Space) -> list[int]:
+    """The orbits that get cycles, where the skeleton is small."""
     numbers, orbits = cyclable(space), space.pieces.orbits
     rest = math.prod(_arrangements(space, n) for n in range(len(orbits)) if n not in numbers)
     smallest = sorted(numbers, key=lambda n: (orbits[n].places, _arrangements(space, n)))
@@ -63,34 +149,7 @@ def compile_cycles(
         ):
             break
         numbers.remove(number)
-    seeds = _pure_seeds(space, numbers, symmetries, budget)
-    early = _early_seeds(space, numbers, seeds, budget.share(*tuning.EARLY_CYCLES))
-    tables = _tables(space, {**early, **{n: s for n, s in seeds.items() if n not in early}}, budget)
-    if len(tables) < len({*early, *seeds}) and early:  # an early cycle may disturb what failed
-        early, tables = {}, _tables(space, seeds, budget)
-    if not tables:
-        return []
-    skeleton = build_skeleton(space, [orbits[number] for number in tables], budget.untimed())
-    ways = [(tables, len(early))]
-    if optional := _optional(space, [*early], seeds) if not budget.spent() else []:
-        pure = _tables(space, {number: seeds[number] for number in optional}, budget)
-        ways += [(tables | pure, len(early) - len(pure))] * (len(pure) == len(optional))
-    budget.report("looking for short commutators")
-    settled = [orbits[number] for number in tables][: ways[-1][1]]
-    patches = find_patches(space, skeleton.projection, settled, budget.share(*tuning.PATCHES))
-    methods = solve_skeleton(skeleton.space, budget) if skeleton.space.states > 1 else ()
-    cycled = tuple(orbits[number] for number in tables)
-    return [
-        CycleMethod(
-            cycled,
-            (*each.values(),),
-            first,
-            skeleton,
-            methods,
-            patches if first == len(settled) else None,
-        )
-        for each, first in ways
-    ]
+    return numbers
 
 
 def _optional(space: Space, early: list[int], pure: Seeds) -> list[int]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import random
 import statistics
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -52,7 +52,12 @@ class CycleMethod:
             return None
         words: list[Word] = []
         hurried = task.literal or budget.spent()
-        opening = self._opening(space, element, budget.share(tuning.SKELETON_SHARE))
+        if self.has_large_skeleton:
+            opening = None if hurried else self._staged_opening(space, element, budget)
+        else:
+            opening = self._opening(space, element, budget.share(tuning.SKELETON_SHARE))
+        if opening is None:
+            return None
         if hurried:
             run_together([_Inserter(self, space, budget.seed).append(element, opening, words)])
             cycles = words[0] if words else None
@@ -63,6 +68,11 @@ class CycleMethod:
         catalogue = self._catalogue(space)
         run_together(each.solve(element, opening, catalogue, budget, words) for each in inserters)
         return task.found([("cycles", min(words, key=space.alphabet.length))]) if words else None
+
+    @property
+    def has_large_skeleton(self) -> bool:
+        """It has no macro table, so another method has to stand by."""
+        return [*map(type, self.skeleton_methods)] == [StageMethod]
 
     @property
     def piece_price(self) -> float:
@@ -91,10 +101,23 @@ class CycleMethod:
             vars(self)["catalogue"] = catalogue_of(space.alphabet, self.patches)
         return vars(self).get("catalogue")
 
+    def _inner_task(self, element: Points, budget: Budget) -> Task:
+        skeleton = self.skeleton
+        return Task.of_element(skeleton.space, skeleton.element(element), budget.untimed())
+
+    def _staged_opening(self, space: Space, element: Points, budget: Budget) -> Word | None:
+        """None if the time is too short for the stages, or they stall twice."""
+        if budget.left() * budget.threads < tuning.LARGE_SKELETON_LEAST:
+            return None
+        (stages,), small = self.skeleton_methods, self._inner_task(element, budget)
+        for number, fraction in enumerate(tuning.LARGE_SKELETON_SHARES):
+            share = replace(budget.share(fraction), seed=budget.seed + number)
+            if found := stages.attempt(small, share, UNBEATEN):
+                return self.skeleton.completed(space, element, found.word)
+        return None
+
     def _opening(self, space: Space, element: Points, budget: Budget) -> Word:
-        small = Task.of_element(
-            self.skeleton.space, self.skeleton.element(element), budget.untimed()
-        )
+        small = self._inner_task(element, budget)
         best: Word = []
         for method in self.skeleton_methods:
             share = budget if method is self.skeleton_methods[-1] else budget.share(0)
@@ -151,7 +174,8 @@ class _Inserter:
                 draft = longer
                 yield
             annealer = Annealer(self._space, catalogue, self._goal, self._rng.getrandbits(32))
-            price, share = self._method.piece_price, budget.share(tuning.ANNEALING_SHARE)
+            share = budget.share(tuning.ANNEALING_SHARES[self._method.has_large_skeleton])
+            price = self._method.piece_price
             opening = yield from annealer.run(element, draft.word.tolist(), price, share)
         yield from self._repeat(element, opening, budget, words)
 

@@ -1,8 +1,7 @@
 """Patches: short words that leave the skeleton as it is, and so may be put anywhere in an answer.
 
 They are products of two parts, commutators of two, and those commutators of a part and a conjugate
-that move few pieces. A part is a letter, or two that commute and together move fewer pieces than
-the first does, as a wide turn and a narrower one make a slice.
+that move few pieces.
 """
 
 from __future__ import annotations
@@ -17,9 +16,9 @@ import numpy as np
 
 from puzzledsl import tuning
 from puzzledsl.groups.alphabet import Alphabet, Word
-from puzzledsl.groups.cancel import APART
 from puzzledsl.groups.pieces import Orbit
 from puzzledsl.groups.space import Space
+from puzzledsl.methods.cycles.parts import opposite_pairs, part_words
 from puzzledsl.methods.cycles.skeleton import Projection
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Letters, Longs, Points, Rows
@@ -57,6 +56,7 @@ def find_patches(
     space: Space, skeleton: Projection, settled: list[Orbit], budget: Budget
 ) -> Patches | None:
     """They also keep the orbits that are solved before them."""
+    budget.report("looking for short commutators")
     kept = np.concatenate([skeleton.kept, *(np.arange(o.start, o.end) for o in settled)])
     alphabet, collection = space.alphabet, _Collection(space, skeleton, kept, budget)
     parts = _Parts(alphabet)
@@ -66,6 +66,9 @@ def find_patches(
     for word in parts.words:
         if not budget.spent():
             collection.add(parts.commutators(word))
+    for turn in opposite_pairs(alphabet):
+        if not budget.spent():
+            collection.add_products(parts.across(turn), tuning.LONG_PATCH_PIECES)
     longer = budget.share(*tuning.LONG_PATCHES)
     conjugates = list(product(range(alphabet.real), parts.words))
     random.Random(budget.seed).shuffle(conjugates)
@@ -80,13 +83,24 @@ def find_patches(
 
 class _Parts:
     def __init__(self, alphabet: Alphabet) -> None:
-        self._alphabet, self.words = alphabet, _part_words(alphabet)
+        self._alphabet, self.words = alphabet, part_words(alphabet)
         self._perms = np.array([alphabet.perm(word) for word in self.words])
         self._backs = arrays.invert(self._perms)
 
     def after(self, word: Word) -> _Batch:
         perms = self._perms[:, self._alphabet.perm(word)]
         return _Batch(perms, lambda number: word + self.words[number])
+
+    def across(self, turn: Word) -> _Batch:
+        """A part and the conjugate of another, where the two nearly undo each other."""
+        perm, undo = self._alphabet.perm(turn), self._alphabet.undo(turn)
+        conjugates = arrays.invert(perm)[self._perms[:, perm]]
+        sample = slice(None, None, 1 + len(perm) // 256)
+        is_moved = self._backs[:, None, sample] != np.arange(len(perm))[sample]
+        is_undone = is_moved & (self._backs[:, None, sample] == conjugates[:, sample])
+        first, second = np.nonzero(2 * is_undone.sum(axis=2) > is_moved.sum(axis=2))
+        perms = np.take_along_axis(conjugates[second], self._perms[first], axis=1)
+        return _Batch(perms, lambda n: self.words[first[n]] + turn + self.words[second[n]] + undo)
 
     def commutators(self, word: Word) -> _Batch:
         perm, undo = self._alphabet.perm(word), self._alphabet.undo
@@ -100,13 +114,15 @@ class _Collection:
         self._kept = kept
         self._pairs: dict[tuple[int, ...], Points] = {}
 
-    def add_products(self, batch: _Batch) -> None:
+    def add_products(self, batch: _Batch, most_pieces: float = math.inf) -> None:
         """Unlike commutators, these may change parities and twist sums."""
         images = self._skeleton(batch.perms)
         is_kept = (images == np.arange(images.shape[1])).all(axis=1)
         numbers = np.flatnonzero(is_kept & ~self._skeleton.signs(batch.perms).any(axis=1))
         self._budget.spend(10 * batch.perms.size, tuning.NUMPY_PACE)
-        self.add(_Batch(batch.perms[numbers], lambda number: batch.word(numbers[number])))
+        self.add(
+            _Batch(batch.perms[numbers], lambda number: batch.word(numbers[number])), most_pieces
+        )
 
     def add(self, batch: _Batch, most_pieces: float = math.inf) -> None:
         """Those that keep the skeleton's pieces.
@@ -146,19 +162,3 @@ class _Collection:
             anchors = self._space.pieces.anchors
             moved = anchors[sources[anchors] != anchors]
             self._pairs[tuple(word)] = np.column_stack([sources[moved], moved])
-
-
-def _part_words(alphabet: Alphabet) -> list[Word]:
-    still = arrays.identity(alphabet.perms.shape[1])
-    sizes = (alphabet.perms != still).sum(axis=1)
-    letters = np.flatnonzero(alphabet.cost <= tuning.PART_COST)
-    parts = [[letter] for letter in letters.tolist()]
-    for first in letters.tolist():
-        others = letters[
-            alphabet.commute[first, letters] & (alphabet.merge[first, letters] == APART)
-        ]
-        moved = (alphabet.perms[others][:, alphabet.perms[first]] != still).sum(axis=1)
-        if len(others) and moved.min() < sizes[first]:
-            smallest = others[(moved == moved.min()) & (sizes[others] <= sizes[first])]
-            parts += [[first, other] for other in smallest.tolist()]
-    return sorted(parts, key=alphabet.length)[: tuning.MOST_PARTS]

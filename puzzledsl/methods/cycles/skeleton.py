@@ -6,6 +6,7 @@ A parity that some move changes without touching the rest is left out of it, and
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import compress, pairwise
 
 import numpy as np
 
@@ -14,8 +15,9 @@ from puzzledsl.groups.alphabet import Word
 from puzzledsl.groups.chain import build_chain
 from puzzledsl.groups.pieces import Orbit, parities, twist_sums
 from puzzledsl.groups.space import Space, space_of_perms
+from puzzledsl.methods.cycles.parts import part_words
 from puzzledsl.runtime import arrays
-from puzzledsl.runtime.arrays import Flags, Ints, Letters, Points
+from puzzledsl.runtime.arrays import Flags, Ints, Letters, Longs, Points
 from puzzledsl.runtime.budget import Budget
 
 
@@ -61,7 +63,8 @@ class Skeleton:
     projection: Projection
     space: Space
     letter_of: Letters  # for each of its real letters, the puzzle's
-    fixers: Letters  # letters that change only parities
+    fixers: Letters  # the letters of short words that change only parities
+    fixer_start: Longs | None = None  # of each word; None if each is one letter
 
     def element(self, element: Points) -> Points:
         return self.space.pieces.shrink(self.projection(element[None])[0])
@@ -71,11 +74,17 @@ class Skeleton:
         word: Word = self.letter_of[solution].tolist()
         odd = self.projection.signs(space.alphabet.perm(word)[element][None])
         if odd.any():
-            changes = self.projection.signs(space.alphabet.perms[self.fixers])
+            fixers = self._fixer_words
+            changes = self.projection.signs(_perms(space, fixers))
             if not (sums := _null_space(np.vstack([changes, odd]))):
                 raise Inconsistent("no moves put the skeleton's parities right")
-            word += self.fixers[sums[-1][:-1]].tolist()
+            word += [letter for fixer in compress(fixers, sums[-1]) for letter in fixer]
         return space.alphabet.reduce(word)
+
+    @property
+    def _fixer_words(self) -> list[Word]:
+        starts = range(len(self.fixers) + 1) if self.fixer_start is None else self.fixer_start
+        return [self.fixers[start:end].tolist() for start, end in pairwise(starts)]
 
     def check(self, space: Space) -> None:
         projection, letters = self.projection, len(space.alphabet.perms)
@@ -87,6 +96,8 @@ class Skeleton:
         self.space.check(projection(arrays.identity(space.size)[None]).shape[1], letters)
         arrays.expect(self.letter_of, (self.space.alphabet.real,), letters)
         arrays.expect(self.fixers, (len(self.fixers),), letters)
+        if self.fixer_start is not None:
+            arrays.expect_runs(self.fixer_start, len(self.fixers), 1)
 
 
 def build_skeleton(space: Space, cycled: list[Orbit], budget: Budget) -> Skeleton:
@@ -100,10 +111,9 @@ def build_skeleton(space: Space, cycled: list[Orbit], budget: Budget) -> Skeleto
     ]
     signed = tuple(orbit for orbit in cycled if not has_twins(space, orbit))
     projection = Projection(kept, tuple(summed), signed, np.zeros((0, len(signed)), np.bool_))
-    images, signs = projection(moves), projection.signs(moves)
-    fixers = np.flatnonzero((images == np.arange(images.shape[1])).all(axis=1) & signs.any(axis=1))
+    images, fixers = projection(moves), _fixers(space, projection)
     colours = _colours(space, projection, images.shape[1])
-    for switch in _null_space(signs[fixers].T):
+    for switch in _null_space(projection.signs(_perms(space, fixers)).T):
         wider = Projection(kept, tuple(summed), signed, np.vstack([projection.switches, switch]))
         if (
             len(np.unique(colours)) < len(colours)
@@ -112,7 +122,23 @@ def build_skeleton(space: Space, cycled: list[Orbit], budget: Budget) -> Skeleto
             projection, images = wider, wider(moves)
     small = space_of_perms(images, _colours(space, projection, images.shape[1]), budget)
     letter_of = small.graph.move[: small.alphabet.real].astype(np.int16)
-    return Skeleton(projection, small, letter_of, fixers.astype(np.int16))
+    letters = np.array([letter for word in fixers for letter in word], np.int16)
+    return Skeleton(projection, small, letter_of, letters, arrays.offsets([*map(len, fixers)]))
+
+
+def _fixers(space: Space, projection: Projection) -> list[Word]:
+    """The parts that change only parities, the cheapest first."""
+    parts = part_words(space.alphabet)
+    perms = _perms(space, parts)
+    images = projection(perms)
+    is_still = (images == np.arange(images.shape[1])).all(axis=1)
+    return list(compress(parts, is_still & projection.signs(perms).any(axis=1)))
+
+
+def _perms(space: Space, words: list[Word]) -> Points:
+    return np.array([space.alphabet.perm(word) for word in words], np.uint16).reshape(
+        -1, space.size
+    )
 
 
 def _colours(space: Space, projection: Projection, count: int) -> Ints:

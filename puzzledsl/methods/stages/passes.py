@@ -80,6 +80,8 @@ class Passes:
                 if limit.spent() or (is_led and plan.now() > given_up):
                     return False
                 search.advance(steps if search.good else max(steps, 1500), plan)
+                if search.is_full and not search.good:  # all failed a test that no table shows
+                    search.forget()
                 yield
             if not later and seconds:  # it stops at its first end, often long before its time
                 used = 1 - (until - plan.now()) / seconds

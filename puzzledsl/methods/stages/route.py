@@ -9,13 +9,15 @@ from dataclasses import replace
 import numpy as np
 
 from puzzledsl import tuning
+from puzzledsl.errors import OutOfBudget
 from puzzledsl.groups.space import Space
 from puzzledsl.groups.symmetry import Symmetries
 from puzzledsl.methods.stages.build import Builder
 from puzzledsl.methods.stages.chains import Chains
-from puzzledsl.methods.stages.method import Route
+from puzzledsl.methods.stages.method import Route, StageMethod
 from puzzledsl.methods.stages.placing import by_macros
 from puzzledsl.methods.stages.stage import CompiledStage
+from puzzledsl.methods.stages.tabulate import TooHard
 from puzzledsl.runtime.budget import Budget
 
 
@@ -27,6 +29,27 @@ def table_size(space: Space, budget: Budget) -> float:
     if budget.cap and affordable < min(fitting, space.states):
         budget.cap.note("filling pruning tables")
     return max(1e4, min(fitting, affordable))
+
+
+def find_stages(
+    space: Space, symmetries: Symmetries, budget: Budget, most: int
+) -> list[StageMethod]:
+    """The first chain that can be built, and as many rivals as there is work for."""
+    failure = "no chain of stages was found that fits in the memory and time"
+    found, half = list[StageMethod](), budget.share(0.5)
+    try:
+        for route in find_routes(space, symmetries, budget):
+            found.append(StageMethod((route,)))
+            wanted = max(most, 1 + found[0].has_beams)
+            if len(found) == wanted or half.left() <= 0:
+                break
+    except TooHard:
+        failure += ": some step is too large for its tables"
+    except OutOfBudget as error:
+        failure += f": {error}"
+    if not found:
+        raise OutOfBudget(failure)
+    return found
 
 
 def find_routes(space: Space, symmetries: Symmetries, budget: Budget) -> Iterator[Route]:

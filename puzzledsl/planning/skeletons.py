@@ -1,0 +1,45 @@
+"""The methods that solve the skeleton, for the method of cycles."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+
+from puzzledsl import tuning
+from puzzledsl.errors import OutOfBudget
+from puzzledsl.groups.space import Space
+from puzzledsl.groups.symmetry import find_symmetries
+from puzzledsl.methods.macro import learn
+from puzzledsl.methods.macro.method import MacroMethod
+from puzzledsl.methods.macro.order import korf_order
+from puzzledsl.methods.stages.method import StageMethod
+from puzzledsl.methods.stages.route import find_routes, find_stages
+from puzzledsl.methods.stages.tabulate import TooHard
+from puzzledsl.planning import kernels
+from puzzledsl.runtime.budget import Budget
+
+
+def small_skeleton_methods(space: Space, budget: Budget) -> tuple[MacroMethod | StageMethod, ...]:
+    """A macro table, which always answers, and stages if there are any."""
+    budget = replace(budget, memory=min(budget.memory // 2, tuning.SKELETON_MEMORY))
+    symmetries = find_symmetries(space, space.goal, budget.share(*tuning.SYMMETRIES))
+    stages = []
+    with suppress(OutOfBudget):
+        if space.states < tuning.STAGED_STATES:
+            share = budget.share(tuning.STEP_SHARE)
+            stages = find_stages(space, symmetries, share, 1)[-1:]  # a beam would lack the time
+    table = learn.learn(
+        space, korf_order(space), budget.share(*tuning.SKELETON_TABLE), tuning.QUICK_STATES
+    )
+    return (MacroMethod(table, symmetries), *stages)
+
+
+def large_skeleton_methods(space: Space, budget: Budget) -> tuple[StageMethod]:
+    """Stages alone, since macros would be longer than cycles. Raises OutOfBudget."""
+    kernels.prepare("beam stages")
+    symmetries = find_symmetries(space, space.goal, budget.share(*tuning.SYMMETRIES))
+    try:
+        route = next(find_routes(space, symmetries, budget.share(tuning.LAST_SHARE)))
+    except TooHard as error:
+        raise OutOfBudget("some step is too large for its tables") from error
+    return (StageMethod((route,)),)
