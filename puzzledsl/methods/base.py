@@ -28,6 +28,7 @@ class Task:
     literal: bool = False  # use no symmetry or inverse, and keep the parts
     nearby: Nearby | None = None
     bound: int = 0  # no solution is shorter, so one of this length ends the search
+    seconds: float = 0.0  # that the whole solve was given
 
     @classmethod
     def of_element(cls, space: Space, element: Points, budget: Budget) -> Task:

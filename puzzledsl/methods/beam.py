@@ -44,7 +44,7 @@ class BeamMethod:
         best = Best(enough=task.bound)
         run = partial(_leg, task, beams, best)
         state_bytes = max(each.state_bytes for each in beams) + beam.CHILD_BYTES * fanout + 100
-        seconds = max(budget.left(), 0)
+        seconds = max(budget.left(), task.seconds)
         widen(run, best, state_bytes, budget)
         if best.options is None and seconds:
             grace = budget.untimed().share(1, min(tuning.BEAM_GRACE, 10 * seconds))

@@ -134,9 +134,9 @@ class GroupEngine:
         self, locator: Locator, cells: Cells, budget: Budget, literal: bool, wanted: int
     ) -> tuple[list[Task], bool]:
         """The state's positions, and whether that is all of them."""
-        patient = budget.extended(tuning.PATIENCE)
+        patient, seconds = budget.extended(tuning.PATIENCE), budget.left()
         tasks = (
-            Task(self.space, position, patient, literal, self.nearby)
+            Task(self.space, position, patient, literal, self.nearby, seconds=seconds)
             for position in locator.positions(cells)
         )
         first = list(islice(tasks, 2))

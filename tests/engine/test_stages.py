@@ -11,6 +11,7 @@ from puzzledsl import PuzzleError, Unsolvable, tuning
 from puzzledsl.groups.building import build_space
 from puzzledsl.groups.subgroup import Subgroup
 from puzzledsl.groups.symmetry import find_symmetries
+from puzzledsl.methods.macro.method import MacroMethod
 from puzzledsl.methods.stages.build import Builder
 from puzzledsl.methods.stages.frontier import first_frontier
 from puzzledsl.methods.stages.stage import Aim
@@ -41,6 +42,23 @@ def test_thistlethwaites_indices_depths_and_moves():
     steps = [step for step, _ in after_each_step(solver, time=0.01)]
     for step, halved in zip(steps, ["", "FB", "FBRL", "FBRLUD"], strict=True):
         assert all(move.endswith("2") for move in step.moves if move[0] in halved)
+
+
+@pytest.mark.parametrize(
+    ("name", "method", "most"), [("cube3", "stages", 45), ("fifteen", "beam", 90)]
+)
+def test_a_pause_of_the_machine_does_not_leave_the_macros_answer(name, method, most, monkeypatch):
+    solver = puzzledsl.compile(puzzledsl.load(name), method=method, **SMALL)
+    (state,), attempt = puzzledsl.scramble(solver.puzzle, seed=0), MacroMethod.attempt
+
+    def paused(self, task, budget, to_beat):
+        budget.clock.spend(0.02)
+        return attempt(self, task, budget, to_beat)
+
+    monkeypatch.setattr(MacroMethod, "attempt", paused)
+    assert (
+        len(solver.solve(state, time=0.01).moves) <= most < len(solver.solve(state, time=0).moves)
+    )
 
 
 def test_petrus_reaches_each_of_its_goals():

@@ -24,8 +24,9 @@ class Attempt:
         self.marks = arrays.colour_keys(task.space.goal)
 
     def patient(self, budget: Budget) -> Budget:
-        """For a first answer."""
-        grace = min(tuning.FOUND_GRACE * budget.left(), tuning.FOUND_GRACE_SECONDS)
+        """For a first answer, even if a busy machine has let all the time pass already."""
+        seconds = max(budget.left(), self.task.seconds)
+        grace = min(tuning.FOUND_GRACE * seconds, tuning.FOUND_GRACE_SECONDS)
         return budget.extended(tuning.STEPS_GRACE if self.task.literal else max(self._grace, grace))
 
     def starts(self, views: list[View]) -> Frontier:
