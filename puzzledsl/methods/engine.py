@@ -134,7 +134,7 @@ class GroupEngine:
         self, locator: Locator, cells: Cells, budget: Budget, literal: bool, wanted: int
     ) -> tuple[list[Task], bool]:
         """The state's positions, and whether that is all of them."""
-        patient, seconds = budget.extended(tuning.PATIENCE), budget.left()
+        patient, seconds = budget.extended(tuning.PATIENCE), max(budget.left(), 0)
         tasks = (
             Task(self.space, position, patient, literal, self.nearby, seconds=seconds)
             for position in locator.positions(cells)
