@@ -72,6 +72,11 @@ class Alphabet:
             result = self.perms[letter][result]
         return result
 
+    def perms_of(self, words: Iterable[Word]) -> Points:
+        """A row for each word, of which there may be none."""
+        rows = np.array([self.perm(word) for word in words], self.perms.dtype)
+        return rows.reshape(-1, self.perms.shape[1])
+
     def undo(self, word: Sequence[int]) -> Word:
         return [int(self.inverse[letter]) for letter in reversed(word)]
 

@@ -1,4 +1,4 @@
-"""Parts: the small turns from which short cycles and patches are made.
+"""Parts: the small turns from which patches are made, and that put parities right.
 
 A part is a letter, or two that commute and together move fewer pieces than the first does, as a
 wide turn and a narrower one make a slice.

@@ -1,7 +1,7 @@
 """Patches: short words that leave the skeleton as it is, and so may be put anywhere in an answer.
 
-They are products of two parts, commutators of two, and those commutators of a part and a conjugate
-that move few pieces.
+They are products of two parts, commutators of two, and those products and commutators of a part and
+a conjugate that move few pieces.
 """
 
 from __future__ import annotations
@@ -84,7 +84,7 @@ def find_patches(
 class _Parts:
     def __init__(self, alphabet: Alphabet) -> None:
         self._alphabet, self.words = alphabet, part_words(alphabet)
-        self._perms = np.array([alphabet.perm(word) for word in self.words])
+        self._perms = alphabet.perms_of(self.words)
         self._backs = arrays.invert(self._perms)
 
     def after(self, word: Word) -> _Batch:
@@ -116,8 +116,7 @@ class _Collection:
 
     def add_products(self, batch: _Batch, most_pieces: float = math.inf) -> None:
         """Unlike commutators, these may change parities and twist sums."""
-        images = self._skeleton(batch.perms)
-        is_kept = (images == np.arange(images.shape[1])).all(axis=1)
+        is_kept = self._skeleton.is_trivial(batch.perms)
         numbers = np.flatnonzero(is_kept & ~self._skeleton.signs(batch.perms).any(axis=1))
         self._budget.spend(10 * batch.perms.size, tuning.NUMPY_PACE)
         self.add(

@@ -42,6 +42,12 @@ class Projection:
     signed: tuple[Orbit, ...]  # those whose parity matters
     switches: Flags  # each row gives a pair of stickers, swapped by a sum of those parities
 
+    def is_trivial(self, perms: Points) -> Flags:
+        """For each, whether it leaves the skeleton as it is."""
+        images = self(perms)
+        is_still: Flags = (images == np.arange(images.shape[1])).all(axis=1)
+        return is_still
+
     def signs(self, perms: Points) -> Flags:
         columns = [parities(perms, orbit) for orbit in self.signed]
         return np.array(columns, np.bool_).reshape(len(self.signed), len(perms)).T
@@ -75,7 +81,7 @@ class Skeleton:
         odd = self.projection.signs(space.alphabet.perm(word)[element][None])
         if odd.any():
             fixers = self._fixer_words
-            changes = self.projection.signs(_perms(space, fixers))
+            changes = self.projection.signs(space.alphabet.perms_of(fixers))
             if not (sums := _null_space(np.vstack([changes, odd]))):
                 raise Inconsistent("no moves put the skeleton's parities right")
             word += [letter for fixer in compress(fixers, sums[-1]) for letter in fixer]
@@ -113,7 +119,7 @@ def build_skeleton(space: Space, cycled: list[Orbit], budget: Budget) -> Skeleto
     projection = Projection(kept, tuple(summed), signed, np.zeros((0, len(signed)), np.bool_))
     images, fixers = projection(moves), _fixers(space, projection)
     colours = _colours(space, projection, images.shape[1])
-    for switch in _null_space(projection.signs(_perms(space, fixers)).T):
+    for switch in _null_space(projection.signs(space.alphabet.perms_of(fixers)).T):
         wider = Projection(kept, tuple(summed), signed, np.vstack([projection.switches, switch]))
         if (
             len(np.unique(colours)) < len(colours)
@@ -129,16 +135,8 @@ def build_skeleton(space: Space, cycled: list[Orbit], budget: Budget) -> Skeleto
 def _fixers(space: Space, projection: Projection) -> list[Word]:
     """The parts that change only parities, the cheapest first."""
     parts = part_words(space.alphabet)
-    perms = _perms(space, parts)
-    images = projection(perms)
-    is_still = (images == np.arange(images.shape[1])).all(axis=1)
-    return list(compress(parts, is_still & projection.signs(perms).any(axis=1)))
-
-
-def _perms(space: Space, words: list[Word]) -> Points:
-    return np.array([space.alphabet.perm(word) for word in words], np.uint16).reshape(
-        -1, space.size
-    )
+    perms = space.alphabet.perms_of(parts)
+    return list(compress(parts, projection.is_trivial(perms) & projection.signs(perms).any(axis=1)))
 
 
 def _colours(space: Space, projection: Projection, count: int) -> Ints:

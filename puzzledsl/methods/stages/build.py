@@ -135,7 +135,7 @@ class Builder:
         """The cheapest generators, with any dearer ones that are needed to reach every state."""
         if len(self.words) <= tuning.STAGE_MACROS or self.frames or not self.has_macros:
             return sorted(self.words, key=self.space.alphabet.length)
-        perms = np.array([self.space.alphabet.perm(word) for word in self.words])
+        perms = self.space.alphabet.perms_of(self.words)
         inside = inner.chain.contains(perms)
         chosen = [
             *np.flatnonzero(~inside)[: tuning.STAGE_MACROS],

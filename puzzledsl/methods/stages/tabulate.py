@@ -48,7 +48,7 @@ class Tabulator:
         words = generators.words if isinstance(generators, Frames) else generators
         self._outer, self._inner, self._limit, self._budget = outer, inner, limit, budget
         self._index = outer.states / inner.states
-        self._perms = np.array([alphabet.perm(word) for word in words])
+        self._perms = alphabet.perms_of(words)
         self._costs = np.array([alphabet.length(word) for word in words], np.int32)
         self._inside = inner.chain.contains(self._perms)
         singles = {word[0] for word in words if len(word) == 1}
