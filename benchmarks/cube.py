@@ -33,18 +33,23 @@ def peer_lengths(program, texts, seconds):
 def main():
     parser = harness.arguments(__doc__)
     parser.add_argument("twophase", type=Path, help="its executable")
+    parser.add_argument("--quarter", type=Path, help="its executable built with -DQT")
     parser.add_argument("--cases", type=int, default=200)
     options = parser.parse_args()
     referee = harness.load_referee(options.shared)
-    states = harness.random_states(referee, "cube3", options.cases)
-    texts = [harness.facelets(CUBE, state) for state in states]
-    harness.heading("Seconds each", "Mean", "Longest", "rob-twophase", "It solved", "Ratio")
-    for seconds in (0.01, 0.1):
-        ours = harness.measure(referee, "cube3", states, solve_flags=("--time", seconds))
-        lengths = peer_lengths(options.twophase, texts, seconds)
+    every = harness.random_states(referee, "cube3", options.cases)
+    rows = [("power", seconds, options.twophase, every) for seconds in (0.01, 0.1)]
+    rows += [("quarter", 1, options.quarter, every[:30])] * bool(options.quarter)
+    harness.heading(
+        "Metric", "Seconds each", "Mean", "Longest", "rob-twophase", "It solved", "Ratio"
+    )
+    for metric, seconds, peer, states in rows:
+        flags = "--metric", metric, "--memory", "4G"
+        ours = harness.measure(referee, "cube3", states, flags, ("--time", seconds))
+        lengths = peer_lengths(peer, [harness.facelets(CUBE, state) for state in states], seconds)
         theirs = statistics.fmean(lengths)
         figures = f"{ours.mean:.2f}", max(ours.lengths), f"{theirs:.2f}", len(lengths)
-        row(seconds, *figures, f"{ours.mean / theirs:.2f}")
+        row(metric, seconds, *figures, f"{ours.mean / theirs:.3f}")
 
 
 if __name__ == "__main__":

@@ -75,7 +75,8 @@ RETARGET_STATES = 40_000  # searched to shorten a macro between intermediate tar
 TARGET_STEPS = 4  # in a random target; farther ones lie beyond the reach of that search
 
 # Stages.
-TABLE_ENTRIES = 72_000_000  # in one pruning table; larger ones take longer to fill than they save
+# In one pruning table, at the default memory, and more in proportion to a larger one.
+TABLE_ENTRIES = 72_000_000  # larger ones are slow to fill, and save a fraction of a move
 TABLE_PACE = 2e7  # entries a second that a plan counts on, all else included
 # The last of several stages stops at its first end, so it may not need large tables. It tries
 # some of this many entries first, or its index over this hardness, and keeps them if it is quick.

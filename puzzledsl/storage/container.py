@@ -30,7 +30,10 @@ MAPS_FILES = os.name != "nt"  # Windows lets nobody replace or delete a file tha
 
 _PREFIX = struct.Struct("<12sIQQ")  # magic, format version, size of the file, size of the header
 _CHECKSUM = struct.Struct("<I")
-_MADV_POPULATE_READ = 22
+_ADVICE = (
+    14,  # MADV_HUGEPAGE, or each probe of a large table also misses the cache of page addresses
+    22,  # MADV_POPULATE_READ, or the first searches lose their time to page faults
+)
 _PLAIN = Schema({})
 _BLOCK = 16 << 20  # Ctrl-C is seen between blocks
 
@@ -65,9 +68,9 @@ def _content(file: BinaryIO) -> memoryview:
     if MAPS_FILES:
         with suppress(OSError, ValueError):  # an empty file, a pipe, or a disk that cannot map
             mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
-            if sys.platform == "linux":  # or the first searches lose their time to page faults
+            for advice in _ADVICE if sys.platform == "linux" else ():
                 with suppress(OSError):
-                    mapped.madvise(_MADV_POPULATE_READ)
+                    mapped.madvise(advice)
             return memoryview(mapped)
     start = file.read(len(MAGIC))
     return _aligned_copy(start + file.read() if start == MAGIC else start)

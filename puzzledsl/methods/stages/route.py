@@ -18,13 +18,14 @@ from puzzledsl.methods.stages.method import Route, StageMethod
 from puzzledsl.methods.stages.placing import by_macros
 from puzzledsl.methods.stages.stage import CompiledStage
 from puzzledsl.methods.stages.tabulate import TooHard
-from puzzledsl.runtime.budget import Budget
+from puzzledsl.runtime.budget import DEFAULT_MEMORY, Budget
 
 
 def table_size(space: Space, budget: Budget) -> float:
     """What the memory and time allow for each table, given about two for each step of 10^9."""
     tables = 2 + 2 * math.log10(space.states) / 9
-    fitting = min(tuning.TABLE_ENTRIES, budget.memory * 0.45 / tables)
+    worthwhile = tuning.TABLE_ENTRIES * max(1, budget.memory / DEFAULT_MEMORY)
+    fitting = min(worthwhile, budget.memory * 0.45 / tables)
     affordable = budget.left() * tuning.TABLE_PACE / tables
     if budget.cap and affordable < min(fitting, space.states):
         budget.cap.note("filling pruning tables")
