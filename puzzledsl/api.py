@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import math
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import islice
+from typing import TYPE_CHECKING
 
 from puzzledsl.compiling import analyse, compile_puzzle
 from puzzledsl.contract import Distances, Facts, Recipe
@@ -14,6 +17,9 @@ from puzzledsl.model.puzzle import Puzzle, State
 from puzzledsl.runtime.budget import Budget, Progress
 from puzzledsl.runtime.jit import reporting
 from puzzledsl.solver import Solver
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 
 def compile(
@@ -37,7 +43,8 @@ def compile(
         order = tuple(order.split() if isinstance(order, str) else map(str, order))
     if order != "korf" and method == "cycles":
         raise PuzzleError("an order is for a macro table, and the method 'cycles' has none")
-    recipe = Recipe("macro" if method == "auto" and order != "korf" else method, order)
+    method = "macro" if method == "auto" and order != "korf" else method
+    recipe = Recipe(method, order, builds_tables=method == "optimal" and not cache)
     with reporting(progress):
         if cache:
             return Solver(cached_solver(_checked(puzzle), recipe, time, budget), uses_cache=True)
@@ -76,6 +83,10 @@ def distances(
     *,
     max_depth: int | None = None,
     from_start: bool = False,
+    subgroup: str | Iterable[str] | None = None,
+    all_cosets: bool = False,
+    resume: str | os.PathLike[str] | None = None,
+    executor: Executor | None = None,
     time: float | None = None,
     memory: int | str | None = None,
     threads: int | None = None,
@@ -85,15 +96,37 @@ def distances(
 
     If the puzzle has a start, they are those that it leads to. `from_start` counts those by their
     distance from it instead.
+
+    With the moves of a `subgroup`, they are the states that those lead to from the start, or else
+    from the goal; beyond `max_depth` they are listed by upper bounds. `all_cosets` adds up all such
+    sets, on the `executor` if there is one, and keeps those that are done in the file `resume`.
     """
+    if subgroup is None and all_cosets:
+        raise PuzzleError("cosets are those of a subgroup, so its moves have to be given")
+    if subgroup is not None and from_start:
+        raise PuzzleError("a coset is counted by the distance to the goal, and not from the start")
+    if not all_cosets and (resume is not None or executor is not None):
+        raise PuzzleError("only a count of all cosets can be resumed or shared out")
     if from_start and _checked(puzzle).initial is None:
         raise PuzzleError(f"{puzzle.name} declares no start, so a state has to be given")
     if max_depth is not None and max_depth < 0:
         raise PuzzleError(f"the maximum depth is 0 or more, not {max_depth}")
     budget = Budget.of(time, memory, threads, None, progress)
     with reporting(progress):
-        found = analyse(_checked(puzzle), budget).distances(max_depth, from_start)
-    return Distances(found.counts, tuple(State(puzzle, c) for c in found.farthest), found.complete)
+        if subgroup is None:
+            found = analyse(_checked(puzzle), budget).distances(max_depth, from_start)
+        else:
+            from puzzledsl.planning.cosets import CosetCensus
+
+            moves = _checked(puzzle).using(moves=subgroup).moves
+            census = CosetCensus(puzzle, moves, replace(budget, executor=executor))
+            depth = math.inf if max_depth is None else max_depth
+            if all_cosets:
+                found = census.of_all(depth, resume)
+            else:
+                found = census.of_state(puzzle.origin, depth)
+    farthest = tuple(State(puzzle, cells) for cells in found.farthest)
+    return Distances(found.counts, farthest, found.complete, found.exact_to, found.uncounted)
 
 
 def export(solver: Solver) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Generic, Protocol, TypeVar
 
@@ -32,6 +32,8 @@ class Query:
     slack: int = 0  # moves beyond the shortest
     max_depth: int | None = None
     limit: int | None = None
+    # Where one shortest solution will do: the best that is known, after so many seconds more.
+    known: Callable[[float], Answer | None] | None = None
 
 
 @dataclass(frozen=True)
@@ -102,6 +104,10 @@ class Distances(Generic[Farthest]):
     counts: tuple[int, ...]  # how many states need 0, 1, 2... moves, or have that cost
     farthest: tuple[Farthest, ...]  # a few of those counted last
     complete: bool  # False if the depth limit cut the count short
+    exact_to: int | None = (
+        None  # of cosets: beyond this distance, a state may be nearer than listed
+    )
+    uncounted: int = 0  # of cosets: states for which not even such a bound was found
 
 
 @dataclass(frozen=True)
@@ -110,6 +116,7 @@ class Recipe:
 
     method: str = "auto"
     order: str | tuple[str, ...] = "korf"  # "korf", "search" or piece labels
+    builds_tables: bool = False  # for optimal searches, which otherwise grow theirs with the need
 
 
 class NeedsPlainSearch(Exception):

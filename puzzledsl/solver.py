@@ -284,7 +284,7 @@ class Solver:
         if (found := self._for_target.get(home)) is None:
             puzzle = aimed_at(puzzle, home)
             if not (isinstance(engine, GroupEngine) and engine.locator(puzzle).fits):
-                recipe = replace(self._compiled.recipe, order="korf")
+                recipe = replace(self._compiled.recipe, order="korf", builds_tables=False)
                 engine = compile_puzzle(puzzle, recipe, None, budget).engine
             found = puzzle, engine
             self._for_target = {
@@ -304,6 +304,7 @@ class Solver:
     def _listed(
         self, puzzle: Puzzle, engine: Engine, cells: Cells, query: Query, budget: Budget
     ) -> Iterator[Answer]:
+        budget = replace(budget, shelf=files.TABLES if self._uses_cache else None)
         with suppress(NeedsPlainSearch):
             return engine.search(puzzle, cells, query, budget)
         return self._plain_engine(puzzle, engine, budget).search(puzzle, cells, query, budget)
@@ -318,15 +319,40 @@ class Solver:
             compiling = min(seconds * tuning.FALLBACK_COMPILE_SHARE, most)
             compiling *= compiling >= least  # less gives nothing better than a macro table
         searching = budget.extended(-finding - compiling)
+        local, began = replace(budget.untimed(), executor=None), budget.now()
+        found: list[Answer] = []
+
+        def best_known(seconds: float) -> Answer | None:
+            seconds = min(seconds, budget.now() - began, searching.left() * tuning.KNOWN_SHARE)
+            if quick := self._quick_engine(puzzle, engine, local, seconds):
+                found.append(self._any(puzzle, quick, cells, local.share(1, seconds), False))
+            return min(found, key=lambda answer: len(answer.moves), default=None)
+
         try:
-            return first_answer(self._listed(puzzle, engine, cells, Query(limit=1), searching))
+            query = Query(limit=1, known=best_known)
+            return first_answer(self._listed(puzzle, engine, cells, query, searching))
         except OutOfBudget as stopped:
             proved = proofs.proved_by(stopped)
-        local = replace(budget.untimed(), executor=None)
         if self._only_searches(engine):
             engine = self._usual_engine(puzzle, local, compiling) or engine
-        known = self._any(puzzle, engine, cells, local.share(1, finding), False)
-        return replace(known, lower_bound=max(known.lower_bound, proved))
+        found.append(self._any(puzzle, engine, cells, local.share(1, finding), False))
+        known = min(found, key=lambda answer: len(answer.moves))
+        return replace(known, lower_bound=max(found[-1].lower_bound, proved))
+
+    def _quick_engine(
+        self, puzzle: Puzzle, engine: Engine, budget: Budget, seconds: float
+    ) -> Engine | None:
+        """One that finds short answers, if any is worth having for so many seconds."""
+        if seconds < tuning.KNOWN_LEAST:
+            return None
+        if not self._only_searches(engine):
+            return engine
+        if puzzle.home in self._usual or seconds >= tuning.KNOWN_COMPILE_SECONDS:
+            return self._usual_engine(puzzle, budget, seconds)
+        usual = replace(budget, seed=0)
+        if self._uses_cache and (cached := files.solver_in_cache(puzzle, Recipe(), usual)):
+            self._usual = {puzzle.home: cached.engine}
+        return self._usual.get(puzzle.home)
 
     def _shortest_on(self, executor: Executor, state: State, **options: Any) -> Solution:
         """`solve` with `optimal`, the subtrees of its search being shared out."""

@@ -252,9 +252,40 @@ LISTED_STATES = 200_000  # up to here, `distances` lists the states without inde
 SHORTCUT_STATES = 8_000_000  # round a word, in the search for shortcuts
 PROOF_STATES = 400_000  # round each end of a word, to show that no other is shorter
 PROOF_SHARE = 0.25  # of the time for shortening
+SYMMETRIC_STATES = 3e7  # in a round; for fewer, finding the state's symmetries costs too much
+UNLIKE_DEPTH = 3  # moves within which branches that those make alike are left out
+KNOWN_SHARE, KNOWN_LEAST = 0.1, 0.03  # of a round, to find an answer that spares it; and seconds
+KNOWN_COMPILE_SECONDS = 5  # a solver is compiled for that once its share is so long
 FALLBACK_SHARE = 0.05  # of an optimal search's time, to find the answer to give if it runs out
 # The same to compile a solver for that answer: its share, and its seconds at least and at most.
 FALLBACK_COMPILE_SHARE, FALLBACK_COMPILE_SECONDS = 0.25, (0.5, 20.0)
+
+# Folded pattern databases.
+PATTERN_CHOICE = 0.1, 1.5  # for sampling the colourings among which a pattern is chosen
+KEPT_MOVE_SETS = 4  # that are tried as the moves which keep the pattern's goal
+PATTERN_DESCENTS = 80  # for each of those and each orbit
+LARGEST_SIDE = 12_000_000  # values of one of its two colourings; more take long to number
+SIDE_SLACK = 12  # by which parities and twist sums may make a side smaller than it looks
+SIDE_STEP, SIDES_OF_A_SIZE = 1.15, 3  # so many are kept, of sizes within this factor
+PAIRS_BOUNDED, PAIRS_COUNTED = 1500, 25  # pairs of sides: roughly, and by a stabiliser chain
+MOST_VIEWS = 6  # further ones are reached by too few states to matter
+VIEW_POWER = 0.8  # n views prune as well as a table that is n to this power larger
+KEEPING_GAIN = 2  # and moves that keep the goal, as one so much larger
+BEYOND_SHARE = 0.08  # of the entries, at least, lie beyond the last layer that is filled
+TABLE_MEMORY = 0.97  # of the memory; the searches need little
+LADDER_STEP = 2.5  # between the sizes that a search chooses from
+FOLDING_PACE, NUMBERING_PACE = 1.5e8, 5e5  # entries of a table, and values of a side; on two cores
+FOLDED_PACE = 1.5e7  # a search's states unpruned, over the table's merit; on two cores
+HASHED_PACE, HASHING_PACE = 2e8, 1.2e8  # states probed in a hashed database, and put into one
+LOOKING_SECONDS, FOLDING_SECONDS = 0.3, 2.0  # of search, before a table is sought; and planned
+FURTHER_NEED = 3  # a new table is sized for this many times the searches so far
+QUICK_SEARCH = 0.02  # seconds for a random state, below which a compile builds no larger table
+BATCH_STATES = 512  # probed together; more leave the first cache, and fewer wait for memory
+
+# Counting by cosets.
+COSET_COLUMNS = 50_000  # in a row of the subgroup's table; the maps of more would miss the cache
+COSET_ENDS = 10_000  # that a search collects before it marks them
+MOST_LIKE_ELEMENTS = 200_000  # that look like the goal; each is a start of every search
 
 # Moves that commute.
 DECODING_PACE = 5e8  # exponents added up

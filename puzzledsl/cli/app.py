@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from puzzledsl.batch.records import error_record
-from puzzledsl.cli import building, inspecting, solving, states, tables
+from puzzledsl.cli import building, counting, inspecting, solving, states, tables
 from puzzledsl.cli.options import Json
 from puzzledsl.cli.output import Output, PipeClosed
 from puzzledsl.errors import OutOfBudget, PuzzleError
@@ -24,7 +24,7 @@ _COMMANDS: dict[str, Command] = {
     "shorten": solving.shorten,
     "info": inspecting.info,
     "table": tables.table,
-    "distances": inspecting.distances,
+    "distances": counting.distances,
     "apply": states.apply,
     "scramble": states.scramble,
     "show": states.show,

@@ -1,4 +1,4 @@
-"""The commands that describe puzzles: info, distances and list."""
+"""The commands that describe puzzles: info and list."""
 
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -9,7 +9,7 @@ from typer import Option
 from puzzledsl import api, loading
 from puzzledsl.batch.records import Record
 from puzzledsl.cli.building import summary_lines
-from puzzledsl.cli.options import Choice, Limits, Seed, Source, StateText, count_option, refuse
+from puzzledsl.cli.options import Choice, Limits, Seed, Source, StateText, refuse
 from puzzledsl.cli.output import Output, digits
 from puzzledsl.contract import Facts
 from puzzledsl.errors import PuzzleError
@@ -95,38 +95,6 @@ def _fact_lines(puzzle: Puzzle, facts: Facts, orders: dict[str, int | None]) -> 
         if entries:
             yield f"{title}:"
             yield from (f"  {entry}" for entry in entries)
-
-
-def distances(
-    out: Output,
-    source: Source,
-    limits: Limits,
-    max_depth: Annotated[int | None, count_option("D", "Count no farther than this.")] = None,
-    state: StateText = None,
-    from_start: Annotated[
-        bool, Option("--from-start", help="Count by the distance from the start, or from --state.")
-    ] = False,
-) -> None:
-    """God's algorithm: count the states at each distance from the goal."""
-    puzzle = source.starting_at(state)
-    found = api.distances(
-        puzzle, max_depth=max_depth, from_start=from_start, progress=out.progress, **vars(limits)
-    )
-    counts, total = found.counts, sum(found.counts)
-    farthest = [str(state) for state in found.farthest]
-    width = max(len("states"), len(f"{total:,}"))
-    lines = [f"distance  {'states':>{width}}"]
-    lines += [f"{depth:>8}  {count:>{width},}" for depth, count in enumerate(counts) if count]
-    lines.append(f"{'total':>8}  {total:>{width},}")
-    if found.complete:
-        mean = sum(depth * count for depth, count in enumerate(counts)) / total
-        lines.append(f"mean distance: {mean:,.2f}")
-    else:
-        lines.append("stopped at the depth limit; there may be farther states")
-    if farthest:
-        lines.append(f"at distance {len(counts) - 1} ({len(farthest)} of {counts[-1]:,}):")
-        lines += [f"  {state}" for state in farthest]
-    out.result({"counts": counts, "complete": found.complete, "farthest": farthest}, lines)
 
 
 def list_puzzles(out: Output) -> None:

@@ -1,10 +1,10 @@
 """The options that commands share, and the puzzle or solver that they name."""
 
 import os
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -15,6 +15,9 @@ from puzzledsl.model.puzzle import Puzzle, State
 from puzzledsl.resources import cache_folder
 from puzzledsl.runtime.budget import Budget, Progress
 from puzzledsl.solver import Solver
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 from puzzledsl.textfile import read_text
 
 
@@ -30,6 +33,7 @@ Json = Annotated[bool, Option("--json", help="Print one JSON object for each res
 Seed = Annotated[int | None, count_option("S", "Seed for everything random.")]
 Destination = Annotated[str | None, text_option("FILE", "The file to write.", "--output", "-o")]
 Moves = Annotated[str, Argument(metavar="MOVES", help='A move sequence, such as "R U2 F".')]
+Scheduler = Annotated[str | None, text_option("ADDRESS", "Work on this Dask cluster.")]
 StateText = Annotated[
     str | None,
     text_option("TEXT", "The state to start from, or a KPuzzle pattern file.", "--state"),
@@ -188,6 +192,16 @@ def refuse(reason: str, options: dict[str, Any]) -> None:
     for flag, value in options.items():
         if value is not None and value is not False:
             raise PuzzleError(f"{flag} cannot be used here: {reason}")
+
+
+def cluster_at(address: str | None) -> "AbstractContextManager[Executor | None]":
+    if address is None:
+        return nullcontext()
+    try:
+        from puzzledsl.remote import cluster
+    except ImportError:
+        raise PuzzleError("--scheduler needs Dask: install the extra puzzledsl[cluster]") from None
+    return cluster.connect(address)
 
 
 def _is_solver_file(name: str) -> bool:

@@ -17,6 +17,7 @@ QUIET_SECONDS = 0.5  # quick work says nothing
 
 _TICK_SECONDS = 0.1
 _SECONDS_BETWEEN_LINES = 1.0
+_SLOWING = 0.5  # of the time that a step has been shown, until its next line
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -32,6 +33,7 @@ class ProgressDisplay:
         self._step: tuple[str, float | None] | None = None
         self._due = 0.0  # nothing is shown before this time
         self._said: set[str] = set()
+        self._times: dict[str, tuple[float, float]] = {}  # of the last step's first and last lines
         self._bar: Progress | None = None
         self._lock = threading.RLock()
         self._ended = threading.Event()
@@ -68,9 +70,17 @@ class ProgressDisplay:
                     if sys.stderr.isatty():
                         self._draw(doing, done)
                     elif doing not in self._said:
-                        print(f"{doing}...", file=sys.stderr, flush=True)
-                        self._said.add(doing)
-                        self._due = time.monotonic() + _SECONDS_BETWEEN_LINES
+                        self._say(doing)
+
+    def _say(self, doing: str) -> None:
+        """A step whose details keep changing is repeated ever more seldom."""
+        step, now = doing.partition(":")[0], time.monotonic()
+        first, last = self._times.get(step, (now, now))
+        if now - last >= (last - first) * _SLOWING:
+            print(f"{doing}...", file=sys.stderr, flush=True)
+            self._said.add(doing)
+            self._times = {step: (first, now)}
+            self._due = now + _SECONDS_BETWEEN_LINES
 
     def _draw(self, doing: str, done: float | None) -> None:
         from rich import console, progress

@@ -4,11 +4,11 @@ import os
 import sys
 import time
 from collections.abc import Iterable
-from contextlib import AbstractContextManager, nullcontext, suppress
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import islice
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
@@ -21,10 +21,12 @@ from puzzledsl.cli.options import (
     Limits,
     Moves,
     NotationName,
+    Scheduler,
     Scramble,
     Seed,
     Source,
     StateText,
+    cluster_at,
     count_option,
     refuse,
     text_option,
@@ -34,10 +36,6 @@ from puzzledsl.errors import PuzzleError
 from puzzledsl.formats.cases import Case, Lines, Typing, read_batch, read_state_argument
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.solver import Solver
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
-
 
 _ONE_STATE = "give exactly one of --scramble, --state, --random and --batch"
 
@@ -108,7 +106,7 @@ def solve(
     seed: Seed = None,
     steps: Annotated[bool, Option("--steps", help="Show each stage's or macro's moves.")] = False,
     html: Annotated[str | None, text_option("FILE", "Write a page that plays the answer.")] = None,
-    scheduler: Annotated[str | None, text_option("ADDRESS", "Work on this Dask cluster.")] = None,
+    scheduler: Scheduler = None,
     resume: Annotated[
         str | None, text_option("FILE", "Continue a batch from its --json output, and add to it.")
     ] = None,
@@ -153,7 +151,7 @@ def solve(
         from puzzledsl.batch.streaming import streamed
 
         return print_batch(out, streamed(left, solver_for, request), len(left), lists)
-    with _cluster(scheduler) as executor:
+    with cluster_at(scheduler) as executor:
         records: Iterable[Record] = answers(left, solver_for, request, executor, start)
         if problem.batch is None:
             return print_single(out, records, next(iter(cases)), html, lists)
@@ -193,16 +191,6 @@ def shorten(
     out.result(record, move_lines(record))
     if not out.as_json:
         out.note(verdict(record, start.puzzle))
-
-
-def _cluster(address: str | None) -> "AbstractContextManager[Executor | None]":
-    if address is None:
-        return nullcontext()
-    try:
-        from puzzledsl.remote import cluster
-    except ImportError:
-        raise PuzzleError("--scheduler needs Dask: install the extra puzzledsl[cluster]") from None
-    return cluster.connect(address)
 
 
 def _is_stdout(path: str) -> bool:

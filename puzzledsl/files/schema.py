@@ -18,6 +18,7 @@ from puzzledsl.groups.space import Space
 from puzzledsl.groups.symmetry import Symmetries
 from puzzledsl.heuristics.additive import Patterns, Readings
 from puzzledsl.heuristics.coset import CosetTables, Fold
+from puzzledsl.heuristics.folded import FoldedTable
 from puzzledsl.heuristics.network import Network
 from puzzledsl.heuristics.scored import Score
 from puzzledsl.heuristics.terms import Estimate, Terms
@@ -54,6 +55,7 @@ from puzzledsl.model.parts import (
 )
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.search.lookup import Index
+from puzzledsl.search.perfect import PerfectHash
 from puzzledsl.storage import Schema
 from puzzledsl.variables.engine import VariablesEngine
 from puzzledsl.variables.macros import MacroSet, SerialTable
@@ -82,8 +84,10 @@ _RECORDS: dict[str, tuple[type, str]] = {
     "Patch": (Patch, "slot sticker corners colour"),
     "Notation": (Notation, "name spellings forms"),
     "Form": (Form, "moves text other"),
-    "Recipe": (Recipe, "method order"),
-    "GroupEngine": (GroupEngine, "summary space methods nearby seconds estimate rival_share"),
+    "Recipe": (Recipe, "method order builds_tables"),
+    "GroupEngine": (GroupEngine, "summary space methods nearby seconds estimate rival_share table"),
+    "FoldedTable": (FoldedTable, "colours turns views outer inner rows entries depth cosets merit"),
+    "PerfectHash": (PerfectHash, "pilots size"),
     "Summary": (Summary, "method why details mean_length mean_is_exact rejected cut"),
     "Space": (Space, "pieces alphabet graph chain goal choices conditional is_closed"),
     "Pieces": (Pieces, "orbits point_of copy_of"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from puzzledsl.groups.alphabet import Word
 from puzzledsl.groups.automaton import alphabet_automaton, derived_automaton
 from puzzledsl.groups.shapes import Edges
 from puzzledsl.groups.space import Space
+from puzzledsl.groups.symmetry import Symmetries
 from puzzledsl.runtime.arrays import Ints, Points
 
 
@@ -32,6 +34,7 @@ class Branch(NamedTuple):
     shape: int
     state: int  # of the automaton
     element: Points
+    share: float = 1.0  # of the tree, if all that part at one place are equal
 
 
 def move_tree(space: Space, edges: Edges, every: bool) -> MoveTree:
@@ -49,10 +52,42 @@ def branches(space: Space, tree: MoveTree, root: Branch, depth: int) -> Iterator
     if depth == 0:
         yield root
         return
-    for edge in range(*tree.edges.start[root.shape : root.shape + 2]):
+    edges = np.arange(*tree.edges.start[root.shape : root.shape + 2])
+    edges = edges[tree.follow[root.state, tree.edges.letter[edges]] >= 0]
+    for edge in edges:
         letter, shape = int(tree.edges.letter[edge]), int(tree.edges.target[edge])
-        if (state := int(tree.follow[root.state, letter])) >= 0:
-            element = space.alphabet.perms[letter][root.element]
-            yield from branches(
-                space, tree, Branch([*root.word, letter], shape, state, element), depth - 1
-            )
+        state, element = int(tree.follow[root.state, letter]), space.alphabet.perms[letter]
+        word, share = [*root.word, letter], root.share / len(edges)
+        child = Branch(word, shape, state, element[root.element], share)
+        yield from branches(space, tree, child, depth - 1)
+
+
+def unlike_branches(
+    space: Space, tree: MoveTree, root: Branch, depth: int, symmetries: Symmetries
+) -> list[Branch] | None:
+    """One of each class under the root's own symmetries; None if that saves nothing.
+
+    The image of a solution need not be in the tree, so any move may follow these.
+    """
+
+    def keys(element: Points, among: Symmetries) -> list[bytes]:
+        views = among.views(space, element, invert=False)
+        return [space.coloured(view.element).tobytes() for view in views]
+
+    images = keys(root.element, symmetries)
+    own = symmetries.only([number for number, key in enumerate(images) if key == images[0]])
+    if len(own.points) == 1:
+        return None
+    classes = {min(keys(each.element, own)): each for each in branches(space, tree, root, depth)}
+    return [each._replace(state=0, share=1 / len(classes)) for each in classes.values()]
+
+
+def branching(space: Space) -> float:
+    """By how much the tree of an unconditional puzzle grows with each move, once it is deep."""
+    follow = move_tree(space, space.graph.forward, every=False).follow
+    paths, growth = np.ones(len(follow) + 1), list[float]()
+    for _ in range(12):
+        paths[-1] = 0  # where the automaton forbids the move
+        paths[:-1] = paths[follow].sum(axis=1)
+        growth.append(max(paths[0], 1.0))
+    return max(1.01, math.pow(growth[-1] / growth[-5], 1 / 4))

@@ -60,6 +60,13 @@ class Symmetries:
                 views.append(View(seen, back, bool(inverted)))
         return views
 
+    @property
+    def is_group(self) -> bool:
+        """Not so if there were too many to find."""
+        letters = self.letters.astype(np.uint16)
+        keys = arrays.perm_keys(letters)
+        return all(np.isin(arrays.perm_keys(each[letters]), keys).all() for each in letters)
+
     def only(self, rows: list[int]) -> Symmetries:
         return Symmetries(self.points[rows], self.letters[rows])
 

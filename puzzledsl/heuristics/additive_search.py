@@ -13,9 +13,9 @@ from puzzledsl.groups.branches import Branch, MoveTree, Wanted
 from puzzledsl.groups.shapes import Edges
 from puzzledsl.groups.space import Space
 from puzzledsl.heuristics.additive import Patterns, Readings, read_entry
+from puzzledsl.heuristics.database import Database
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Bytes, Ints, Layers, Rows
-from puzzledsl.runtime.budget import Budget
 from puzzledsl.runtime.jit import subroutine
 
 
@@ -117,7 +117,7 @@ class AdditivePaths(NamedTuple):
         return bool(self.boards.shape[depth] == 0)
 
 
-class AdditiveDatabase:
+class AdditiveDatabase(Database):
     def __init__(self, space: Space, patterns: Patterns) -> None:
         self._space, self._patterns = space, patterns
 
@@ -126,9 +126,6 @@ class AdditiveDatabase:
 
     def work(self, length: int) -> float:
         return 1.5 ** min(length, 200) / 1000
-
-    def prepare(self, length: int, budget: Budget) -> None:
-        """The tables were built by the compile."""
 
     def problem(self, tree: MoveTree, branch: Branch, wanted: Wanted) -> AdditivePaths:
         depths = wanted.length - len(branch.word) + 1

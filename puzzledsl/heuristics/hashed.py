@@ -21,6 +21,7 @@ from puzzledsl.groups.branches import Branch, MoveTree, Wanted, branches, move_t
 from puzzledsl.groups.neighbourhood import SHAPE_KEY
 from puzzledsl.groups.shapes import Edges
 from puzzledsl.groups.space import Space
+from puzzledsl.heuristics.database import Database
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Ints, Keys, Longs, Points, Rows
 from puzzledsl.runtime.budget import Budget
@@ -105,8 +106,8 @@ class HashedPaths(NamedTuple):
         return True
 
 
-class HashedDatabase:
-    """One serves many threads and many states, and the levels stay for the next state."""
+class HashedDatabase(Database):
+    """The levels stay for the next state."""
 
     def __init__(self, space: Space, budget: Budget) -> None:
         self._space, self._lock = space, threading.Lock()
@@ -145,20 +146,32 @@ class HashedDatabase:
         """Roughly how many states a search of this length visits."""
         return self._size(length - len(self._sizes) + 1)
 
+    def seconds(self, length: int) -> float:
+        """Roughly, for a search of this length and for the level that it may add."""
+        if not self._next_words(length):
+            return self.work(length) / tuning.HASHED_PACE
+        filling = self._size(len(self._sizes)) / tuning.HASHING_PACE
+        return filling + self.work(length - 1) / tuning.HASHED_PACE
+
     def prepare(self, length: int, budget: Budget) -> None:
-        needed_bits, wanted_bits = tuning.FILTER_BITS
         with self._lock:
-            while len(self._sizes) < min(length, MAX_LEVELS):
-                size = self._size(len(self._sizes))
-                if size > max(20_000, 1.5 * (self._searched + self.work(length))):
-                    break
-                start = self._tables.level_start[len(self._sizes)]
-                held = min(size, self._space.states)
-                words = min(int(held * wanted_bits / 64) + 8, len(self._tables.bits) - start)
-                if words * 64 < held * needed_bits:
-                    break
+            while words := self._next_words(length):
                 self._add_level(words, budget)
             self._searched += self.work(length)
+
+    def visited(self, search: DepthFirst) -> int:
+        return int(search.problem.hashed[0])
+
+    def _next_words(self, length: int) -> int:
+        """The size of the next level; 0 if it does not fit, or is not worth adding yet."""
+        needed_bits, wanted_bits = tuning.FILTER_BITS
+        level, size = len(self._sizes), self._size(len(self._sizes))
+        worthwhile = max(20_000, 1.5 * (self._searched + self.work(length)))
+        if level >= min(length, MAX_LEVELS) or size > worthwhile:
+            return 0
+        held, start = min(size, self._space.states), self._tables.level_start[level]
+        words = min(int(held * wanted_bits / 64) + 8, len(self._tables.bits) - start)
+        return int(words) if words * 64 >= held * needed_bits else 0
 
     def problem(self, tree: MoveTree, branch: Branch, wanted: Wanted) -> HashedPaths:
         depths, width = wanted.length - len(branch.word) + 1, self._tables.child_keys.shape[1]

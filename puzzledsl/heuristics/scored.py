@@ -13,11 +13,11 @@ from puzzledsl.groups.cancel import VANISH
 from puzzledsl.groups.neighbourhood import SHAPE_KEY, key_of
 from puzzledsl.groups.shapes import Edges
 from puzzledsl.groups.space import Position, Space
+from puzzledsl.heuristics.database import Database
 from puzzledsl.heuristics.network import WIDE, Network, check_network, sums_of, value, values_of
 from puzzledsl.heuristics.terms import Changes, Estimate, Terms, change, colour_count
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Ints, Keys, Letters, Longs, Points, Rows
-from puzzledsl.runtime.budget import Budget
 from puzzledsl.runtime.jit import subroutine, wide
 from puzzledsl.search.beam import UNFINISHED, Children
 from puzzledsl.search.lookup import Index, bucket_of
@@ -228,7 +228,7 @@ class EstimatedPaths(NamedTuple):
         return wrong == 0
 
 
-class EstimateDatabase:
+class EstimateDatabase(Database):
     def __init__(self, space: Space, estimate: Estimate) -> None:
         self._space, self._estimate, self._shifts = space, estimate, shifts_of(space)
         self._changes = estimate.terms.changes(space.alphabet.perms[: space.alphabet.real])
@@ -239,9 +239,6 @@ class EstimateDatabase:
     def work(self, length: int) -> float:
         """A guess, by which a long search is cut twice, so that every core has work."""
         return tuning.BRANCH_STATES / 2 if length > 12 else 0
-
-    def prepare(self, length: int, budget: Budget) -> None:
-        """The terms were derived by the compile."""
 
     def problem(self, tree: MoveTree, branch: Branch, wanted: Wanted) -> EstimatedPaths:
         depths, colours = wanted.length - len(branch.word) + 1, self._space.coloured(branch.element)

@@ -16,6 +16,7 @@ from puzzledsl.groups.branches import Wanted
 from puzzledsl.groups.locate import Locator
 from puzzledsl.groups.space import Space
 from puzzledsl.heuristics.additive import Patterns
+from puzzledsl.heuristics.folded import FoldedTable
 from puzzledsl.heuristics.terms import Estimate
 from puzzledsl.methods.base import UNBEATEN, Found, Task
 from puzzledsl.methods.beam import BeamMethod
@@ -47,13 +48,14 @@ class GroupEngine:
     seconds: float  # for a state, when the caller names no time
     estimate: Estimate | None = None  # a lower bound, where the moves give one worth having
     rival_share: float = 0.0  # of the time, for the method before the last, if they are as good
+    table: FoldedTable | None = None  # for optimal searches
 
     def check(self, puzzle: Puzzle) -> None:
         self.space.check(points.first_points(puzzle)[-1], len(puzzle.moves))
         arrays.require(self.methods and self.seconds >= 0, "there is no method")
         has_rival = len(self.methods) > 2 and 0 < self.rival_share < 1
         arrays.require(has_rival or self.rival_share == 0, "a rival method is missing")
-        for part in (*self.methods, self.nearby, *filter(None, [self.estimate])):
+        for part in (*self.methods, self.nearby, *filter(None, [self.estimate, self.table])):
             part.check(self.space)
         arrays.require(self.locator(puzzle).fits, "the tables are for another goal")
 
@@ -116,7 +118,7 @@ class GroupEngine:
     def _deepening(self) -> Deepening:
         from puzzledsl.methods.optimal.deepening import Deepening  # most runs never search
 
-        return Deepening(self.space, self.nearby, self._patterns or self.estimate)
+        return Deepening(self.space, self.nearby, self._patterns or self.estimate, self.table)
 
     @property
     def _patterns(self) -> Patterns | None:
@@ -231,6 +233,12 @@ class GroupEngine:
         try:
             length = max(1, min(self._deepening.first_length(task, budget) for task in tasks))
             while length <= min(longest, UNBEATEN if shortest is None else shortest + query.slack):
+                if query.known:
+                    seconds = sum(self._deepening.seconds(task, length, budget) for task in tasks)
+                    known = query.known(tuning.KNOWN_SHARE * seconds)
+                    if known and len(known.moves) <= length:
+                        yield Answer(known.moves, proofs.none_within(length - 1))
+                        return
                 slack = 0 if shortest is None else length - shortest
                 wanted = Wanted(length, slack, every=query.limit != 1)
                 for answer in self._of_length(tasks, wanted, budget):

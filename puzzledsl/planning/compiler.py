@@ -16,6 +16,7 @@ from puzzledsl.groups.subgroup import Subgroup
 from puzzledsl.groups.symmetry import Symmetries, find_symmetries, no_symmetries
 from puzzledsl.heuristics.additive import build_patterns
 from puzzledsl.heuristics.derived import Derived
+from puzzledsl.heuristics.folded import FoldedTable, is_foldable
 from puzzledsl.methods.beam import BeamMethod
 from puzzledsl.methods.cycles.build import CycleBuilder, cycle_macros
 from puzzledsl.methods.cycles.method import CycleMethod
@@ -26,12 +27,13 @@ from puzzledsl.methods.macro.method import MacroMethod
 from puzzledsl.methods.macro.order import given_order, korf_order
 from puzzledsl.methods.macro.table import MacroTable
 from puzzledsl.methods.optimal.deepening import is_stronger
+from puzzledsl.methods.optimal.growth import largest_table
 from puzzledsl.methods.optimal.nearby import Nearby, build_nearby
 from puzzledsl.methods.stages import declared
 from puzzledsl.methods.stages.route import find_stages
 from puzzledsl.model.parts import Method
 from puzzledsl.planning import kernels, plan
-from puzzledsl.planning.describe import details
+from puzzledsl.planning.describe import details, table_detail
 from puzzledsl.planning.scoring import Scoring
 from puzzledsl.planning.skeletons import large_skeleton_methods, small_skeleton_methods
 from puzzledsl.planning.trials import Trials
@@ -228,10 +230,23 @@ class Compiler:
         estimate = (
             None if plan.beam_obstacle(space, locator, self._derived) else self._derived.estimate
         )
+        backup, table = self._backup(tuning.LEAST_STATES), None
         if estimate and is_stronger(space, estimate):
             why = "each state is searched, against a lower bound derived from the moves"
-        backup = self._backup(tuning.LEAST_STATES)
-        return GroupEngine(Summary("optimal", why), space, (backup,), self._nearby(), 1.0, estimate)
+        elif self._recipe.builds_tables and (table := self._folded_table()):
+            why = "each state is searched, against a pattern database"
+        summary = Summary("optimal", why, (table_detail(table),) if table else ())
+        return GroupEngine(summary, space, (backup,), self._nearby(), 1.0, estimate, table=table)
+
+    def _folded_table(self) -> FoldedTable | None:
+        """Unless a time was given, only the memory limits it."""
+        if not is_foldable(self._space):
+            return None
+        kernels.prepare("folded")
+        with suppress(OutOfBudget):
+            budget = self._budget if self._is_timed else self._budget.untimed()
+            return largest_table(self._space, self._symmetries, budget)
+        return None
 
     def _tabled(self) -> GroupEngine:
         space = self._space

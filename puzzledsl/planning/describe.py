@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from puzzledsl.groups.locate import Locator
 from puzzledsl.groups.space import Space
+from puzzledsl.heuristics.folded import FoldedTable
 from puzzledsl.methods.beam import BeamMethod
 from puzzledsl.methods.cycles.method import CycleMethod
 from puzzledsl.methods.engine import AnyMethod
@@ -41,3 +42,10 @@ def details(method: AnyMethod, space: Space, locator: Locator) -> tuple[str, ...
         count = len(tables.table_start) - 2
         return (f"{count} pattern databases of {write_size(tables.tables.nbytes)} in all",)
     return ()
+
+
+def table_detail(table: FoldedTable) -> str:
+    folded = f", folded by {len(table.turns)} symmetries" * (len(table.turns) > 1)
+    views = f", and read in {len(table.views.points)} views" * (len(table.views.points) > 1)
+    size = write_size(table.entries.nbytes)
+    return f"{write_count(table.cosets)} cosets in {size}{folded}{views}"

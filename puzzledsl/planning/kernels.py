@@ -5,10 +5,11 @@ They are in the order of their first use. One that is missing here is compiled w
 
 from __future__ import annotations
 
-from puzzledsl.groups import chain, colours, coordinates
+from puzzledsl.groups import chain, colours, coordinates, ranking
 from puzzledsl.groups.neighbourhood import Placements
 from puzzledsl.heuristics import additive, coset, coset_score, training
 from puzzledsl.heuristics.additive_search import AdditivePaths
+from puzzledsl.heuristics.folded_search import FoldedPaths
 from puzzledsl.heuristics.hashed import HashedPaths
 from puzzledsl.heuristics.scored import Colourings, EstimatedPaths
 from puzzledsl.heuristics.sliding import Slides
@@ -16,8 +17,9 @@ from puzzledsl.linear import decoding
 from puzzledsl.methods import evolve
 from puzzledsl.methods.cycles import anneal, discover, insert, table
 from puzzledsl.methods.macro import batch, compose, matching
+from puzzledsl.methods.optimal import filling
 from puzzledsl.runtime import jit
-from puzzledsl.search import beam, breadth_first, dense, depth_first, lookup
+from puzzledsl.search import beam, breadth_first, dense, depth_first, lookup, perfect, waves
 from puzzledsl.variables import likeness, neighbourhood, program
 from puzzledsl.variables.beam import Projected
 
@@ -44,6 +46,15 @@ _NEEDS: dict[str, list[jit.Family]] = {
         anneal,
     ],
     "beam stages": [coset_score, (beam, coset_score.CosetLayers)],
+    "folded": [
+        coordinates,
+        (breadth_first, coordinates.Values),
+        perfect,
+        waves,
+        filling,
+        (dense, waves.Waves),
+        (depth_first, FoldedPaths),
+    ],
     "patterns": [additive, *_MACRO, (beam, Slides)],
     "scores": [lookup, (breadth_first, Placements), (beam, Colourings), training, *_MACRO],
 }
@@ -61,6 +72,7 @@ _OTHERS: list[jit.Family] = [
     (beam, Projected),
     likeness,
     decoding,
+    ranking,
 ]
 
 

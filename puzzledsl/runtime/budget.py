@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Protocol
 
 from puzzledsl import tuning
 from puzzledsl.errors import OutOfBudget, PuzzleError
@@ -43,6 +43,15 @@ def abandoned_on(event: threading.Event) -> Iterator[None]:
         _unwanted.reset(token)
 
 
+class Shelf(Protocol):
+    """Where a search keeps its tables for later runs."""
+
+    def load(self, key: object) -> Any:
+        """None if nothing is there."""
+
+    def store(self, key: object, value: Any) -> None: ...
+
+
 @dataclass
 class Cap:
     """The time that a user gave a compile, and the steps that it cut short."""
@@ -67,6 +76,7 @@ class Budget:
     clock: Clock = WALL
     cap: Cap | None = None
     is_from_cap: bool = False  # would more time have moved the deadline?
+    shelf: Shelf | None = None
 
     @classmethod
     def of(

@@ -110,6 +110,12 @@ def trailing_zeros(bits: Any) -> int:
 
 
 @_intrinsic
+def count_ones(bits: Any) -> int:
+    """How many bits are set."""
+    return int(bits).bit_count()
+
+
+@_intrinsic
 def prefetch(array: Any, index: Any) -> None:
     """Start to load an item into the cache. The index runs over the flattened array."""
 

@@ -8,9 +8,10 @@ value, so threads cannot spoil each other's.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from puzzledsl import tuning
 from puzzledsl.runtime.arrays import Bytes, Ints, Longs, Rows, Unsigned
@@ -19,7 +20,7 @@ from puzzledsl.runtime.jit import atomic_or, kernel, prefetch, wide
 from puzzledsl.runtime.parallel import for_each, spans
 
 UNREACHED = 255  # in a table of bytes
-_UNSEEN = -1  # as a depth
+UNSEEN = -1  # as a depth
 
 
 class Grid(NamedTuple):
@@ -28,6 +29,9 @@ class Grid(NamedTuple):
     outer: Rows[Ints]  # [row, generator]: the next row, or none if it is beyond the last
     inner: Rows[Ints]  # [map, column]: the next column
     maps: Rows[Ints]  # [row, generator]: which map applies. With one row, it serves them all
+    # A second map after the first, where their products would be too many to store.
+    second: Rows[Ints] = np.zeros((1, 0), np.int32)
+    second_maps: Rows[Ints] = np.zeros((0, 0), np.int32)
 
 
 class Graph(NamedTuple):
@@ -40,10 +44,10 @@ class Graph(NamedTuple):
 
 class Entries(Protocol):
     @property
-    def rows(self) -> Bytes: ...
+    def rows(self) -> NDArray[Any]: ...
 
     def columns_at(self, row: int, depth: int, columns: Unsigned) -> int:
-        """Write the row's columns that may be at this depth, or _UNSEEN; how many there are."""
+        """Write the row's columns that may be at this depth, or UNSEEN; how many there are."""
 
     def is_at(self, row: int, column: np.uint32, depth: int) -> bool:
         """May the entry be at this depth?"""
@@ -93,7 +97,7 @@ class Remainders(NamedTuple):
 
     def columns_at(self, row: int, depth: int, columns: Unsigned) -> int:
         here, count = self.rows[row], 0
-        pattern = 0 if depth == _UNSEEN else (depth % 3 + 1) * 0x55
+        pattern = 0 if depth == UNSEEN else (depth % 3 + 1) * 0x55
         for i in range(len(here)):
             differs = here[i] ^ pattern
             if (differs | differs >> 1) & 0x55 != 0x55:
@@ -142,6 +146,45 @@ def graph_of(moves: Sequence[Ints], costs: Ints) -> Graph:
     return Graph(grid_of(moves), grid_of([reversed_moves(table) for table in moves]), costs)
 
 
+class Sweeper:
+    """Passes over a table, on all cores."""
+
+    def __init__(self, entries: Entries, graph: Graph, budget: Budget) -> None:
+        self._entries, self._graph, self._budget = entries, graph, budget
+        self._width, height = graph.away.inner.shape[1], len(entries.rows)
+        self.size = height * self._width
+        at_once = tuning.SWEEP_ENTRIES // (self._width * max(1, len(graph.costs) // 10))
+        self._runs = spans(height, min(at_once, height // 8))
+        self._threads = budget.threads if self.size > 1e5 else 1
+
+    def each_run(self, work: Callable[[int, int], object]) -> None:
+        """Call it with the start and the end of every run of rows."""
+        for_each(self._runs, lambda run: work(*run), self._threads)
+
+    def reached(self) -> int:
+        counts: list[int] = []
+        self.each_run(lambda start, end: counts.append(_count(self._entries, start, end)))
+        return sum(counts)
+
+    def is_pull_cheaper(self, pushes: int, left: int) -> bool:
+        return pushes * tuning.PULL_BIAS > left * len(self._graph.costs)
+
+    def sweep(self, depth: int, pull: bool, doing: str = "") -> None:
+        """Reach the entries at this depth. Given `doing`, it reports its progress."""
+        graph, shared = self._graph, self._budget.for_threads()
+        room = self._width + 4  # a column may be written before it is known to count
+
+        def work(start: int, end: int) -> None:
+            shared.check("filling a table of distances")
+            if doing:
+                shared.report(doing, start / len(self._entries.rows))
+            grid, columns = graph.toward if pull else graph.away, np.empty(room, np.uint32)
+            _sweep(self._entries, _Sweep(grid, graph.costs, depth, pull, columns), start, end)
+
+        self._budget.check("filling a table of distances")
+        self.each_run(work)
+
+
 def layers(
     entries: Entries, graph: Graph, budget: Budget, settle: Callable[[], None] = lambda: None
 ) -> Iterator[int]:
@@ -149,37 +192,21 @@ def layers(
 
     With dear generators, some depths may be empty. `settle` follows each push.
     """
-    costs, width = graph.costs.tolist(), graph.away.inner.shape[1]
-    height = len(entries.rows)
-    rows_at_once = min(tuning.SWEEP_ENTRIES // (width * max(1, len(costs) // 10)), height // 8)
-    runs, threads = spans(height, rows_at_once), budget.threads if height * width > 1e5 else 1
-    shared = budget.for_threads()
-
-    def reached() -> int:
-        counts: list[int] = []
-        for_each(runs, lambda run: counts.append(_count(entries, *run)), threads)
-        return sum(counts)
-
-    def sweep(run: tuple[int, int]) -> None:
-        shared.check("filling a table of distances")
-        grid, columns = graph.toward if pull else graph.away, np.empty(width + 4, np.uint32)
-        _sweep(entries, _Sweep(grid, graph.costs, len(sizes), pull, columns), *run)
-
-    sizes = [reached()]
+    costs, sweeper = graph.costs.tolist(), Sweeper(entries, graph, budget)
+    sizes = [sweeper.reached()]
     while True:
         yield sizes[-1]
-        left = height * width - sum(sizes)
+        left = sweeper.size - sum(sizes)
         if not (left and any(sizes[-max(costs, default=1) :])):
             return
         pushes = sum(sizes[-cost] for cost in costs if cost <= len(sizes))
-        pull = pushes * tuning.PULL_BIAS > left * len(costs)
+        pull = sweeper.is_pull_cheaper(pushes, left)
         if pushes:
-            budget.spend(height * width / 20 + min(pushes, 4 * left), tuning.SWEEP_PACE)
-            budget.check("filling a table of distances")
-            for_each(runs, sweep, threads)
+            budget.spend(sweeper.size / 20 + min(pushes, 4 * left), tuning.SWEEP_PACE)
+            sweeper.sweep(len(sizes), pull)
             if not pull:
                 settle()
-        sizes.append(reached() - sum(sizes) if pushes else 0)
+        sizes.append(sweeper.reached() - sum(sizes) if pushes else 0)
 
 
 class _Sweep(NamedTuple):
@@ -201,8 +228,9 @@ def _count(problem: Entries, start: int, end: int) -> int:
 @kernel
 def _sweep(problem: Entries, sweep: _Sweep, start: int, end: int) -> None:
     grid, costs, depth, pull, columns = sweep
-    row_bytes = problem.rows.shape[1]
-    lines = (row_bytes + 63) // 64  # of the cache
+    row_items, line_items = problem.rows.shape[1], 64 // problem.rows.itemsize
+    lines = (row_items + line_items - 1) // line_items  # of the cache
+    has_second = len(grid.second_maps) > 0
     for row in range(start, end):
         maps, count = grid.maps[min(row, len(grid.maps) - 1)], 0
         for g in range(len(costs)):
@@ -210,22 +238,27 @@ def _sweep(problem: Entries, sweep: _Sweep, start: int, end: int) -> None:
             if nearer < 0:
                 break
             if g == 0 or (not pull and costs[g] != costs[g - 1]):
-                count = problem.columns_at(row, _UNSEEN if pull else nearer, columns)
+                count = problem.columns_at(row, UNSEEN if pull else nearer, columns)
             other, step = wide(grid.outer[row, g]), grid.inner[maps[g]]
             if count == 0 or other >= len(problem.rows):
                 continue
             if count > lines and g + 1 < len(costs):  # it will touch most of the next row
                 for line in range(lines):
-                    prefetch(problem.rows, grid.outer[row, g + 1] * row_bytes + 64 * line)
+                    prefetch(problem.rows, grid.outer[row, g + 1] * row_items + line_items * line)
+            second = grid.second[grid.second_maps[row, g] if has_second else 0]
             if pull:  # the columns that find a neighbour go to the end, without a branch
                 listed, count = count, 0
                 for i in range(listed):
                     column = columns[i]
                     columns[i] = columns[np.uint32(count)]
                     columns[np.uint32(count)] = column
-                    count += not problem.is_at(other, np.uint32(step[column]), nearer)
+                    column = np.uint32(step[column])
+                    column = np.uint32(second[column]) if has_second else column
+                    count += not problem.is_at(other, column, nearer)
                 for i in range(count, listed):
                     problem.reach(row, columns[np.uint32(i)], depth)
             else:
                 for i in range(count):
-                    problem.reach(other, np.uint32(step[columns[i]]), depth)
+                    column = np.uint32(step[columns[i]])
+                    column = np.uint32(second[column]) if has_second else column
+                    problem.reach(other, column, depth)

@@ -7,7 +7,7 @@ what is left. The stack is explicit, so that the search can pause anywhere and g
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -50,7 +50,8 @@ class DepthFirst:
     def __init__(self, problem: Heuristic, roots: int, shape: tuple[int, int], room: int) -> None:
         """`shape` is the greatest depth and the most options; `room` is for so many paths."""
         depth, fanout = shape
-        self._problem, self._roots = problem, roots
+        self.problem: Any = problem
+        self._roots, self.steps = roots, 0
         self._stack = Stack(
             np.empty((depth + 1, fanout + 1), np.int32),
             np.empty(depth + 1, np.int32),
@@ -78,9 +79,11 @@ class DepthFirst:
 
     def advance(self, bound: int, steps: int) -> int:
         """Search a little further, unless it is full; returns the steps taken."""
-        return (
-            0 if self.is_full else _advance(self._problem, self._stack, self._roots, bound, steps)
-        )
+        if self.is_full:
+            return 0
+        taken = _advance(self.problem, self._stack, self._roots, bound, steps)
+        self.steps += taken
+        return taken
 
     def restart(self) -> None:
         """Begin the next round, keeping what was found."""

@@ -38,10 +38,13 @@ class Cache(Generic[T]):
 
     def fetch(self, key: object, build: Callable[[], T]) -> T:
         """The value stored under the key. If it is missing or damaged, build and store it."""
-        digest = hashlib.sha256(code_digest().encode())
-        for chunk in container.chunks(key, self.schema):
-            digest.update(chunk)
-        path = resources.cache_folder() / self.folder / f"{digest.hexdigest()[:32]}.solver"
+        if (value := self.load(key)) is None:
+            self.store(key, value := build())
+        return value
+
+    def load(self, key: object) -> T | None:
+        """None if it is missing or damaged."""
+        path = self._path(key)
         with suppress(PuzzleError, ValueError):
             is_checked = _is_stamped(path)
             value = container.load(path, self.kind, self.schema, is_checked=is_checked)
@@ -49,13 +52,21 @@ class Cache(Generic[T]):
                 self.check(value)
             _mark_used(path)
             return value
-        value = build()
+        return None
+
+    def store(self, key: object, value: T) -> None:
+        path = self._path(key)
         with suppress(OSError, PuzzleError):  # a read-only or full folder only costs the next run
             path.parent.mkdir(parents=True, exist_ok=True)
             container.save(path, value, self.schema)
             _mark_used(path)
             _evict(keep=path)
-        return value
+
+    def _path(self, key: object) -> Path:
+        digest = hashlib.sha256(code_digest().encode())
+        for chunk in container.chunks(key, self.schema):
+            digest.update(chunk)
+        return resources.cache_folder() / self.folder / f"{digest.hexdigest()[:32]}.solver"
 
 
 def _stamp_of(path: Path) -> str:

@@ -29,7 +29,7 @@ DEEP = "R U F' L2 D B' R2 U' F D2 L' B U2 R' F2 D L B2"
 WORK = {
     "macro": lambda _, **given: puzzledsl.compile(CUBE, method="macro", **given),
     "stages": lambda _, **given: puzzledsl.compile(CUBE, method="thistlethwaite", **given),
-    "optimal": lambda depth, **given: puzzledsl.compile(CUBE, method="optimal").solve(
+    "optimal": lambda depth, **given: puzzledsl.compile(CUBE, method="optimal", cache=True).solve(
         CUBE.apply(DEEP.split()[: 2 * depth]),
         optimal=True,
         **given,

@@ -12,9 +12,10 @@ from puzzledsl.methods.optimal import deepening
 SIX_EDGES = "R2 U F B' R2 B F' U R2"  # a 3-cycle of edges, known to need 9 moves
 
 
-@pytest.fixture(scope="module")
-def cube():
-    return puzzledsl.compile(puzzledsl.load("cube3"), method="optimal")
+@pytest.fixture(scope="module", params=["grown", "stored"])
+def cube(request):
+    options = {"cache": True} if request.param == "grown" else {"memory": "60M"}
+    return puzzledsl.compile(puzzledsl.load("cube3"), method="optimal", **options)
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from functools import cached_property
@@ -15,21 +15,25 @@ import numpy as np
 
 from puzzledsl import tuning
 from puzzledsl.groups.alphabet import Word
-from puzzledsl.groups.branches import Branch, MoveTree, Wanted, branches, move_tree
+from puzzledsl.groups.branches import Branch, MoveTree, Wanted, branches, move_tree, unlike_branches
+from puzzledsl.groups.parity import Parity
 from puzzledsl.groups.space import Space
 from puzzledsl.heuristics.additive import Patterns
 from puzzledsl.heuristics.additive_search import AdditiveDatabase
-from puzzledsl.heuristics.hashed import HashedDatabase
+from puzzledsl.heuristics.database import Database
+from puzzledsl.heuristics.folded import FoldedTable
 from puzzledsl.heuristics.scored import EstimateDatabase
 from puzzledsl.heuristics.terms import Estimate
 from puzzledsl.methods.base import Task
+from puzzledsl.methods.optimal.growth import Growth
+from puzzledsl.methods.optimal.meter import Meter
 from puzzledsl.methods.optimal.nearby import Nearby
 from puzzledsl.remote.spread import spread
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.runtime.parallel import run_together
-from puzzledsl.search.depth_first import DepthFirst
 
 Job = tuple[list[Branch], Wanted, int, float]  # the last two are its memory and seconds
+Tally = Callable[[float, int], None]  # told of each finished branch: its share, and its states
 
 
 def is_stronger(space: Space, estimate: Estimate) -> bool:
@@ -40,51 +44,77 @@ def is_stronger(space: Space, estimate: Estimate) -> bool:
 
 class Deepening:
     def __init__(
-        self, space: Space, nearby: Nearby | None, bounds: Patterns | Estimate | None
+        self,
+        space: Space,
+        nearby: Nearby | None,
+        bounds: Patterns | Estimate | None,
+        table: FoldedTable | None = None,
     ) -> None:
+        """Without `nearby` it is a worker's, which folds no table of its own."""
         self._space, self._nearby, self._bounds = space, nearby, bounds
-        self._lock = threading.Lock()
-        self._filters: tuple[int, HashedDatabase] | None = None
+        self._growth = Growth(space, table, may_fold=nearby is not None)
         self._trees: dict[bool, MoveTree] = {}
+        self._pace = math.inf  # the database's work in a second, in the last round that was long
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Deepening, (replace(self._space), None, self._bounds)  # workers build the rest
+        return Deepening, (replace(self._space), None, self._bounds, self._growth.table)
 
     def first_length(self, task: Task, budget: Budget) -> int:
         if self._nearby and self._nearby.is_whole:
             return self._nearby.distance_of(task.position)
         return self._database(budget).first_length(self._root(task))
 
+    def seconds(self, task: Task, length: int, budget: Budget) -> float:
+        """Roughly what a whole round would take; 0 until some round has shown the pace."""
+        if self._pace == math.inf or not self._has_parity(task, length):
+            return 0.0
+        return self._database(budget).work(length) / self._pace
+
     def solutions(self, task: Task, wanted: Wanted, budget: Budget) -> Iterator[Word]:
         """Those of exactly the wanted length, which is at least 1."""
         length, _, every = wanted
-        space, tree = self._space, self._tree(every)
-        if self._is_bipartite and (length - space.graph.depth[task.position.shape]) % 2:
+        if not self._has_parity(task, length):
             return
         if self._nearby and self._nearby.is_whole:
-            follow = tree.follow if every else None
-            yield from self._nearby.paths(space, task.position, length, follow, budget)
+            follow = self._tree(every).follow if every else None
+            yield from self._nearby.paths(self._space, task.position, length, follow, budget)
             return
+        if not self._compiled:
+            self._growth.grow(length, budget)
         database = self._database(budget)
         if budget.executor is None:
             database.prepare(length, budget)
         split = 0
         while split < min(length - 1, 40) and database.work(length - split) > self._grain(split):
             split += 1
-        roots = branches(space, tree, self._root(task), split)
+        is_long = database.work(length) > tuning.SYMMETRIC_STATES
+        roots, meter = self._roots(task, every, split, is_long), Meter(length, budget)
         if budget.executor is None or split == 0:
-            yield from self._explore(roots, wanted, budget if split else replace(budget, threads=1))
-            return
-        lots = iter(lambda: list(islice(roots, 4)), [])
-        jobs = ((lot, wanted, budget.memory, budget.left()) for lot in lots)
-        with closing(spread(budget.executor, self, _work, jobs, budget)) as results:
-            for words in results:
-                yield from words
+            local = budget if split else replace(budget, threads=1)
+            yield from self._explore(roots, wanted, local, meter.add)
+        else:
+            lots = iter(lambda: list(islice(roots, 4)), [])
+            jobs = ((lot, wanted, budget.memory, budget.left()) for lot in lots)
+            with closing(spread(budget.executor, self, _work, jobs, budget)) as results:
+                for words, share, states in results:
+                    meter.add(share, states)
+                    yield from words
+        if meter.seconds > tuning.KNOWN_LEAST and not every:
+            self._pace = database.work(length) / meter.seconds
 
-    def _explore(self, roots: Iterator[Branch], wanted: Wanted, budget: Budget) -> Iterator[Word]:
+    def _roots(self, task: Task, every: bool, split: int, is_long: bool) -> Iterator[Branch]:
+        space, tree, root = self._space, self._tree(every), self._root(task)
+        depth, unlike = min(split, tuning.UNLIKE_DEPTH), None
+        if is_long and not (every or space.conditional):
+            unlike = unlike_branches(space, tree, root, depth, self._growth.symmetries)
+        for start in unlike or [root]:
+            yield from branches(space, tree, start, split - len(start.word))
+
+    def _explore(
+        self, roots: Iterator[Branch], wanted: Wanted, budget: Budget, finished: Tally
+    ) -> Iterator[Word]:
         length, _, every = wanted
         database, tree, lock = self._database(budget), self._tree(every), threading.Lock()
-        fanout = int(np.diff(tree.edges.start).max())
         found: list[Word] = []
 
         def work() -> Iterator[bool]:
@@ -93,11 +123,11 @@ class Deepening:
                     branch = next(roots, None)
                 if branch is None:
                     return
-                problem, left = database.problem(tree, branch, wanted), length - len(branch.word)
-                search = DepthFirst(problem, 1, (left, fanout), tuning.FOUND_ROOM)
-                for paths in search.batches(left, budget):
-                    found.extend(branch.word + tree.edges.letter[path].tolist() for path in paths)
+                search = database.search(tree, branch, wanted)
+                for paths in search.batches(length - len(branch.word), budget):
+                    found.extend(branch.word + database.word(tree, path) for path in paths)
                     yield True
+                finished(branch.share, database.visited(search))
 
         def take_turn(worker: Iterator[bool], until: Budget) -> Iterator[None]:
             while not (found and (not every or until.spent() or len(found) > 10_000)):
@@ -121,6 +151,16 @@ class Deepening:
         """Even a modest search is cut once or twice, so that every core has work."""
         return tuning.BRANCH_STATES if split > 1 else tuning.BRANCH_STATES / 30
 
+    def _has_parity(self, task: Task, length: int) -> bool:
+        """That of the state's solutions, if they all have the same."""
+        if self._is_bipartite:
+            return bool((length - self._space.graph.depth[task.position.shape]) % 2 == 0)
+        return self._space.conditional or self._parity.of(task.solvable) in (None, length % 2)
+
+    @cached_property
+    def _parity(self) -> Parity:
+        return Parity(self._space)
+
     @cached_property
     def _is_bipartite(self) -> bool:
         graph = self._space.graph
@@ -143,19 +183,15 @@ class Deepening:
             return EstimateDatabase(self._space, self._bounds)
         return None
 
-    def _database(self, budget: Budget) -> HashedDatabase | AdditiveDatabase | EstimateDatabase:
-        if self._compiled:
-            return self._compiled
-        with self._lock:
-            if self._filters is None or self._filters[0] != budget.memory:
-                self._filters = None  # free the old levels first
-                self._filters = budget.memory, HashedDatabase(self._space, budget)
-            return self._filters[1]
+    def _database(self, budget: Budget) -> Database:
+        return self._compiled or self._growth.database(budget)
 
 
-def _work(deepening: Deepening, job: Job) -> list[Word]:
+def _work(deepening: Deepening, job: Job) -> tuple[list[Word], float, int]:
+    """The solutions, and the share of the tree and the states that were searched."""
     roots, wanted, memory, seconds = job
-    budget = Budget.of(max(seconds, 0), memory, threads=1)
+    budget, states = Budget.of(max(seconds, 0), memory, threads=1), list[int]()
     deepening._database(budget).prepare(wanted.length - len(roots[0].word), budget)
-    found = deepening._explore(iter(roots), wanted, budget)
-    return list(found if wanted.every else islice(found, 1))
+    found = deepening._explore(iter(roots), wanted, budget, lambda _, count: states.append(count))
+    words = list(found if wanted.every else islice(found, 1))
+    return words, sum(root.share for root in roots), sum(states)

@@ -114,12 +114,29 @@ class SymmetryReduction:
 
     def grid(self, moves: Sequence[Ints]) -> Grid:
         *outer, inner = moves
-        generators = np.arange(inner.shape[1])
-        reached = _after(outer, _parts(outer, self._leaders[:, None]), generators)
-        row, turn = np.divmod(self.fold.rows[reached], TURNS)
+        generators, (row, turn) = np.arange(inner.shape[1]), self._next_rows(outer)
         turned = self.fold.columns[:, inner.T].reshape(-1, len(inner))
         maps = (turn * len(generators) + generators).astype(np.int32)
         return Grid(*map(np.ascontiguousarray, (row, turned, maps)))
+
+    def lean_grid(self, outer: Ints, inner: Ints) -> Grid:
+        """The same in two steps, for a wide table: the move, and then the symmetry."""
+        row, turn = map(np.ascontiguousarray, self._next_rows([outer]))
+        maps = np.arange(inner.shape[1], dtype=np.int32)[None]
+        return Grid(row, np.ascontiguousarray(inner.T), maps, self.fold.columns, turn)
+
+    def fixing_grid(self) -> Grid:
+        """Its generators are the symmetries, each within the rows that it fixes; see `settle`."""
+        row = np.full((self.rows, len(self._fixed)), self.rows, np.int32)
+        for turn, rows in enumerate(self._fixed[1:], 1):
+            row[rows, turn] = rows
+        return Grid(row, self.fold.columns, np.arange(len(self._fixed), dtype=np.int32)[None])
+
+    def _next_rows(self, outer: Sequence[Ints]) -> tuple[Ints, Ints]:
+        """[row, generator]: the row that it leads to, and by which symmetry."""
+        generators = np.arange(outer[0].shape[1])
+        reached = _after(outer, _parts(outer, self._leaders[:, None]), generators)
+        return np.divmod(self.fold.rows[reached], TURNS)
 
     def settle(self, table: Bytes) -> None:
         """A row that a symmetry fixes holds some states twice, and a push reaches only one."""

@@ -63,12 +63,17 @@ class Tabulator:
         self._numbered: dict[Atom, tuple[Coordinate, Ints]] = {}
 
     def build(
-        self, symmetries: Points, is_thorough: bool, parity: Atom | None = None
+        self,
+        symmetries: Points,
+        is_thorough: bool,
+        parity: Atom | None = None,
+        *,
+        may_be_hard: bool = False,
     ) -> tuple[tuple[Coordinate, ...], CosetTables, int | None]:
         """Also returns the stage's depth, if one table shows it. Raises TooHard.
 
         Unless it `is_thorough`, a large table is filled only as far as that pays. The first
-        table also gets the `parity`.
+        table also gets the `parity`. If the stage `may_be_hard`, any tables will do.
         """
         units = self._features(self._limit).units()
         every = (atom for unit in units for cover in unit.covers for atom in cover.atoms)
@@ -77,13 +82,14 @@ class Tabulator:
         chosen = products.choose_products(units, self._limit, [], terms)
         best = max((cosets(units, product) for product in chosen), default=1)
         hidden = self._index / cosets(units, [atom for product in chosen for atom in product])
-        if not chosen or hidden > (tuning.MOST_HIDDEN if self._inner.states > 1 else 1.001):
+        is_hidden = hidden > (tuning.MOST_HIDDEN if self._inner.states > 1 else 1.001)
+        if not chosen or (is_hidden and not may_be_hard):
             raise TooHard
         folded, reduction = self._folded(units, symmetries, best)
         if reduction:
             chosen = products.choose_products(units, self._limit / 8, [folded])
             best = cosets(units, folded)
-        if self._index / best > tuning.HARDEST:
+        if self._index / best > tuning.HARDEST and not may_be_hard:
             raise TooHard
         if parity and not reduction and len(chosen[0]) < terms:
             chosen[0], best = (parity, *chosen[0]), cosets(units, chosen[0]) * parity.size

@@ -1,0 +1,325 @@
+"""IDA* against a folded pattern database, a batch of states at a time.
+
+A node of the depth-first search is hundreds of states of one depth. Each probe is made for all of
+them before any result is read, so that their waits for memory overlap, and only the states that
+pass go on to the next probe.
+
+The table is probed through each view, for the state and for its inverse. If a view needs all the
+moves that are left, the last of them cannot be one that keeps the view's goal. That rules out moves
+at the far end of the solution, and the search goes on at whichever end has fewer left.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from puzzledsl import tuning
+from puzzledsl.groups.alphabet import Word
+from puzzledsl.groups.branches import Branch, MoveTree, Wanted, branching
+from puzzledsl.groups.chain import orbit_labels
+from puzzledsl.groups.space import Space
+from puzzledsl.groups.spots import Spots
+from puzzledsl.heuristics.coset import TURNS
+from puzzledsl.heuristics.database import Database
+from puzzledsl.heuristics.folded import LINE_WORDS, FoldedTable
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Flags, Ints, Keys, Layers, Longs, Points, Rows
+from puzzledsl.runtime.jit import count_ones, prefetch, subroutine, trailing_zeros, wide
+from puzzledsl.search.depth_first import DepthFirst
+from puzzledsl.search.perfect import PerfectHash, pilot_place, slot_by
+from puzzledsl.search.waves import OLD
+
+_ONE = np.uint64(1)
+_UNROLLED = 4  # spots; the runs of them are multiples of this
+
+
+class _Probes(NamedTuple):
+    """A probe is a view, of the state or of its inverse."""
+
+    end: Longs  # this and the next three: by probe. The end of the solution that it bounds
+    keeping: Keys  # the letters that keep its goal
+    outer_weights: Rows[Keys]
+    inner_weights: Layers[Keys]  # [probe, symmetry, spot]
+    runs: Rows[Longs]  # [outer or inner]: which of a state's spots it reads
+    outer: PerfectHash
+    inner: PerfectHash
+    rows: Ints
+    entries: Rows[Keys]
+    depth: int
+
+
+class _Rules(NamedTuple):
+    moves: Layers[Points]  # [end, letter, spot]. End 0 is the front, and 1 is the inverse's front
+    follow: Rows[Ints]
+    allowed: Keys  # the automaton's letters, for each of its states
+    goal_weights: Keys
+    goal_key: Keys
+    is_two_ended: bool
+
+
+class _Batches(NamedTuple):
+    """All by depth and node."""
+
+    spots: Layers[Points]
+    parent: Rows[Ints]
+    step: Rows[Ints]  # that led here: 2 * letter + end
+    state: Layers[Ints]  # this and the next: for each end. Of the automaton
+    letters: Layers[Keys]  # that may come next
+    lean: Rows[Ints]  # the distances of the inverse, less those of the state
+    alive: Rows[Ints]  # the nodes that passed
+    living: Ints  # by depth: how many
+
+
+class FoldedPaths(NamedTuple):
+    """The depth-first search's problem. An option is the first of a run of living nodes.
+
+    It takes one step more than the moves, which picks a solved node from the last batch.
+    """
+
+    probes: _Probes
+    rules: _Rules
+    batches: _Batches
+    places: Longs  # of the living nodes, between two passes of a probe
+    tally: Longs  # the moves in all, the node that was picked, and the states so far
+
+    def enter(self, root: int, bound: int) -> int:
+        self.tally[0] = bound
+        self.batches.alive[0, 0] = 0
+        self.batches.living[0] = 1
+        return bound + 1
+
+    def options(self, depth: int, left: int, options: Ints) -> int:
+        batches, count = self.batches, 0
+        alive, letters = batches.alive[depth], batches.letters[depth]
+        if left == 1:
+            for i in range(batches.living[depth]):
+                spots = batches.spots[depth, i]
+                key = _key(self.rules.goal_weights, spots, 0, len(spots))
+                options[count] = i
+                count += key == self.rules.goal_key[0]
+            return count
+        for probe in range(len(self.probes.end) if left - 1 <= self.probes.depth + 1 else 0):
+            self.locate(probe, depth)
+            self.sift(probe, depth, left - 1)
+        room = 0
+        for i in range(batches.living[depth]):
+            node = np.uint32(alive[i])
+            front, back = count_ones(letters[node, 0]), count_ones(letters[node, 1])
+            is_back = 2 * back - (batches.lean[depth, node] > 0) < 2 * front
+            end = wide(is_back and self.rules.is_two_ended)
+            letters[node, np.uint32(1 - end)] = 0
+            children = back if end else front
+            if children > room:
+                options[count] = i
+                count += 1
+                room = len(alive)
+            room -= children
+        return count
+
+    def locate(self, probe: int, depth: int) -> None:
+        """Find the living nodes' entries. Each look-up has a loop, so that none waits for one."""
+        probes, places = self.probes, self.places
+        spots, alive = self.batches.spots[depth], self.batches.alive[depth]
+        living, outer, inner = self.batches.living[depth], probes.outer, probes.inner
+        weights, start, end = probes.outer_weights[probe], probes.runs[0, 0], probes.runs[0, 1]
+        for i in range(living):
+            key = _key(weights, spots[np.uint32(alive[i])], start, end)
+            places[i] = wide(slot_by(outer, key, outer.pilots[pilot_place(outer, key)]))
+            prefetch(probes.rows, places[i])
+        turned, start, end = probes.inner_weights[probe], probes.runs[1, 0], probes.runs[1, 1]
+        for i in range(living):
+            row = np.uint32(probes.rows[np.uint64(places[i])])
+            weights = turned[np.uint32(row % np.uint32(TURNS))]
+            key = _key(weights, spots[np.uint32(alive[i])], start, end)
+            column = wide(slot_by(inner, key, inner.pilots[pilot_place(inner, key)]))
+            places[i] = wide(row // np.uint32(TURNS)) * inner.size + column
+            prefetch(probes.entries, places[i] >> 5)
+
+    def sift(self, probe: int, depth: int, moves: int) -> None:
+        """Keep the nodes that may be solved in so many moves."""
+        probes, batches, places = self.probes, self.batches, self.places
+        alive, letters, lean = batches.alive[depth], batches.letters[depth], batches.lean[depth]
+        words, keeping, count = probes.entries[0], probes.keeping[probe], 0
+        far, sign = np.uint32(1 - probes.end[probe]), 2 * probes.end[probe] - 1
+        needs_lines = moves <= probes.depth - 2
+        for i in range(batches.living[depth]):
+            node, word = np.uint32(alive[i]), np.uint64(places[i] >> 5)
+            code = wide(words[word]) >> (places[i] & 31) * 2 & 3
+            distance = probes.depth + 1 - code
+            if needs_lines and code == OLD:
+                distance = wide(words[word & ~np.uint64(LINE_WORDS - 1)]) & 255
+            allowed = letters[node, far] & ~(keeping * np.uint64(distance == moves))
+            letters[node, far] = allowed
+            lean[node] += sign * distance
+            alive[np.uint32(count)] = node
+            count += (distance <= moves) & (allowed != 0)
+        batches.living[depth] = count
+
+    def descend(self, depth: int, option: int) -> int:
+        if depth == self.tally[0]:
+            self.tally[1] = option
+            return 1
+        batches, rules, below = self.batches, self.rules, depth + 1
+        spots, state, letters = batches.spots[below], batches.state[below], batches.letters[below]
+        child = np.uint32(0)
+        for i in range(option, batches.living[depth]):
+            node = batches.alive[depth, i]
+            end = np.uint32(batches.letters[depth, node, 0] == 0)
+            other, untried = np.uint32(1 - end), batches.letters[depth, node, end]
+            if child + count_ones(untried) > len(spots):
+                break
+            old, moves = batches.spots[depth, node], rules.moves[end]
+            follow, kept = (
+                rules.follow[batches.state[depth, node, end]],
+                batches.state[depth, node, other],
+            )
+            while untried:
+                letter = np.uint32(trailing_zeros(untried))
+                untried &= untried - _ONE
+                _move(moves[letter], old, spots[child])
+                state[child, end] = follow[letter]
+                state[child, other] = kept
+                letters[child, end] = rules.allowed[np.uint32(follow[letter])]
+                letters[child, other] = rules.allowed[np.uint32(kept)]
+                batches.parent[below, child] = node
+                batches.step[below, child] = 2 * letter + end
+                batches.lean[below, child] = 0
+                batches.alive[below, child] = child
+                child = np.uint32(child + 1)
+        batches.living[below] = child
+        self.tally[2] += child
+        return 1
+
+    def accept(self, path: Ints, depth: int, number: int) -> bool:
+        """The path becomes the steps that led to the node."""
+        node = self.tally[1]
+        for level in range(depth - 1, 0, -1):
+            path[level - 1] = self.batches.step[level, node]
+            node = self.batches.parent[level, node]
+        return True
+
+
+@subroutine
+def _key(weights: Keys, spots: Points, start: int, end: int) -> np.uint64:
+    key, at = np.uint64(0), np.uint64(start)
+    while at < np.uint64(end):
+        key += weights[spots[at]] + weights[spots[at + np.uint64(1)]]
+        key += weights[spots[at + np.uint64(2)]] + weights[spots[at + np.uint64(3)]]
+        at += np.uint64(_UNROLLED)
+    return key
+
+
+@subroutine
+def _move(move: Points, old: Points, new: Points) -> None:
+    at = np.uint64(0)
+    while at < np.uint64(len(old)):
+        new[at] = move[old[at]]
+        new[at + np.uint64(1)] = move[old[at + np.uint64(1)]]
+        new[at + np.uint64(2)] = move[old[at + np.uint64(2)]]
+        new[at + np.uint64(3)] = move[old[at + np.uint64(3)]]
+        at += np.uint64(_UNROLLED)
+
+
+class FoldedDatabase(Database):
+    def __init__(self, space: Space, table: FoldedTable) -> None:
+        self._space, self.table, self._spots = space, table, Spots(space.pieces)
+        self._branching = branching(space)
+        self._order, runs = _runs(space, table)
+        self._probes = self._probes_of(runs)
+        front, inverted = self._spots.moved(space.alphabet.perms), self._spots.inverted()
+        self._moves = np.array([front, inverted[front[:, inverted]]])
+        plain = arrays.identity(space.size)
+        self._goal_weights = self._spots.weights(space.likes + 1, plain)
+        self._goal_key = self._goal_weights[self._spots.of(plain)].sum(keepdims=True)
+
+    def first_length(self, start: Branch) -> int:
+        return 0
+
+    def work(self, length: int) -> float:
+        return float(self._branching ** min(length, 100) / self.table.merit)
+
+    def seconds(self, length: int) -> float:
+        return self.work(length) / tuning.FOLDED_PACE
+
+    def problem(self, tree: MoveTree, branch: Branch, wanted: Wanted) -> FoldedPaths:
+        space, width = self._space, -(-len(self._order) // _UNROLLED) * _UNROLLED
+        shape = wanted.length - len(branch.word) + 1, tuning.BATCH_STATES
+        allowed = _letter_sets(tree.follow[:, : space.alphabet.real] >= 0)
+        # From both ends, a listing would meet some solutions twice.
+        is_two_ended = space.distinct and not wanted.every
+        rules = _Rules(
+            self._moves, tree.follow, allowed, self._goal_weights, self._goal_key, is_two_ended
+        )
+        batches = _Batches(
+            np.empty((*shape, width), np.uint16),
+            np.empty(shape, np.int32),
+            np.empty(shape, np.int32),
+            np.empty((*shape, 2), np.int32),
+            np.empty((*shape, 2), np.uint64),
+            np.empty(shape, np.int32),
+            np.empty(shape, np.int32),
+            np.empty(shape[0], np.int32),
+        )
+        batches.spots[0, 0] = self._spots.blank
+        batches.spots[0, 0, : len(self._order)] = self._spots.of(branch.element)[self._order]
+        batches.state[0, 0] = branch.state, 0
+        batches.letters[0, 0] = allowed[[branch.state, 0]]
+        batches.lean[0, 0] = 0
+        places = np.empty(shape[1], np.int64)
+        return FoldedPaths(self._probes, rules, batches, places, np.zeros(3, np.int64))
+
+    def search(self, tree: MoveTree, branch: Branch, wanted: Wanted) -> DepthFirst:
+        shape = wanted.length - len(branch.word) + 1, tuning.BATCH_STATES
+        return DepthFirst(self.problem(tree, branch, wanted), 1, shape, tuning.FOUND_ROOM)
+
+    def word(self, tree: MoveTree, path: list[int]) -> Word:
+        front, back = ([step >> 1 for step in path[:-1] if step & 1 == end] for end in (0, 1))
+        return front + self._space.alphabet.undo(back)
+
+    def visited(self, search: DepthFirst) -> int:
+        return int(search.problem.tally[2])
+
+    def _probes_of(self, runs: Longs) -> _Probes:
+        space, table, spots = self._space, self.table, self._spots
+        outer, inner = table.colours
+        keeps = (table.colours[:, space.alphabet.perms] == table.colours[:, None]).all(axis=(0, 2))
+        keeping = _letter_sets(keeps[table.views.letters[:, : space.alphabet.real]])
+        sides = [arrays.identity(spots.blank + 1), spots.inverted()][: 1 + space.distinct]
+        ends, outer_weights, inner_weights = [], [], []
+        for view in table.views.points:
+            turned = np.array([spots.weights(inner, turn[view]) for turn in table.turns])
+            for end, side in enumerate(sides):
+                ends.append(end)
+                outer_weights.append(spots.weights(outer, view)[side])
+                inner_weights.append(turned[:, side])
+        return _Probes(
+            np.array(ends, np.int64),
+            np.repeat(keeping, len(sides)),
+            np.array(outer_weights),
+            np.array(inner_weights),
+            runs,
+            table.outer,
+            table.inner,
+            table.rows,
+            table.entries.reshape(1, -1),
+            table.depth,
+        )
+
+
+def _runs(space: Space, table: FoldedTable) -> tuple[Longs, Longs]:
+    """An order of the pieces in which each colouring reads a run of them, and the two runs."""
+    pieces = space.pieces
+    linking = [space.alphabet.perms, pieces.next_sticker, table.turns, table.views.points]
+    unit = orbit_labels(np.vstack(linking))
+    outer, inner = (np.isin(unit[pieces.anchors], unit[side > 0]) for side in table.colours)
+    rank = np.where(outer, inner, 3 - inner)
+    ends = np.cumsum(np.bincount(rank, minlength=4))
+    runs = np.array([[0, ends[1]], [ends[0], ends[2]]]) / _UNROLLED
+    runs = np.column_stack([np.floor(runs[:, 0]), np.ceil(runs[:, 1])]) * _UNROLLED
+    return np.argsort(rank, kind="stable"), runs.astype(np.int64)
+
+
+def _letter_sets(members: Flags) -> Keys:
+    return np.asarray(members @ (_ONE << np.arange(members.shape[1], dtype=np.uint64)))

@@ -1,0 +1,134 @@
+"""Rokicki's coset solver: the distances of all elements of a subgroup from some starts, at once.
+
+The subgroup's elements have two bits each. A shortest word for one ends either with a move of the
+subgroup, or with another. The first kind comes from the layer before, by one sweep over the table.
+The second kind is listed by the search of a stage. Without that search, the sweeps alone still give
+upper bounds.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from puzzledsl import tuning
+from puzzledsl.errors import OutOfBudget
+from puzzledsl.groups.ranking import Ranking
+from puzzledsl.groups.subgroup import Subgroup
+from puzzledsl.methods.stages.frontier import first_frontier
+from puzzledsl.methods.stages.route import table_size
+from puzzledsl.methods.stages.search import StageSearch
+from puzzledsl.methods.stages.stage import Aim, CompiledStage, joined
+from puzzledsl.methods.stages.tabulate import Tabulator, TooHard
+from puzzledsl.runtime import arrays
+from puzzledsl.runtime.arrays import Points
+from puzzledsl.runtime.budget import Budget, write_count
+from puzzledsl.runtime.parallel import run_together
+from puzzledsl.search import waves
+from puzzledsl.search.dense import Graph, Sweeper
+from puzzledsl.search.waves import Waves
+
+SHOWN = 5  # farthest elements
+
+
+class Tally(NamedTuple):
+    counts: list[int]  # by distance
+    exact_to: int | None  # beyond this distance they are upper bounds; None if none is
+    farthest: list[int]  # some ranks
+
+
+class CosetCounter:
+    """It pickles, and holds nothing of any one coset."""
+
+    def __init__(
+        self, whole: Subgroup, group: Subgroup, symmetries: Points, budget: Budget
+    ) -> None:
+        """The moves are the real letters of a Space in which all pieces are told apart."""
+        moves = whole.space.alphabet.perms[: whole.space.alphabet.real]
+        inside = moves[group.chain.contains(moves)]
+        self.ranking = ranking = Ranking(group.chain, whole.chain)
+        size = 8 * ranking.height * waves.row_words(ranking.width) + ranking.grid_bytes(len(inside))
+        what = f"the table of a subgroup of {write_count(ranking.order)} elements"
+        budget.reserve(min(size, 1 << 90), what)
+        budget.report("numbering the subgroup's elements")
+        grid = ranking.grid(inside, budget)
+        self._graph = Graph(grid, grid, np.ones(len(inside), np.int32))
+        keys = arrays.perm_keys(inside)
+        self._may_pull = bool(np.isin(arrays.perm_keys(arrays.invert(inside)), keys).all())
+        self._stage = _stage(whole, group, symmetries, replace(budget, memory=budget.memory - size))
+
+    def count(self, starts: Points, max_depth: float, budget: Budget) -> Tally:
+        """By the shortest word that leads from any start to the element.
+
+        The search goes to `max_depth`, or to the nearest element if that is farther.
+        """
+        ranking, counts = self.ranking, list[int]()
+        table = waves.empty_waves(ranking.height, ranking.width)
+        sweeper, searches = Sweeper(table, self._graph, budget), self._searches(starts, budget)
+        waves.mark(table, ranking.ranks(starts))
+        exact_to, farthest = 0, list[int]()
+        while True:
+            depth = len(counts)
+            if depth <= max_depth or not any(counts):
+                exact_to = depth
+                if searches and sweeper.reached() < ranking.order:
+                    budget.report(f"counting a coset: searching depth {depth}")
+                    run_together(self._list(each, depth, table, budget) for each in searches)
+            counts.append(sweeper.reached() - sum(counts))
+            left = ranking.order - sum(counts)
+            if counts[-1] and (not left or depth >= max_depth):
+                farthest = list(islice(waves.new_entries(table), SHOWN))
+            if not left or (depth > exact_to and not counts[-1]):
+                break
+            sweeper.each_run(partial(waves.age, table))
+            if pushes := counts[-1] * len(self._graph.costs):
+                pull = self._may_pull and sweeper.is_pull_cheaper(pushes, left)
+                sweeper.sweep(depth + 1, pull, f"counting a coset: sweeping depth {depth + 1}")
+        if left:
+            return Tally(np.trim_zeros(counts, "b"), exact_to, farthest)
+        return Tally(counts, exact_to if searches and depth > exact_to + 1 else None, farthest)
+
+    def _searches(self, starts: Points, budget: Budget) -> list[StageSearch]:
+        if self._stage is None:
+            return []
+        origin, lanes = first_frontier(self._stage, starts), budget.threads
+        marks = arrays.colour_keys(np.arange(starts.shape[1]))
+        make = partial(StageSearch, (self._stage,), origin, tuning.COSET_ENDS, marks)
+        return [make((lane, lanes)) for lane in range(lanes)]
+
+    def _list(
+        self, search: StageSearch, depth: int, table: Waves, budget: Budget
+    ) -> Iterator[None]:
+        """Mark the ends of all words of this length."""
+        while search.bound == depth:
+            budget.check(f"searching a coset to depth {depth}")
+            search.advance(tuning.DEPTH_FIRST_STEPS, budget)
+            if search.is_full or search.bound > depth:
+                waves.mark(table, self.ranking.ranks(search.ends.element[: search.found]))
+                search.forget()
+            yield
+
+
+def _stage(
+    whole: Subgroup, group: Subgroup, symmetries: Points, budget: Budget
+) -> CompiledStage | None:
+    """From the whole group into the subgroup, however slow it is. None if they are the same."""
+    if (index := whole.chain.order // group.chain.order) == 1:
+        return None
+    budget.report(f"building a stage: {write_count(index)} cosets")
+    words = [[letter] for letter in range(whole.space.alphabet.real)]
+    limit = table_size(whole.space, replace(budget, deadline=math.inf))
+    while limit > 1:
+        with suppress(TooHard):
+            tabulator = Tabulator(whole, group, words, limit, budget)
+            coordinates, tables, depth = tabulator.build(symmetries, False, may_be_hard=True)
+            return CompiledStage(Aim(), index, depth, *joined(words), coordinates, tables)
+        limit /= 8
+    raise OutOfBudget("no table for the search into the subgroup fits in the memory")

@@ -1,0 +1,150 @@
+"""The pattern database that grows with the need: hashed levels at first, then folded tables.
+
+A table is built once it would have paid for itself on the searches so far, the coming one
+included. So tables never cost much more than searching does. All seconds here are reckoned.
+"""
+
+from __future__ import annotations
+
+import math
+import threading
+from contextlib import suppress
+from functools import cached_property
+
+from puzzledsl import tuning
+from puzzledsl.errors import OutOfBudget
+from puzzledsl.groups.branches import branching
+from puzzledsl.groups.space import Space
+from puzzledsl.groups.symmetry import Symmetries, find_symmetries
+from puzzledsl.heuristics.folded import FoldedTable, is_foldable
+from puzzledsl.heuristics.folded_search import FoldedDatabase
+from puzzledsl.heuristics.hashed import HashedDatabase
+from puzzledsl.methods.optimal.filling import filled
+from puzzledsl.methods.optimal.patterns import Pattern, PatternChooser
+from puzzledsl.runtime.budget import Budget
+
+
+def largest_table(space: Space, symmetries: Symmetries, budget: Budget) -> FoldedTable:
+    """For a compile: the best that fits, unless a smaller one makes any state quick.
+
+    Raises OutOfBudget.
+    """
+    ladder = _ladder(space, symmetries, budget)
+    tree = float(min(space.states, 10**200))
+    affordable = [each for each in ladder if _filling_seconds(each) < budget.left()]
+    if budget.cap and len(affordable) < len(ladder):
+        budget.cap.note("building a pattern database")
+    enough = (n for n, each in enumerate(affordable) if _seconds(tree, each) < tuning.QUICK_SEARCH)
+    return filled(space, affordable[max(enough, default=0) :], budget)
+
+
+class Growth:
+    def __init__(self, space: Space, table: FoldedTable | None, may_fold: bool) -> None:
+        """A given table stays, whatever the memory."""
+        self._space, self._lock = space, threading.RLock()
+        self._may_fold = may_fold and table is None and is_foldable(space)
+        self._given = table and FoldedDatabase(space, table)
+        self._grown: HashedDatabase | FoldedDatabase | None = None
+        self._memory = 0  # for which it was grown
+        self._ladder: list[Pattern] | None = None
+        self._has_looked = False  # in the cache
+        self._trees = 0.0  # the states of all rounds so far, had nothing been pruned
+        self._spent = 0.0  # seconds since the last table was built
+
+    @property
+    def table(self) -> FoldedTable | None:
+        database = self._given or self._grown
+        return database.table if isinstance(database, FoldedDatabase) else None
+
+    @cached_property
+    def symmetries(self) -> Symmetries:
+        budget = Budget().for_compiling(None).share(*tuning.SYMMETRIES)
+        return find_symmetries(self._space, self._space.goal, budget)
+
+    def database(self, budget: Budget) -> HashedDatabase | FoldedDatabase:
+        if self._given:
+            return self._given
+        with self._lock:
+            if self._memory != budget.memory:
+                self._grown, self._ladder, self._has_looked = None, None, False
+            self._memory = budget.memory
+            self._grown = self._grown or HashedDatabase(self._space, budget)
+            return self._grown
+
+    def grow(self, length: int, budget: Budget) -> None:
+        """Before a round of this length."""
+        if not self._may_fold:
+            return
+        with self._lock:
+            self._trees += self._branching ** min(length, 100)
+            if self._staying(length, budget) > tuning.LOOKING_SECONDS and not self._has_looked:
+                self._has_looked = True
+                self._take_cached(budget)
+            if self._staying(length, budget) > tuning.FOLDING_SECONDS:
+                self._fold(length, budget)
+            self._spent = self._staying(length, budget)
+
+    def _staying(self, length: int, budget: Budget) -> float:
+        """The seconds that the present database will have taken by the end of that round."""
+        return self._spent + self.database(budget).seconds(length)
+
+    def _take_cached(self, budget: Budget) -> None:
+        if (table := self._cached(budget)) and table.entries.nbytes <= budget.memory:
+            self._grown, self._spent = FoldedDatabase(self._space, table), 0.0
+
+    def _cached(self, budget: Budget) -> FoldedTable | None:
+        table: FoldedTable | None = budget.shelf.load(self._space) if budget.shelf else None
+        with suppress(ValueError):
+            if table:
+                table.check(self._space)
+                return table
+        return None
+
+    def _fold(self, length: int, budget: Budget) -> None:
+        if self._ladder is None:
+            self._ladder = _ladder(self._space, self.symmetries, budget.for_compiling(None))
+
+        def seconds(pattern: Pattern, again: float = 1) -> float:
+            return _filling_seconds(pattern) + again * _seconds(self._trees, pattern)
+
+        least = 2 * self.table.merit if self.table else 0
+        room = budget.left() * tuning.STEP_SHARE
+        options = [p for p in self._ladder if p.merit > least and _filling_seconds(p) < room]
+        best = min(options, key=lambda each: seconds(each, tuning.FURTHER_NEED), default=None)
+        if best is None or seconds(best) > self._staying(length, budget):
+            return
+        self._grown, self._spent = None, 0.0  # the two would not fit together
+        try:
+            table = filled(self._space, [best], budget)
+        except OutOfBudget:
+            if budget.spent():
+                raise
+            self._ladder = [each for each in self._ladder if each is not best]
+            return
+        self._grown, cached = FoldedDatabase(self._space, table), self._cached(budget)
+        if budget.shelf and not (cached and cached.merit >= table.merit):
+            budget.shelf.store(self._space, table)
+
+    @cached_property
+    def _branching(self) -> float:
+        return branching(self._space)
+
+
+def _ladder(space: Space, symmetries: Symmetries, budget: Budget) -> list[Pattern]:
+    """The best pattern for each of some sizes, the best of all first."""
+    chooser = PatternChooser(space, symmetries, budget.share(*tuning.PATTERN_CHOICE))
+    ladder: list[Pattern] = []
+    entries = math.inf
+    while found := chooser.best(entries, budget.memory * tuning.TABLE_MEMORY):
+        ladder.append(found[0])
+        entries = found[0].entries / tuning.LADDER_STEP
+    return ladder
+
+
+def _filling_seconds(pattern: Pattern) -> float:
+    values = pattern.outer.size + pattern.inner.size
+    return pattern.entries / tuning.FOLDING_PACE + values / tuning.NUMBERING_PACE
+
+
+def _seconds(tree: float, pattern: Pattern) -> float:
+    return tree / pattern.merit / tuning.FOLDED_PACE
