@@ -81,7 +81,8 @@ class FoldedPaths(NamedTuple):
     probes: _Probes
     rules: _Rules
     batches: _Batches
-    places: Longs  # of the living nodes, between two passes of a probe
+    keys: Keys  # this and the next: of the living nodes, between two passes of a probe
+    places: Longs
     tally: Longs  # the moves in all, the node that was picked, and the states so far
 
     def enter(self, root: int, bound: int) -> int:
@@ -119,22 +120,25 @@ class FoldedPaths(NamedTuple):
         return count
 
     def locate(self, probe: int, depth: int) -> None:
-        """Find the living nodes' entries. Each look-up has a loop, so that none waits for one."""
-        probes, places = self.probes, self.places
+        """Find the living nodes' entries. Each look-up has its own loop, so that they overlap."""
+        probes, keys, places = self.probes, self.keys, self.places
         spots, alive = self.batches.spots[depth], self.batches.alive[depth]
         living, outer, inner = self.batches.living[depth], probes.outer, probes.inner
         weights, start, end = probes.outer_weights[probe], probes.runs[0, 0], probes.runs[0, 1]
         for i in range(living):
-            key = _key(weights, spots[np.uint32(alive[i])], start, end)
-            places[i] = wide(slot_by(outer, key, outer.pilots[pilot_place(outer, key)]))
-            prefetch(probes.rows, places[i])
+            keys[i] = _key(weights, spots[np.uint32(alive[i])], start, end)
+        for i in range(living):
+            places[i] = wide(slot_by(outer, keys[i], outer.pilots[pilot_place(outer, keys[i])]))
+        for i in range(living):
+            places[i] = probes.rows[np.uint64(places[i])]
         turned, start, end = probes.inner_weights[probe], probes.runs[1, 0], probes.runs[1, 1]
         for i in range(living):
-            row = np.uint32(probes.rows[np.uint64(places[i])])
-            weights = turned[np.uint32(row % np.uint32(TURNS))]
-            key = _key(weights, spots[np.uint32(alive[i])], start, end)
-            column = wide(slot_by(inner, key, inner.pilots[pilot_place(inner, key)]))
-            places[i] = wide(row // np.uint32(TURNS)) * inner.size + column
+            weights = turned[np.uint64(places[i] & TURNS - 1)]
+            keys[i] = _key(weights, spots[np.uint32(alive[i])], start, end)
+        for i in range(living):
+            column = wide(slot_by(inner, keys[i], inner.pilots[pilot_place(inner, keys[i])]))
+            places[i] = places[i] // TURNS * inner.size + column
+        for i in range(living):
             prefetch(probes.entries, places[i] >> 5)
 
     def sift(self, probe: int, depth: int, moves: int) -> None:
@@ -228,30 +232,20 @@ class FoldedDatabase(Database):
         self._branching = branching(space)
         self._order, runs = _runs(space, table)
         self._probes = self._probes_of(runs)
-        front, inverted = self._spots.moved(space.alphabet.perms), self._spots.inverted()
-        self._moves = np.array([front, inverted[front[:, inverted]]])
-        plain = arrays.identity(space.size)
-        self._goal_weights = self._spots.weights(space.likes + 1, plain)
-        self._goal_key = self._goal_weights[self._spots.of(plain)].sum(keepdims=True)
+        self._rules: dict[bool, _Rules] = {}  # for one solution, and for every one
 
     def first_length(self, start: Branch) -> int:
         return 0
 
     def work(self, length: int) -> float:
-        return float(self._branching ** min(length, 100) / self.table.merit)
+        return float(tuning.FOLDED_WORK * self._branching ** min(length, 100) / self.table.merit)
 
     def seconds(self, length: int) -> float:
-        return self.work(length) / tuning.FOLDED_PACE
+        return self.work(length) / tuning.HASHED_PACE
 
     def problem(self, tree: MoveTree, branch: Branch, wanted: Wanted) -> FoldedPaths:
-        space, width = self._space, -(-len(self._order) // _UNROLLED) * _UNROLLED
+        rules, width = self._rules_of(tree, wanted), -(-len(self._order) // _UNROLLED) * _UNROLLED
         shape = wanted.length - len(branch.word) + 1, tuning.BATCH_STATES
-        allowed = _letter_sets(tree.follow[:, : space.alphabet.real] >= 0)
-        # From both ends, a listing would meet some solutions twice.
-        is_two_ended = space.distinct and not wanted.every
-        rules = _Rules(
-            self._moves, tree.follow, allowed, self._goal_weights, self._goal_key, is_two_ended
-        )
         batches = _Batches(
             np.empty((*shape, width), np.uint16),
             np.empty(shape, np.int32),
@@ -265,10 +259,10 @@ class FoldedDatabase(Database):
         batches.spots[0, 0] = self._spots.blank
         batches.spots[0, 0, : len(self._order)] = self._spots.of(branch.element)[self._order]
         batches.state[0, 0] = branch.state, 0
-        batches.letters[0, 0] = allowed[[branch.state, 0]]
+        batches.letters[0, 0] = rules.allowed[branch.state], rules.allowed[0]
         batches.lean[0, 0] = 0
-        places = np.empty(shape[1], np.int64)
-        return FoldedPaths(self._probes, rules, batches, places, np.zeros(3, np.int64))
+        scratch = np.empty(shape[1], np.uint64), np.empty(shape[1], np.int64)
+        return FoldedPaths(self._probes, rules, batches, *scratch, np.zeros(3, np.int64))
 
     def search(self, tree: MoveTree, branch: Branch, wanted: Wanted) -> DepthFirst:
         shape = wanted.length - len(branch.word) + 1, tuning.BATCH_STATES
@@ -280,6 +274,21 @@ class FoldedDatabase(Database):
 
     def visited(self, search: DepthFirst) -> int:
         return int(search.problem.tally[2])
+
+    def _rules_of(self, tree: MoveTree, wanted: Wanted) -> _Rules:
+        if wanted.every not in self._rules:
+            space, spots, plain = self._space, self._spots, arrays.identity(self._space.size)
+            front, inverted = spots.moved(space.alphabet.perms), spots.inverted()
+            goal_weights = spots.weights(space.likes + 1, plain)
+            self._rules[wanted.every] = _Rules(
+                np.array([front, inverted[front[:, inverted]]]),
+                tree.follow,
+                _letter_sets(tree.follow[:, : space.alphabet.real] >= 0),
+                goal_weights,
+                goal_weights[spots.of(plain)].sum(keepdims=True),
+                space.distinct and not wanted.every,  # a listing would meet some solutions twice
+            )
+        return self._rules[wanted.every]
 
     def _probes_of(self, runs: Longs) -> _Probes:
         space, table, spots = self._space, self.table, self._spots

@@ -24,6 +24,7 @@ from puzzledsl.methods.cycles.method import CycleMethod
 from puzzledsl.methods.evolve import Evolution
 from puzzledsl.methods.macro.method import MacroMethod
 from puzzledsl.methods.optimal.nearby import Nearby
+from puzzledsl.methods.optimal.openings import Openings
 from puzzledsl.methods.shorten import Shortener
 from puzzledsl.methods.stages import wording
 from puzzledsl.methods.stages.method import StageMethod
@@ -228,7 +229,7 @@ class GroupEngine:
         if puzzle.player.is_solved(cells, puzzle.home):
             yield Answer(())
             shortest = 0
-        length = 1
+        length, openings = 1, [Openings() for _ in tasks]
         longest = UNBEATEN if query.max_depth is None else query.max_depth
         try:
             length = max(1, min(self._deepening.first_length(task, budget) for task in tasks))
@@ -241,7 +242,7 @@ class GroupEngine:
                         return
                 slack = 0 if shortest is None else length - shortest
                 wanted = Wanted(length, slack, every=query.limit != 1)
-                for answer in self._of_length(tasks, wanted, budget):
+                for answer in self._of_length(tasks, openings, wanted, budget):
                     shortest = length if shortest is None else shortest
                     if (
                         length == shortest
@@ -253,10 +254,12 @@ class GroupEngine:
             tried = (length if shortest is None else shortest) - 1
             raise proofs.unfinished(error, proofs.none_within(tried)) from None
 
-    def _of_length(self, tasks: list[Task], wanted: Wanted, budget: Budget) -> Iterator[Answer]:
+    def _of_length(
+        self, tasks: list[Task], openings: list[Openings], wanted: Wanted, budget: Budget
+    ) -> Iterator[Answer]:
         seen: set[tuple[int, ...]] = set()  # two readings may share a solution
-        for task in tasks:
-            for word in map(tuple, self._deepening.solutions(task, wanted, budget)):
+        for task, order in zip(tasks, openings, strict=True):
+            for word in map(tuple, self._deepening.solutions(task, wanted, order, budget)):
                 if word not in seen:
                     yield Answer(self.space.graph.moves(word, task.position.shape))
                 if len(tasks) > 1:

@@ -120,6 +120,17 @@ def prefetch(array: Any, index: Any) -> None:
     """Start to load an item into the cache. The index runs over the flattened array."""
 
 
+LANES = 8
+
+
+@_intrinsic
+def add_lanes(total: Any, rows: Any, first: Any, second: Any, third: Any, fourth: Any) -> None:
+    """total += these four rows. All have LANES items, and are added as vectors.
+
+    LLVM splits those into whatever the processor has, or into plain numbers.
+    """
+
+
 @_intrinsic
 def atomic_or(array: Any, index: Any, bits: Any) -> None:
     """array.flat[index] |= bits, without losing another thread's write."""

@@ -21,7 +21,7 @@ from numba.extending import intrinsic, lower_builtin
 
 from puzzledsl.runtime import indexing, machine
 from puzzledsl.runtime.entry import entry_module
-from puzzledsl.runtime.jit import Subroutine
+from puzzledsl.runtime.jit import LANES, Subroutine
 from puzzledsl.runtime.store import methods_of
 
 _PASSES = (  # numba's others are for arrays, closures and literals, which kernels do without
@@ -243,6 +243,24 @@ def _prefetch(_: Any, array: Any, index: Any) -> Any:
         builder.call(call, [builder.bitcast(address, cgutils.voidptr_t), read, keep_close, data])
 
     return types.void(array, index), generate
+
+
+def _add_lanes(
+    _: Any, total: Any, rows: Any, first: Any, second: Any, third: Any, fourth: Any
+) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        vector = ir.VectorType(context.get_data_type(rows.dtype), LANES).as_pointer()
+        out, table = (
+            builder.bitcast(context.make_array(kind)(context, builder, array).data, vector)
+            for kind, array in zip((total, rows), arguments, strict=False)
+        )
+        result = builder.load(out, align=1)
+        for kind, row in zip(signature.args[2:], arguments[2:], strict=True):
+            address = builder.gep(table, [context.cast(builder, row, kind, types.intp)])
+            result = builder.add(result, builder.load(address, align=1))
+        builder.store(result, out, align=1)
+
+    return types.void(total, rows, first, second, third, fourth), generate
 
 
 def _atomic_or(_: Any, array: Any, index: Any, bits: Any) -> Any:

@@ -50,7 +50,7 @@ class Entries(Protocol):
         """Write the row's columns that may be at this depth, or UNSEEN; how many there are."""
 
     def is_at(self, row: int, column: np.uint32, depth: int) -> bool:
-        """May the entry be at this depth?"""
+        """May the entry be at this depth, or UNSEEN?"""
 
     def reach(self, row: int, column: np.uint32, depth: int) -> None:
         """Put the entry at this depth, unless it has one."""
@@ -76,7 +76,7 @@ class Distances(NamedTuple):
         return wide(count)
 
     def is_at(self, row: int, column: np.uint32, depth: int) -> bool:
-        return bool(self.rows[np.uint32(row), column] == depth)
+        return bool(self.rows[np.uint32(row), column] == np.uint8(depth))
 
     def reach(self, row: int, column: np.uint32, depth: int) -> None:
         self.rows[np.uint32(row), column] = min(self.rows[np.uint32(row), column], np.uint8(depth))
@@ -108,7 +108,7 @@ class Remainders(NamedTuple):
 
     def is_at(self, row: int, column: np.uint32, depth: int) -> bool:
         byte = self.rows[np.uint32(row), np.uint32(column >> 2)]
-        return bool(byte >> (column & 3) * 2 & 3 == depth % 3 + 1)
+        return bool(byte >> (column & 3) * 2 & 3 == (0 if depth == UNSEEN else depth % 3 + 1))
 
     def reach(self, row: int, column: np.uint32, depth: int) -> None:
         byte, shift = np.uint32(column >> 2), (column & 3) * 2
@@ -178,8 +178,8 @@ class Sweeper:
             shared.check("filling a table of distances")
             if doing:
                 shared.report(doing, start / len(self._entries.rows))
-            grid, columns = graph.toward if pull else graph.away, np.empty(room, np.uint32)
-            _sweep(self._entries, _Sweep(grid, graph.costs, depth, pull, columns), start, end)
+            grid, scratch = graph.toward if pull else graph.away, np.empty((2, room), np.uint32)
+            _sweep(self._entries, _Sweep(grid, graph.costs, depth, pull, *scratch), start, end)
 
         self._budget.check("filling a table of distances")
         self.each_run(work)
@@ -215,6 +215,7 @@ class _Sweep(NamedTuple):
     depth: int
     pull: bool
     columns: Unsigned
+    targets: Unsigned
 
 
 @kernel
@@ -227,7 +228,7 @@ def _count(problem: Entries, start: int, end: int) -> int:
 
 @kernel
 def _sweep(problem: Entries, sweep: _Sweep, start: int, end: int) -> None:
-    grid, costs, depth, pull, columns = sweep
+    grid, costs, depth, pull, columns, targets = sweep
     row_items, line_items = problem.rows.shape[1], 64 // problem.rows.itemsize
     lines = (row_items + line_items - 1) // line_items  # of the cache
     has_second = len(grid.second_maps) > 0
@@ -257,8 +258,17 @@ def _sweep(problem: Entries, sweep: _Sweep, start: int, end: int) -> None:
                     count += not problem.is_at(other, column, nearer)
                 for i in range(count, listed):
                     problem.reach(row, columns[np.uint32(i)], depth)
+            elif has_second:  # wide maps miss the cache, and no branch or write should wait for one
+                for i in range(count):
+                    targets[i] = step[columns[i]]
+                for i in range(count):
+                    targets[i] = second[targets[i]]
+                fresh = np.uint32(0)
+                for i in range(count):
+                    targets[fresh] = targets[i]
+                    fresh = np.uint32(fresh + problem.is_at(other, targets[i], UNSEEN))
+                for i in range(fresh):
+                    problem.reach(other, targets[i], depth)
             else:
                 for i in range(count):
-                    column = np.uint32(step[columns[i]])
-                    column = np.uint32(second[column]) if has_second else column
-                    problem.reach(other, column, depth)
+                    problem.reach(other, np.uint32(step[columns[i]]), depth)

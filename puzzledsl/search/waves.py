@@ -43,7 +43,7 @@ class Waves(NamedTuple):
 
     def is_at(self, row: int, column: np.uint32, depth: int) -> bool:
         word = wide(self.rows[np.uint32(row), np.uint32(column >> 5)])
-        return bool(word >> (column & 31) * 2 & 3 == self.source)
+        return bool(word >> (column & 31) * 2 & 3 == (0 if depth == UNSEEN else self.source))
 
     def reach(self, row: int, column: np.uint32, depth: int) -> None:
         word, shift = np.uint32(column >> 5), (column & 31) * 2

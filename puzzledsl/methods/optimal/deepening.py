@@ -28,12 +28,13 @@ from puzzledsl.methods.base import Task
 from puzzledsl.methods.optimal.growth import Growth
 from puzzledsl.methods.optimal.meter import Meter
 from puzzledsl.methods.optimal.nearby import Nearby
+from puzzledsl.methods.optimal.openings import Openings
 from puzzledsl.remote.spread import spread
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.runtime.parallel import run_together
 
 Job = tuple[list[Branch], Wanted, int, float]  # the last two are its memory and seconds
-Tally = Callable[[float, int], None]  # told of each finished branch: its share, and its states
+Searched = tuple[Word, float, int]  # a branch: its word, its share of the tree, and its states
 
 
 def is_stronger(space: Space, estimate: Estimate) -> bool:
@@ -70,13 +71,16 @@ class Deepening:
             return 0.0
         return self._database(budget).work(length) / self._pace
 
-    def solutions(self, task: Task, wanted: Wanted, budget: Budget) -> Iterator[Word]:
-        """Those of exactly the wanted length, which is at least 1."""
+    def solutions(
+        self, task: Task, wanted: Wanted, openings: Openings, budget: Budget
+    ) -> Iterator[Word]:
+        """Those of exactly the wanted length, which is at least 1. `openings` is the task's."""
         length, _, every = wanted
+        tree = self._tree(every)
         if not self._has_parity(task, length):
             return
         if self._nearby and self._nearby.is_whole:
-            follow = self._tree(every).follow if every else None
+            follow = tree.follow if every else None
             yield from self._nearby.paths(self._space, task.position, length, follow, budget)
             return
         if not self._compiled:
@@ -88,30 +92,45 @@ class Deepening:
         while split < min(length - 1, 40) and database.work(length - split) > self._grain(split):
             split += 1
         is_long = database.work(length) > tuning.SYMMETRIC_STATES
-        roots, meter = self._roots(task, every, split, is_long), Meter(length, budget)
+        starts = self._starts(task, every, split, is_long)
+        if not every:
+            starts = openings.ordered(starts, tree)
+        roots = (x for s in starts for x in branches(self._space, tree, s, split - len(s.word)))
+        meter = Meter(length, budget)
+
+        def finished(word: Word, share: float, states: int) -> None:
+            openings.note(word, states)
+            meter.add(share, states)
+
         if budget.executor is None or split == 0:
             local = budget if split else replace(budget, threads=1)
-            yield from self._explore(roots, wanted, local, meter.add)
+            yield from self._explore(roots, wanted, local, finished)
         else:
             lots = iter(lambda: list(islice(roots, 4)), [])
             jobs = ((lot, wanted, budget.memory, budget.left()) for lot in lots)
             with closing(spread(budget.executor, self, _work, jobs, budget)) as results:
-                for words, share, states in results:
-                    meter.add(share, states)
+                for words, searched in results:
+                    for each in searched:
+                        finished(*each)
                     yield from words
         if meter.seconds > tuning.KNOWN_LEAST and not every:
             self._pace = database.work(length) / meter.seconds
 
-    def _roots(self, task: Task, every: bool, split: int, is_long: bool) -> Iterator[Branch]:
+    def _starts(self, task: Task, every: bool, split: int, is_long: bool) -> list[Branch]:
+        """The top of the tree, less the branches that the state's own symmetries make alike."""
         space, tree, root = self._space, self._tree(every), self._root(task)
-        depth, unlike = min(split, tuning.UNLIKE_DEPTH), None
         if is_long and not (every or space.conditional):
-            unlike = unlike_branches(space, tree, root, depth, self._growth.symmetries)
-        for start in unlike or [root]:
-            yield from branches(space, tree, start, split - len(start.word))
+            depth = min(split, tuning.UNLIKE_DEPTH)
+            if unlike := unlike_branches(space, tree, root, depth, self._growth.symmetries):
+                return unlike
+        return list(branches(space, tree, root, min(split, tuning.ORDERED_DEPTH)))
 
     def _explore(
-        self, roots: Iterator[Branch], wanted: Wanted, budget: Budget, finished: Tally
+        self,
+        roots: Iterator[Branch],
+        wanted: Wanted,
+        budget: Budget,
+        finished: Callable[[Word, float, int], None],
     ) -> Iterator[Word]:
         length, _, every = wanted
         database, tree, lock = self._database(budget), self._tree(every), threading.Lock()
@@ -127,7 +146,7 @@ class Deepening:
                 for paths in search.batches(length - len(branch.word), budget):
                     found.extend(branch.word + database.word(tree, path) for path in paths)
                     yield True
-                finished(branch.share, database.visited(search))
+                finished(branch.word, branch.share, database.visited(search))
 
         def take_turn(worker: Iterator[bool], until: Budget) -> Iterator[None]:
             while not (found and (not every or until.spent() or len(found) > 10_000)):
@@ -187,11 +206,9 @@ class Deepening:
         return self._compiled or self._growth.database(budget)
 
 
-def _work(deepening: Deepening, job: Job) -> tuple[list[Word], float, int]:
-    """The solutions, and the share of the tree and the states that were searched."""
+def _work(deepening: Deepening, job: Job) -> tuple[list[Word], list[Searched]]:
     roots, wanted, memory, seconds = job
-    budget, states = Budget.of(max(seconds, 0), memory, threads=1), list[int]()
+    budget, searched = Budget.of(max(seconds, 0), memory, threads=1), list[Searched]()
     deepening._database(budget).prepare(wanted.length - len(roots[0].word), budget)
-    found = deepening._explore(iter(roots), wanted, budget, lambda _, count: states.append(count))
-    words = list(found if wanted.every else islice(found, 1))
-    return words, sum(root.share for root in roots), sum(states)
+    found = deepening._explore(iter(roots), wanted, budget, lambda *each: searched.append(each))
+    return list(found if wanted.every else islice(found, 1)), searched

@@ -147,4 +147,4 @@ def _filling_seconds(pattern: Pattern) -> float:
 
 
 def _seconds(tree: float, pattern: Pattern) -> float:
-    return tree / pattern.merit / tuning.FOLDED_PACE
+    return tuning.FOLDED_WORK * tree / pattern.merit / tuning.HASHED_PACE

@@ -1,0 +1,37 @@
+"""The order in which a round takes the branches of one state's tree.
+
+Where the last round met many states, the pattern databases see the goal as near, and a solution is
+more likely. So those openings go first (as in Rokicki's nxopt).
+"""
+
+from __future__ import annotations
+
+import threading
+from collections import Counter
+from collections.abc import Iterable
+
+import numpy as np
+
+from puzzledsl import tuning
+from puzzledsl.groups.alphabet import Word
+from puzzledsl.groups.branches import Branch, MoveTree
+
+
+class Openings:
+    def __init__(self) -> None:
+        self._states, self._lock = Counter[tuple[int, ...]](), threading.Lock()
+
+    def note(self, word: Word, states: int) -> None:
+        """A branch with this word has been searched."""
+        with self._lock:
+            for length in range(1, 1 + min(len(word), tuning.UNLIKE_DEPTH)):
+                self._states[tuple(word[:length])] += states
+
+    def ordered(self, branches: Iterable[Branch], tree: MoveTree) -> list[Branch]:
+        """By the states met so far, for each move that may follow."""
+
+        def density(branch: Branch) -> float:
+            moves = np.count_nonzero(tree.follow[branch.state] >= 0)
+            return self._states[tuple(branch.word)] / max(1, int(moves))
+
+        return sorted(branches, key=density, reverse=True)
