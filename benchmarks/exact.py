@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import harness
-from harness import COMMAND, row, run
+from harness import COMMAND, compare, run
 
 import puzzledsl
 
@@ -18,14 +18,11 @@ SETS = ("3x3x3", "FTO", "kilominx", "helicopter", "lo44", "m24conway", "skewb")
 OURS, THEIRS = ("--threads", 2, "--memory", "2G"), ("--nowrite", "-t", 2, "-M", 2048)
 
 
-def compare(name, ours, theirs):
-    row(name, f"{ours:.3g}", f"{theirs:.3g}", f"{ours / theirs:.2f}")
-
-
 def optimal(name, data, referee, twsearch):
     puzzle, scrambles = data / "twsearch" / f"{name}.tws", data / "optimal" / f"{name}.scr"
     states, best = harness.listed_states(referee, scrambles.with_suffix(".tsv"))
-    ours = run(*COMMAND, "solve", puzzle, "--batch", scrambles, "--optimal", "--json", *OURS)
+    with harness.without_tables():
+        ours = run(*COMMAND, "solve", puzzle, "--batch", scrambles, "--optimal", "--json", *OURS)
     model = referee.read(puzzle)
     verdict = referee.judge(model, states, {"answers": ours.records, "compile_s": 0, "solve_s": 0})
     if [record["length"] for record in ours.records] != best or verdict["solved"] != len(states):

@@ -3,15 +3,20 @@
 import argparse
 import importlib.util
 import json
+import os
 import random
+import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from unittest.mock import patch
 
 import puzzledsl
+from puzzledsl.resources import cache_folder
 
 COMMAND = [sys.executable, "-m", "puzzledsl"]
 # A process starts with its parent's peak of memory, so the parent has to be a small one.
@@ -62,6 +67,16 @@ def run(*command):
         if int(status):
             raise RuntimeError(f"status {status}: {notes[0][-400:]} {out.read()[-200:]}")
         return Run(out.read(), float(seconds), int(kilobytes) / 1024)
+
+
+@contextmanager
+def without_tables():
+    """Commands get a cache that holds only the kernels."""
+    with tempfile.TemporaryDirectory() as folder, patch.dict(os.environ) as environment:
+        if (kernels := cache_folder() / "kernels").exists():
+            shutil.copytree(kernels, Path(folder, "kernels"))
+        environment["PUZZLEDSL_CACHE"] = folder
+        yield
 
 
 @dataclass
@@ -154,6 +169,10 @@ def heading(*titles):
 
 def row(*cells):
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def compare(name, ours, theirs):
+    row(name, f"{ours:.3g}", f"{theirs:.3g}", f"{ours / theirs:.2f}")
 
 
 def scientific(number):

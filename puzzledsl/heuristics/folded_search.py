@@ -26,7 +26,15 @@ from puzzledsl.heuristics.database import Database
 from puzzledsl.heuristics.folded import LINE_WORDS, FoldedTable
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Flags, Ints, Keys, Layers, Longs, Points, Rows
-from puzzledsl.runtime.jit import count_ones, prefetch, subroutine, trailing_zeros, wide
+from puzzledsl.runtime.jit import (
+    LANES,
+    add_lanes,
+    count_ones,
+    prefetch,
+    subroutine,
+    trailing_zeros,
+    wide,
+)
 from puzzledsl.search.depth_first import DepthFirst
 from puzzledsl.search.perfect import PerfectHash, pilot_place, slot_by
 from puzzledsl.search.waves import OLD
@@ -40,7 +48,7 @@ class _Probes(NamedTuple):
 
     end: Longs  # this and the next three: by probe. The end of the solution that it bounds
     keeping: Keys  # the letters that keep its goal
-    outer_weights: Rows[Keys]
+    outer_weights: Layers[Keys]  # [probe // LANES, spot, probe % LANES]
     inner_weights: Layers[Keys]  # [probe, symmetry, spot]
     runs: Rows[Longs]  # [outer or inner]: which of a state's spots it reads
     outer: PerfectHash
@@ -81,6 +89,7 @@ class FoldedPaths(NamedTuple):
     probes: _Probes
     rules: _Rules
     batches: _Batches
+    lanes: Rows[Keys]  # by node: its outer keys, for several probes
     keys: Keys  # this and the next: of the living nodes, between two passes of a probe
     places: Longs
     tally: Longs  # the moves in all, the node that was picked, and the states so far
@@ -124,17 +133,24 @@ class FoldedPaths(NamedTuple):
         probes, keys, places = self.probes, self.keys, self.places
         spots, alive = self.batches.spots[depth], self.batches.alive[depth]
         living, outer, inner = self.batches.living[depth], probes.outer, probes.inner
-        weights, start, end = probes.outer_weights[probe], probes.runs[0, 0], probes.runs[0, 1]
+        lanes, lane = self.lanes, np.uint32(probe % LANES)
+        if lane == 0:
+            weights, start, end = (
+                probes.outer_weights[probe // LANES],
+                probes.runs[0, 0],
+                probes.runs[0, 1],
+            )
+            for i in range(living):
+                _keys(weights, spots[np.uint32(alive[i])], start, end, lanes[np.uint32(alive[i])])
         for i in range(living):
-            keys[i] = _key(weights, spots[np.uint32(alive[i])], start, end)
-        for i in range(living):
-            places[i] = wide(slot_by(outer, keys[i], outer.pilots[pilot_place(outer, keys[i])]))
+            key = lanes[np.uint32(alive[i]), lane]
+            places[i] = wide(slot_by(outer, key, outer.pilots[pilot_place(outer, key)]))
         for i in range(living):
             places[i] = probes.rows[np.uint64(places[i])]
         turned, start, end = probes.inner_weights[probe], probes.runs[1, 0], probes.runs[1, 1]
         for i in range(living):
-            weights = turned[np.uint64(places[i] & TURNS - 1)]
-            keys[i] = _key(weights, spots[np.uint32(alive[i])], start, end)
+            turn = np.uint64(places[i] & TURNS - 1)
+            keys[i] = _key(turned[turn], spots[np.uint32(alive[i])], start, end)
         for i in range(living):
             column = wide(slot_by(inner, keys[i], inner.pilots[pilot_place(inner, keys[i])]))
             places[i] = places[i] // TURNS * inner.size + column
@@ -216,6 +232,18 @@ def _key(weights: Keys, spots: Points, start: int, end: int) -> np.uint64:
 
 
 @subroutine
+def _keys(weights: Rows[Keys], spots: Points, start: int, end: int, keys: Keys) -> None:
+    """One for each lane."""
+    for lane in range(LANES):
+        keys[lane] = 0
+    at = np.uint64(start)
+    while at < np.uint64(end):
+        second, third = spots[at + np.uint64(1)], spots[at + np.uint64(2)]
+        add_lanes(keys, weights, spots[at], second, third, spots[at + np.uint64(3)])
+        at += np.uint64(_UNROLLED)
+
+
+@subroutine
 def _move(move: Points, old: Points, new: Points) -> None:
     at = np.uint64(0)
     while at < np.uint64(len(old)):
@@ -261,8 +289,9 @@ class FoldedDatabase(Database):
         batches.state[0, 0] = branch.state, 0
         batches.letters[0, 0] = rules.allowed[branch.state], rules.allowed[0]
         batches.lean[0, 0] = 0
+        lanes = np.empty((shape[1], LANES), np.uint64)
         scratch = np.empty(shape[1], np.uint64), np.empty(shape[1], np.int64)
-        return FoldedPaths(self._probes, rules, batches, *scratch, np.zeros(3, np.int64))
+        return FoldedPaths(self._probes, rules, batches, lanes, *scratch, np.zeros(3, np.int64))
 
     def search(self, tree: MoveTree, branch: Branch, wanted: Wanted) -> DepthFirst:
         shape = wanted.length - len(branch.word) + 1, tuning.BATCH_STATES
@@ -303,10 +332,12 @@ class FoldedDatabase(Database):
                 ends.append(end)
                 outer_weights.append(spots.weights(outer, view)[side])
                 inner_weights.append(turned[:, side])
+        outer_weights += outer_weights[:1] * (-len(ends) % LANES)
+        by_lane = np.reshape(outer_weights, (-1, LANES, spots.blank + 1))
         return _Probes(
             np.array(ends, np.int64),
             np.repeat(keeping, len(sides)),
-            np.array(outer_weights),
+            np.ascontiguousarray(by_lane.transpose(0, 2, 1)),
             np.array(inner_weights),
             runs,
             table.outer,
