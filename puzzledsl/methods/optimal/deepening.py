@@ -15,7 +15,15 @@ import numpy as np
 
 from puzzledsl import tuning
 from puzzledsl.groups.alphabet import Word
-from puzzledsl.groups.branches import Branch, MoveTree, Wanted, branches, move_tree, unlike_branches
+from puzzledsl.groups.branches import (
+    Branch,
+    MoveTree,
+    Wanted,
+    branches,
+    branching,
+    move_tree,
+    unlike_branches,
+)
 from puzzledsl.groups.parity import Parity
 from puzzledsl.groups.space import Space
 from puzzledsl.heuristics.additive import Patterns
@@ -39,8 +47,9 @@ Searched = tuple[Word, float, int]  # a branch: its word, its share of the tree,
 
 def is_stronger(space: Space, estimate: Estimate) -> bool:
     """Than the hashed pattern database, which prunes as many moves as its levels are deep."""
-    branching = max(len(space.graph.forward.letter) / space.graph.size - 1, 1.5)
-    return estimate.mean * math.log(branching) > math.log(tuning.HASHED_STATES)
+    edges = len(space.graph.forward.letter) / space.graph.size - 1
+    growth = max(edges if space.conditional else branching(space), 1.5)
+    return estimate.mean * math.log(growth) > math.log(tuning.HASHED_STATES)
 
 
 class Deepening:

@@ -20,7 +20,7 @@ from puzzledsl.heuristics.folded import FoldedTable, is_foldable
 from puzzledsl.heuristics.folded_search import FoldedDatabase
 from puzzledsl.heuristics.hashed import HashedDatabase
 from puzzledsl.methods.optimal.filling import filled
-from puzzledsl.methods.optimal.patterns import Pattern, PatternChooser
+from puzzledsl.methods.optimal.patterns import ENTRY_BYTES, Pattern, PatternChooser
 from puzzledsl.runtime.budget import Budget
 
 
@@ -29,10 +29,10 @@ def largest_table(space: Space, symmetries: Symmetries, budget: Budget) -> Folde
 
     Raises OutOfBudget.
     """
-    ladder = _ladder(space, symmetries, budget)
+    ladder = _Ladder(space, symmetries, budget)
     tree = float(min(space.states, 10**200))
-    affordable = [each for each in ladder if _filling_seconds(each) < budget.left()]
-    if budget.cap and len(affordable) < len(ladder):
+    affordable = ladder.within(budget.left())
+    if budget.cap and len(affordable) < len(ladder.within(math.inf)):
         budget.cap.note("building a pattern database")
     enough = (n for n, each in enumerate(affordable) if _seconds(tree, each) < tuning.QUICK_SEARCH)
     return filled(space, affordable[max(enough, default=0) :], budget)
@@ -46,7 +46,7 @@ class Growth:
         self._given = table and FoldedDatabase(space, table)
         self._grown: HashedDatabase | FoldedDatabase | None = None
         self._memory = 0  # for which it was grown
-        self._ladder: list[Pattern] | None = None
+        self._ladder: _Ladder | None = None
         self._has_looked = False  # in the cache
         self._trees = 0.0  # the states of all rounds so far, had nothing been pruned
         self._spent = 0.0  # seconds since the last table was built
@@ -102,14 +102,14 @@ class Growth:
 
     def _fold(self, length: int, budget: Budget) -> None:
         if self._ladder is None:
-            self._ladder = _ladder(self._space, self.symmetries, budget.for_compiling(None))
+            self._ladder = _Ladder(self._space, self.symmetries, budget.for_compiling(None))
 
         def seconds(pattern: Pattern, again: float = 1) -> float:
             return _filling_seconds(pattern) + again * _seconds(self._trees, pattern)
 
         least = 2 * self.table.merit if self.table else 0
-        room = budget.left() * tuning.STEP_SHARE
-        options = [p for p in self._ladder if p.merit > least and _filling_seconds(p) < room]
+        room = min(budget.left() * tuning.STEP_SHARE, self._staying(length, budget))
+        options = [each for each in self._ladder.within(room) if each.merit > least]
         best = min(options, key=lambda each: seconds(each, tuning.FURTHER_NEED), default=None)
         if best is None or seconds(best) > self._staying(length, budget):
             return
@@ -119,7 +119,7 @@ class Growth:
         except OutOfBudget:
             if budget.spent():
                 raise
-            self._ladder = [each for each in self._ladder if each is not best]
+            self._ladder.drop(best)
             return
         self._grown, cached = FoldedDatabase(self._space, table), self._cached(budget)
         if budget.shelf and not (cached and cached.merit >= table.merit):
@@ -130,15 +130,27 @@ class Growth:
         return branching(self._space)
 
 
-def _ladder(space: Space, symmetries: Symmetries, budget: Budget) -> list[Pattern]:
-    """The best pattern for each of some sizes, the best of all first."""
-    chooser = PatternChooser(space, symmetries, budget.share(*tuning.PATTERN_CHOICE))
-    ladder: list[Pattern] = []
-    entries = math.inf
-    while found := chooser.best(entries, budget.memory * tuning.TABLE_MEMORY):
-        ladder.append(found[0])
-        entries = found[0].entries / tuning.LADDER_STEP
-    return ladder
+class _Ladder:
+    """The best pattern for each of some sizes. Large ones are only looked at when they may pay."""
+
+    def __init__(self, space: Space, symmetries: Symmetries, budget: Budget) -> None:
+        self._chooser = PatternChooser(space, symmetries, budget.share(*tuning.PATTERN_CHOICE))
+        self._memory = budget.memory * tuning.TABLE_MEMORY
+        self._sizes = [self._memory / ENTRY_BYTES]  # those not looked at yet, the smallest last
+        while self._sizes[-1] > tuning.LEAST_RUNG:
+            self._sizes.append(self._sizes[-1] / tuning.LADDER_STEP)
+        self._rungs: list[Pattern] = []
+
+    def within(self, seconds: float) -> list[Pattern]:
+        """Those that can be filled so soon, the best first."""
+        entries = seconds * tuning.FOLDING_PACE * tuning.LADDER_STEP
+        while self._sizes and self._sizes[-1] < entries:
+            self._rungs += self._chooser.best(self._sizes.pop(), self._memory)[:1]
+        quick = (each for each in self._rungs if _filling_seconds(each) < seconds)
+        return sorted(quick, key=lambda each: -each.merit)
+
+    def drop(self, pattern: Pattern) -> None:
+        self._rungs = [each for each in self._rungs if each is not pattern]
 
 
 def _filling_seconds(pattern: Pattern) -> float:
