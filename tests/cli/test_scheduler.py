@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from engine.oracle import random_puzzle
 
 import puzzledsl
 from puzzledsl import remote
@@ -42,6 +43,25 @@ def test_one_search_runs_on_a_cluster(cli, cluster):
     assert puzzledsl.load("cube3").is_solved(
         puzzledsl.load("cube3").apply([moves, *record["moves"]])
     )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["cube2", "likes", "one_way"])
+def test_cosets_add_up_on_a_cluster_though_a_worker_dies(kind, cluster):
+    puzzle = puzzledsl.load(kind) if kind == "cube2" else random_puzzle(kind, 1)
+    subgroup = [move.name for move in puzzle.declared[: 1 + (kind == "cube2")]]
+    killed = []
+
+    def kill_once(doing, done):
+        if doing.startswith("counting cosets") and not killed:
+            killed.append(cluster.workers[0].process.process)
+            cluster.sync(killed[0].kill)
+
+    with cluster.get_client() as client:
+        client.wait_for_workers(2)
+        options = {"subgroup": subgroup, "all_cosets": True, "executor": client}
+        found = puzzledsl.distances(puzzle, progress=kill_once, **options)
+    assert killed and found.counts == puzzledsl.distances(puzzle).counts
 
 
 def test_an_unreachable_scheduler_is_named(cli, monkeypatch):

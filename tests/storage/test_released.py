@@ -84,6 +84,13 @@ def test_the_main_method_of_a_released_file_solves_by_itself(path):
     assert puzzle.is_solved(puzzle.apply(moves, state))
 
 
+def test_a_released_pattern_database_still_gives_shortest_answers():
+    solver = Solver.load(RELEASED / "v2_folded.solver")
+    assert solver._compiled.engine.table is not None
+    solution = solver.solve(solver.puzzle.apply("R U R' U R U2 R' U2"))
+    assert (len(solution), solution.optimal) == (8, True)
+
+
 @pytest.mark.parametrize(
     ("name", "state", "cost"),
     [("blocks", None, 2), ("costs", "5 1 2 3 4", 2), ("linear", "1" * 16, 4)],
