@@ -7,7 +7,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from puzzledsl.api import compile, distances, export, info, scramble
+    from puzzledsl.api import algorithms, compile, distances, export, info, scramble
     from puzzledsl.errors import OutOfBudget, PuzzleError, Unsolvable
     from puzzledsl.formats import convert, from_generators
     from puzzledsl.language import parse
@@ -24,6 +24,7 @@ __all__ = [
     "Solver",
     "State",
     "Unsolvable",
+    "algorithms",
     "compile",
     "convert",
     "distances",

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 from typing import TYPE_CHECKING
 
+from puzzledsl import strategy
 from puzzledsl.compiling import analyse, compile_puzzle
 from puzzledsl.contract import Distances, Facts, Recipe
 from puzzledsl.errors import PuzzleError
@@ -16,6 +17,7 @@ from puzzledsl.files import cached_solver
 from puzzledsl.model.puzzle import Puzzle, State
 from puzzledsl.runtime.budget import Budget, Progress
 from puzzledsl.runtime.jit import reporting
+from puzzledsl.solution import AlgorithmCase
 from puzzledsl.solver import Solver
 
 if TYPE_CHECKING:
@@ -27,6 +29,7 @@ def compile(
     *,
     method: str = "auto",
     order: str | Sequence[str] = "korf",
+    macro_price: float | None = None,
     time: float | None = None,
     memory: int | str | None = None,
     threads: int | None = None,
@@ -43,8 +46,14 @@ def compile(
         order = tuple(order.split() if isinstance(order, str) else map(str, order))
     if order != "korf" and method == "cycles":
         raise PuzzleError("an order is for a macro table, and the method 'cycles' has none")
+    if macro_price is not None:
+        method, macro_price = strategy.METHOD if method == "auto" else method, float(macro_price)
+        if method != strategy.METHOD:
+            raise PuzzleError(f"a macro's price is for the method '{strategy.METHOD}'")
+        if not 0 <= macro_price <= 1000:
+            raise PuzzleError(f"a macro's price is from 0 to 1000 percent, not {macro_price}")
     method = "macro" if method == "auto" and order != "korf" else method
-    recipe = Recipe(method, order, builds_tables=method == "optimal" and not cache)
+    recipe = Recipe(method, order, method == "optimal" and not cache, macro_price)
     with reporting(progress):
         if cache:
             return Solver(cached_solver(_checked(puzzle), recipe, time, budget), uses_cache=True)
@@ -127,6 +136,59 @@ def distances(
                 found = census.of_state(puzzle.origin, depth)
     farthest = tuple(State(puzzle, cells) for cells in found.farthest)
     return Distances(found.counts, farthest, found.complete, found.exact_to, found.uncounted)
+
+
+def algorithms(
+    source: Puzzle | Solver,
+    from_goal: str,
+    *,
+    adjust: str | Iterable[str] | None = None,
+    limit: int = 1,
+    slack: int = 0,
+    costs: Mapping[str, int] | None = None,
+    resume: str | os.PathLike[str] | None = None,
+    executor: Executor | None = None,
+    time: float | None = None,
+    memory: int | str | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    cache: bool = False,
+) -> Iterator[AlgorithmCase]:
+    """Every case that meets the named goal but not the puzzle's own, up to adjusting moves.
+
+    Each has its best `limit` algorithms among those within `slack` moves of its shortest, by
+    length or else by the moves' costs, and gets so much `time`. A solver lends its tables.
+    Finished cases are kept in the file `resume`.
+    """
+    from puzzledsl.algsets import listing
+
+    declared = source.puzzle if isinstance(source, Solver) else _checked(source)
+    if limit < 1 or slack < 0:
+        raise PuzzleError(
+            f"the limit is 1 or more and the slack 0 or more, not {limit} and {slack}"
+        )
+    puzzle, ranking = listing.without_costs(declared), listing.move_costs(declared, costs or {})
+    Budget.of(time)
+    budget = replace(Budget.of(None, memory, threads, None, progress), executor=executor)
+    names = (
+        None if adjust is None else tuple(move.name for move in puzzle.using(moves=adjust).moves)
+    )
+    each = threads or (1 if executor else budget.threads)
+    wish = listing.Wish(names, limit, slack, ranking, time, budget.memory, each)
+
+    def solver() -> Solver:
+        if isinstance(source, Solver) and source.puzzle is puzzle:
+            return source
+        with reporting(progress):
+            build = cached_solver if cache else compile_puzzle
+            return Solver(
+                build(puzzle, Recipe("optimal"), None, replace(budget, executor=None)),
+                uses_cache=cache,
+            )
+
+    with reporting(progress):
+        cases = listing.AlgorithmSet(puzzle, from_goal, wish, budget)
+    return cases.searched(solver, None if resume is None else cases.ledger(resume))
 
 
 def export(solver: Solver) -> str:

@@ -11,6 +11,7 @@ from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.proofs import NO_BOUND, Bound
 from puzzledsl.runtime.budget import Budget
+from puzzledsl.strategy import Strategy
 
 Farthest = TypeVar("Farthest")  # cells inside the library, and States for its users
 
@@ -52,13 +53,18 @@ class MacroGrid:
 
     order: tuple[str, ...]  # every piece, also those that the earlier ones leave no choice
     columns: tuple[Column, ...]
+    strategy: Strategy | None = None  # if its entries are made of a few macros
 
     @property
     def macros(self) -> int:
+        if self.strategy:
+            return len(self.strategy.macros)
         return sum(length > 0 for column in self.columns for length in column.lengths)
 
     @property
     def longest_macro(self) -> int:
+        if self.strategy:
+            return max((macro.length for macro in self.strategy.macros), default=0)
         return max((max(column.lengths) for column in self.columns), default=0)
 
     @property
@@ -117,6 +123,7 @@ class Recipe:
     method: str = "auto"
     order: str | tuple[str, ...] = "korf"  # "korf", "search" or piece labels
     builds_tables: bool = False  # for optimal searches, which otherwise grow theirs with the need
+    macro_price: float | None = None  # for a strategy; see tuning.MACRO_PRICE
 
 
 class NeedsPlainSearch(Exception):

@@ -6,11 +6,11 @@ that makes the moves optimal is decided when they have been replayed.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NewType
 
 from puzzledsl.errors import IllegalMove, Inconsistent, OutOfBudget, Unfinished, Unsolvable
-from puzzledsl.model.parts import Cells
+from puzzledsl.model.parts import Cells, Move
 from puzzledsl.model.puzzle import Puzzle
 
 Bound = NewType(
@@ -36,6 +36,11 @@ def estimated(cost: int) -> Bound:
     return Bound(max(cost, 0))
 
 
+def least_of(bounds: Iterable[int]) -> Bound:
+    """Every solution is of one of several kinds, and these were proved for them."""
+    return Bound(min(bounds))
+
+
 NOT_SOLVED = none_within(0)  # where every move costs 1
 
 
@@ -55,9 +60,13 @@ def is_optimal(length: int, bound: Bound) -> bool:
 
 
 def replay(puzzle: Puzzle, cells: Cells, moves: Sequence[int]) -> None:
+    replay_moves(puzzle, cells, [puzzle.moves[number] for number in moves])
+
+
+def replay_moves(puzzle: Puzzle, cells: Cells, moves: Sequence[Move]) -> None:
     """Make sure by the puzzle's own rules, which no method's tables touch, that moves solve it."""
     try:
-        end = puzzle.player.play(cells, [puzzle.moves[number] for number in moves])
+        end = puzzle.player.play(cells, moves)
     except IllegalMove as error:
         raise Inconsistent(f"in the answer, {error}") from None
     if not puzzle.player.is_solved(end, puzzle.home):

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any, overload
 
 from puzzledsl import proofs
+from puzzledsl.errors import PuzzleError
 from puzzledsl.model.puzzle import Puzzle, State
 
 
@@ -29,6 +31,7 @@ class Solution:
     lower_bound: int = 0  # proved: no solution is shorter, or cheaper where moves have costs
     steps: tuple[Step, ...] = ()  # filled by solve(steps=True); together they are `moves`
     cost: int = -1  # the total of the moves' costs; their number, unless the puzzle declares any
+    free: tuple[int, int] = (0, 0)  # adjusting moves at the start and at the end; they cost nothing
 
     def __post_init__(self) -> None:
         if self.cost < 0:
@@ -41,7 +44,43 @@ class Solution:
         return iter(self.moves)
 
     def __str__(self) -> str:
-        return " ".join(self.moves)
+        return bracketed(self.moves, self.free)
+
+    def split(self) -> tuple[list[str], list[str], list[str]]:
+        """The adjusting moves before, the moves that count, and the adjusting moves after."""
+        return _split(self.moves, self.free)
+
+
+def bracketed(moves: list[str], free: tuple[int, int]) -> str:
+    before, counted, after = map(" ".join, _split(moves, free))
+    return " ".join(filter(None, [before and f"({before})", counted, after and f"({after})"]))
+
+
+def _split(moves: list[str], free: tuple[int, int]) -> tuple[list[str], list[str], list[str]]:
+    start, end = free[0], len(moves) - free[1]
+    return moves[:start], moves[start:end], moves[end:]
+
+
+@dataclass(frozen=True)
+class AlgorithmCase:
+    """One case between two goals."""
+
+    number: int  # from 1
+    state: State
+    probability: Fraction  # among the states that meet the first goal
+    algorithms: tuple[Solution, ...]  # the best first
+    shortest: int | None  # proved: the fewest moves that solve it, adjusting moves aside
+    problem: PuzzleError | None = None  # why there is no algorithm, or may be a better one
+    twins: tuple[State, ...] = field(default=(), repr=False)  # the goal cannot tell these from it
+
+    def measure(self, algorithm: Solution) -> str:
+        """Its length, and its cost if the ranking is by another."""
+        has_costs = any(each.cost != len(each.split()[1]) for each in self.algorithms)
+        length = len(algorithm.split()[1])
+        return (
+            f"{length} {'move' if length == 1 else 'moves'}"
+            + f", cost {algorithm.cost}" * has_costs
+        )
 
 
 class SolutionTable(Sequence[Solution]):

@@ -11,7 +11,8 @@ from itertools import chain, islice, repeat
 from typing import TYPE_CHECKING, Any
 
 from puzzledsl import files, proofs, tuning
-from puzzledsl.compiling import Compiled, compile_puzzle, searching_engine
+from puzzledsl.adjusting import AdjustedSolver, Adjustments
+from puzzledsl.compiling import AnyEngine, Compiled, compile_puzzle, searching_engine
 from puzzledsl.contract import (
     Answer,
     Engine,
@@ -60,9 +61,10 @@ class Solver:
         self._compiled = compiled
         self._uses_cache = uses_cache  # for any further solver that it needs
         self._is_foreign = is_foreign  # its tables come from a file that anyone may have written
-        self._for_target: dict[Cells, tuple[Puzzle, Engine]] = {}
+        self._for_target: dict[Cells, tuple[Puzzle, AnyEngine]] = {}
         self._plain: dict[Cells, Engine] = {}
         self._usual: dict[Cells, Engine] = {}
+        self._with_adjusting: dict[object, AdjustedSolver] = {}
 
     @property
     def puzzle(self) -> Puzzle:
@@ -95,6 +97,7 @@ class Solver:
         time: float | None = None,
         optimal: bool = False,
         target: StateLike | None = None,
+        adjust: str | Iterable[str] | None = None,
         steps: bool = False,
         memory: int | str | None = None,
         threads: int | None = None,
@@ -106,12 +109,17 @@ class Solver:
         `optimal` searches until the answer is proved shortest; if the time runs out first, the
         best one known comes back with `optimal` False and a `lower_bound`. `steps` goes through
         the stages or macros as they stand, and fills `Solution.steps`. Without a state, it solves
-        the puzzle's start. Where moves have costs, shortest means cheapest.
+        the puzzle's start. Where moves have costs, shortest means cheapest. The moves `adjust`
+        are free at the start and at the end.
         """
         budget = partial(Budget.of, memory=memory, threads=threads, seed=seed, progress=progress)
         with reporting(progress), self._blaming_the_file():
             start, puzzle, engine = self._ends(state, target, budget(None))
-            if optimal or (self._compiled.recipe.method == "optimal" and not steps):
+            optimal = optimal or (self._compiled.recipe.method == "optimal" and not steps)
+            if adjust is not None:
+                adjusted = self._adjusted(adjust, target, budget(None))
+                return adjusted.solve(start, budget(time), optimal=optimal, steps=steps)
+            if optimal:
                 answer = self._shortest(puzzle, engine, start.cells, budget(time))
             else:
                 answer = self._any(puzzle, engine, start.cells, budget(time), steps)
@@ -158,6 +166,7 @@ class Solver:
         max_depth: int | None = None,
         limit: int | None = None,
         target: StateLike | None = None,
+        adjust: str | Iterable[str] | None = None,
         time: float | None = None,
         memory: int | str | None = None,
         threads: int | None = None,
@@ -173,9 +182,12 @@ class Solver:
                 raise PuzzleError(f"the {name} is 0 or more, not {value}")
         untimed = Budget.of(None, memory, threads, None, progress)
         start, puzzle, engine = self._ends(state, target, untimed)
+        adjusted = None if adjust is None else self._adjusted(adjust, target, untimed)
         budget = replace(Budget.of(time, memory, threads, None, progress), executor=executor)
+        query = Query(slack, max_depth, limit)
+        if adjusted:
+            return adjusted.search(start, query, budget)
         with self._blaming_the_file():
-            query = Query(slack, max_depth, limit)
             answers = self._listed(puzzle, engine, start.cells, query, budget)
 
         def solutions() -> Iterator[Solution]:
@@ -276,7 +288,7 @@ class Solver:
         check_state(puzzle, start.cells)
         return start, *self._aimed(end.cells, budget)
 
-    def _aimed(self, home: Cells, budget: Budget) -> tuple[Puzzle, Engine]:
+    def _aimed(self, home: Cells, budget: Budget) -> tuple[Puzzle, AnyEngine]:
         """Our engine serves another goal if that reads alike."""
         puzzle, engine = self.puzzle, self._compiled.engine
         if home == puzzle.home and puzzle.goal_condition is None:
@@ -291,6 +303,28 @@ class Solver:
                 home: found,
                 **dict(islice(self._for_target.items(), _TARGETS_KEPT)),
             }
+        return found
+
+    def _adjusted(
+        self, moves: str | Iterable[str], target: StateLike | None, budget: Budget
+    ) -> AdjustedSolver:
+        if target is not None:
+            raise PuzzleError("adjusting moves lead to the goal, and not to a target")
+
+        def solver_for(goal: Puzzle) -> Solver:
+            if goal is self.puzzle:
+                return self
+            recipe = replace(self._compiled.recipe, order="korf", builds_tables=False)
+            if goal.aim == self.puzzle.aim:
+                compiled = Compiled(goal, recipe, self._aimed(goal.home, budget)[1])
+            else:
+                compiled = compile_puzzle(goal, recipe, None, budget)
+            return Solver(compiled, uses_cache=self._uses_cache, is_foreign=self._is_foreign)
+
+        key = moves if isinstance(moves, str) else tuple(moves)
+        if (found := self._with_adjusting.get(key)) is None:
+            found = AdjustedSolver(Adjustments(self.puzzle, key), solver_for)
+            self._with_adjusting = {key: found}
         return found
 
     def _any(
@@ -356,9 +390,12 @@ class Solver:
 
     def _shortest_on(self, executor: Executor, state: State, **options: Any) -> Solution:
         """`solve` with `optimal`, the subtrees of its search being shared out."""
-        target, seconds = options.pop("target"), options.pop("time")
-        start, puzzle, engine = self._ends(state, target, Budget.of(None, **options))
+        target, adjust, seconds = options.pop("target"), options.pop("adjust"), options.pop("time")
+        start, puzzle, engine = self._ends(state, target, untimed := Budget.of(None, **options))
+        adjusted = None if adjust is None else self._adjusted(adjust, target, untimed)
         budget = replace(Budget.of(seconds, **options), executor=executor)
+        if adjusted:
+            return adjusted.solve(start, budget, optimal=True, steps=False)
         with self._blaming_the_file():
             answer = self._shortest(puzzle, engine, start.cells, budget)
             return _replayed(puzzle, start, answer, False)

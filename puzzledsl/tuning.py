@@ -74,6 +74,24 @@ OPENINGS = 20_000  # other starts that a solve by macros tries, given time
 RETARGET_STATES = 40_000  # searched to shorten a macro between intermediate targets
 TARGET_STEPS = 4  # in a random target; farther ones lie beyond the reach of that search
 
+# Strategies with few macros.
+MACRO_PRICE = 3.0  # percent of a full table's mean length that a macro has to save
+USUAL_MACRO = 8  # moves to remember in a macro at that price; half of the price goes with them
+SETUP_MOVES = 4  # before a macro, or in a case without one; people find no more by themselves
+REPEATED_MOVES = 24  # in all repeats of a macro
+FEW_MACROS = 16  # people hardly learn more, so beyond this a case may lead to another case
+TAUGHT_SHAPES, TAUGHT_CASES, TAUGHT_POINTS = 100, 4000, 1000  # no tutorial is read that has more
+TAUGHT_ORDERS = 6  # of the pieces, on which all candidates are tried
+CANDIDATES, OF_A_FOOTPRINT = 150, 4  # macros tried in one round; and that move as many pieces
+COMMUTATOR_POINTS = 400_000  # in the random commutators of one form
+CONJUGATES = 360_000  # of a macro, times its pieces squared; one that moves many needs few
+PLAIN_WORDS, LEADS = 50_000, 4000  # searched for cases without a macro; and tried before one
+OPEN_CASES = 20  # whose own macros are tried at once; their images handle most of the others
+CHOICE_ROUNDS = 60  # in which some chosen macros are barred, and the search goes on
+RENAMED_STATES, RENAMED_VALUES = 60, 12  # on which an exchange of two values is tried; of a type
+RENAMINGS = 120  # products of such exchanges, at most
+PICTURED_MOVES = 5000  # in a macro on variables, which has to be played for its picture
+
 # Stages.
 # In one pruning table, at the default memory, and more in proportion to a larger one.
 TABLE_ENTRIES = 72_000_000  # larger ones are slow to fill, and save a fraction of a move
@@ -287,6 +305,11 @@ BATCH_STATES = 512  # probed together; more leave the first cache, and fewer wai
 COSET_COLUMNS = 50_000  # in a row of the subgroup's table; the maps of more would miss the cache
 COSET_ENDS = 10_000  # that a search collects before it marks them
 MOST_LIKE_ELEMENTS = 200_000  # that look like the goal; each is a start of every search
+
+# Adjusting moves, and sets of algorithms.
+MOST_ADJUSTMENTS = 64  # each pair of them is a search
+MOST_CASES = 1_000_000  # states between two goals, before adjusting moves merge them
+TWINS = 16  # random states of one case, which show the stickers that do not matter
 
 # Moves that commute.
 DECODING_PACE = 5e8  # exponents added up

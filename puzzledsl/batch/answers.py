@@ -38,6 +38,7 @@ class Request:
     seed: int | None = None
     target: str | None = None
     notation: str | None = None  # in which the answers are also written
+    adjust: str | None = None
     optimal: bool = False
     steps: bool = False
     every: bool = False
@@ -137,7 +138,8 @@ def _answer(
             record = task.heading | solution_record(solution, time.perf_counter() - began)
             yield _spelled(record, solver.puzzle, request.notation) if request.notation else record
     except PuzzleError as error:
-        if isinstance(error, Unsolvable) and task.held_goal and request.target is None:
+        may_retarget = request.target is None and request.adjust is None
+        if isinstance(error, Unsolvable) and task.held_goal and may_retarget:
             # No move turns the puzzle back, so it is solved as the scramble left it held.
             aimed = replace(request, target=str(State(solver.puzzle, task.held_goal)))
             for record in _answer(solver, aimed, task, executor):
@@ -168,6 +170,7 @@ def _solutions(
 ) -> Iterator[Solution]:
     common: dict[str, Any] = {
         "target": request.target,
+        "adjust": request.adjust,
         "memory": request.memory,
         "threads": request.threads,
     }

@@ -10,15 +10,19 @@ from puzzledsl.solution import Solution
 Record = dict[str, Any]
 
 
-def solution_record(solution: Solution, seconds: float) -> Record:
-    record: Record = {
+def moves_record(solution: Solution) -> Record:
+    before, _, after = solution.split()
+    return {
         "moves": solution.moves,
         "length": len(solution),
         "cost": solution.cost,
         "optimal": solution.optimal,
         "lower_bound": solution.cost if solution.optimal else solution.lower_bound,
-        "seconds": round(seconds, 6),
-    }
+    } | ({"before": before, "after": after} if before or after else {})
+
+
+def solution_record(solution: Solution, seconds: float) -> Record:
+    record = moves_record(solution) | {"seconds": round(seconds, 6)}
     if solution.steps:
         record["steps"] = [
             {"name": step.name, "moves": step.moves}

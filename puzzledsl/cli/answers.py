@@ -11,7 +11,7 @@ from puzzledsl.cli.output import Output, counted
 from puzzledsl.cli.progress import plain
 from puzzledsl.formats.case import Case
 from puzzledsl.model.puzzle import Puzzle
-from puzzledsl.solution import Solution, Step
+from puzzledsl.solution import Solution, Step, bracketed
 
 if TYPE_CHECKING:
     from puzzledsl.batch.streaming import Block
@@ -107,7 +107,9 @@ def move_lines(record: Record) -> list[str]:
 
 
 def _text(record: Record) -> str:
-    return str(record["text"]) if "text" in record else " ".join(record["moves"])
+    if "text" in record:
+        return str(record["text"])
+    return bracketed(record["moves"], (len(record.get("before", ())), len(record.get("after", ()))))
 
 
 def _problem(record: Record) -> str:
@@ -132,7 +134,8 @@ def _hint(record: Record, puzzle: Puzzle) -> str:
 
 
 def verdict(record: Record, puzzle: Puzzle) -> str:
-    length = counted(record["length"], "move")
+    free = len(record.get("before", ())) + len(record.get("after", ()))
+    length = counted(record["length"] - free, "move") + f" and {free} to adjust" * bool(free)
     length += f" at a cost of {record['cost']:,}" * puzzle.has_costs
     length += " to the goal as the scramble has rotated it" * record.get("rotated", False)
     if record["optimal"]:

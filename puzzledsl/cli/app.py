@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from puzzledsl.batch.records import error_record
-from puzzledsl.cli import building, counting, inspecting, solving, states, tables
+from puzzledsl.cli import algorithms, building, counting, inspecting, solving, states, tables
 from puzzledsl.cli.options import Json
 from puzzledsl.cli.output import Output, PipeClosed
 from puzzledsl.errors import OutOfBudget, PuzzleError
@@ -22,6 +22,7 @@ _COMMANDS: dict[str, Command] = {
     "compile": building.compile_puzzle,
     "solve": solving.solve,
     "shorten": solving.shorten,
+    "algorithms": algorithms.algorithms,
     "info": inspecting.info,
     "table": tables.table,
     "distances": counting.distances,

@@ -34,6 +34,9 @@ Seed = Annotated[int | None, count_option("S", "Seed for everything random.")]
 Destination = Annotated[str | None, text_option("FILE", "The file to write.", "--output", "-o")]
 Moves = Annotated[str, Argument(metavar="MOVES", help='A move sequence, such as "R U2 F".')]
 Scheduler = Annotated[str | None, text_option("ADDRESS", "Work on this Dask cluster.")]
+Adjust = Annotated[
+    str | None, text_option("MOVES", "Moves that are free before and after, such as U.")
+]
 StateText = Annotated[
     str | None,
     text_option("TEXT", "The state to start from, or a KPuzzle pattern file.", "--state"),
@@ -67,6 +70,10 @@ class Choice:
     order: Annotated[
         str | None, text_option("LABELS", 'A macro table\'s order: korf, search or "a b c".')
     ] = None
+    macro_price: Annotated[
+        float | None,
+        text_option("PERCENT", "For macro:few: by how much a macro must shorten the answers."),
+    ] = None
 
     def compile(
         self,
@@ -77,9 +84,11 @@ class Choice:
         seed: int | None = None,
         cache: bool = True,
     ) -> Solver:
+        implied = self.order is not None or self.macro_price is not None
         return api.compile(
             puzzle,
-            method=self.method or (default if self.order is None else "macro"),
+            method=self.method or ("auto" if implied else default),
+            macro_price=self.macro_price,
             order="korf" if self.order is None else self.order,
             time=limits.time,
             memory=limits.memory,
@@ -122,7 +131,7 @@ class Source:
         changes["any_rotation"] = self.any_rotation
         if self.saved:
             return self.saved.puzzle.using(**changes)
-        params = dict(map(_read_parameter, self.define or ()))
+        params = dict(read_number(text, "-D", "n=5") for text in self.define or ())
         path = loading.locate(self.name)
         text = read_text(path)
         parse = partial(loading.from_text, text, path, params or None)
@@ -212,9 +221,10 @@ def _is_solver_file(name: str) -> bool:
     return name.lower().endswith(".solver")
 
 
-def _read_parameter(text: str) -> tuple[str, int]:
-    name, _, value = text.partition("=")
+def read_number(text: str, flag: str, example: str) -> tuple[str, int]:
+    name, _, value = text.rpartition("=")
     try:
-        return name.strip(), int(value)
+        return name.strip(), int(value if name.strip() else "")
     except ValueError:
-        raise PuzzleError(f"-D takes a name and a whole number, as in n=5, not '{text}'") from None
+        wanted = f"a name and a whole number, as in {example}"
+        raise PuzzleError(f"{flag} takes {wanted}, not '{text}'") from None

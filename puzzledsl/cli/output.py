@@ -97,6 +97,15 @@ def check_destination(path: str | None, *sources: str | None) -> None:
             raise PuzzleError(f"will not write over {path}, which this command reads")
 
 
+def check_destinations(source: str, *paths: str | None) -> None:
+    """The same for several files, of which none may be written over another."""
+    given = [path for path in paths if path is not None]
+    for path in given:
+        check_destination(path, source)
+    if len(set(map(os.path.realpath, given))) < len(given):
+        raise PuzzleError(f"each output needs a file of its own: {', '.join(given)}")
+
+
 def digits(number: int, separator: str = "") -> str:
     """Decimal text of any length; `str` stops at 4,300 digits."""
     return format(Decimal(number), f"{separator}f")

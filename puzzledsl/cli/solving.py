@@ -12,11 +12,13 @@ from typing import Annotated
 
 from typer import Option
 
+from puzzledsl.adjusting import Adjustments
 from puzzledsl.batch.answers import Request, answers
 from puzzledsl.batch.records import Record, solution_record
 from puzzledsl.batch.resume import Journal
 from puzzledsl.cli.answers import move_lines, print_batch, print_single, verdict
 from puzzledsl.cli.options import (
+    Adjust,
     Choice,
     Limits,
     Moves,
@@ -111,6 +113,7 @@ def solve(
         str | None, text_option("FILE", "Continue a batch from its --json output, and add to it.")
     ] = None,
     notation: NotationName = None,
+    adjust: Adjust = None,
 ) -> int:
     """Solve a state, a file of them, or the start. A puzzle is compiled once, into the cache."""
     source.expect_compile()
@@ -120,6 +123,9 @@ def solve(
     if lists and search.limit is None:  # one directive makes the whole file a search
         search = replace(search, every=True)
     exact = search.optimal or lists
+    if adjust is not None:
+        refuse("adjusting moves lead to the goal", {"--target": target})
+        Adjustments(source.puzzle, adjust)  # a wrong name is one error, before any compile
     if exact:
         refuse("a shortest solution has no stages", {"--steps": steps})
     if problem.batch is not None:
@@ -134,7 +140,13 @@ def solve(
     if not cases:
         out.note(f"{problem.batch} has no scrambles or states")
     request = Request(
-        seed=seed, target=target, notation=notation, steps=steps, **vars(limits), **vars(search)
+        seed=seed,
+        adjust=adjust,
+        target=target,
+        notation=notation,
+        steps=steps,
+        **vars(limits),
+        **vars(search),
     )
 
     @lru_cache(maxsize=2)

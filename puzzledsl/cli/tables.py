@@ -5,10 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Annotated
 
+from puzzledsl.batch.records import Record
 from puzzledsl.cli.options import Choice, Limits, Seed, Source, text_option
 from puzzledsl.cli.output import Output, check_destination
 from puzzledsl.cli.progress import plain
 from puzzledsl.contract import Column, MacroGrid
+from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.strategy import HOME, Strategy
 
 _GAP = "  "
 _HOME = "(home)"
@@ -26,7 +29,9 @@ def table(
     check_destination(html, source.name)
     solver = source.compiled(choice, "macro", limits, seed, out.progress)
     grid = solver.table()
-    if html is None:
+    if html is None and grid.strategy:
+        lines = list(_strategy_lines(solver.puzzle, grid, grid.strategy))
+    elif html is None:
         lines = list(grid_lines(grid, shutil.get_terminal_size((120, 24)).columns))
     else:
         from puzzledsl import draw
@@ -41,8 +46,40 @@ def table(
         f"worst length: {grid.worst_length:,}",
     ]
     statistics = ("order", "macros", "longest_macro", "mean_length", "worst_length")
-    record = {name: getattr(grid, name) for name in statistics}
-    out.result(record | {"columns": [asdict(column) for column in grid.columns]}, lines)
+    record: Record = {name: getattr(grid, name) for name in statistics}
+    record["columns"] = [asdict(column) for column in grid.columns]
+    if grid.strategy:
+        record["strategy"] = _strategy_record(solver.puzzle, grid.strategy)
+        lines.append(f"to learn: {grid.strategy.summary()}")
+    out.result(record, lines)
+
+
+def _strategy_record(puzzle: Puzzle, strategy: Strategy) -> Record:
+    macros = [
+        {"moves": m.moves, "length": m.length, "form": m.form, "effect": m.effect(puzzle)}
+        for m in strategy.macros
+    ]
+    return {
+        "macros": macros,
+        "total_length": strategy.total_length,
+        "longest_setup": strategy.longest_setup,
+        "cases": [[asdict(case) for case in column] for column in strategy.cases],
+    }
+
+
+def _strategy_lines(puzzle: Puzzle, grid: MacroGrid, strategy: Strategy) -> Iterator[str]:
+    for number, macro in enumerate(strategy.macros, 1):
+        yield f"macro {number}: {' = '.join(dict.fromkeys([macro.form, macro.moves]))}"
+        yield from [f"  {macro.effect(puzzle)}"] * bool(macro.carries)
+    for number, (column, cases) in enumerate(zip(grid.columns, strategy.cases, strict=True), 1):
+        yield from ("", f"step {number}: bring {column.piece} to {column.places[0]}")
+        width = max(map(_width, column.places))
+        for place, case in zip(column.places[1:], cases[1:], strict=True):
+            notes = [phrase.label for phrase in case.phrases]
+            notes += [f"then as from {column.places[case.then]}"] * (case.then != HOME)
+            moves = _GAP.join(phrase.text for phrase in case.phrases)
+            yield f"  {place}{' ' * (width - _width(place))}  {moves}  // {'; '.join(notes)}"
+    yield ""
 
 
 def grid_lines(grid: MacroGrid, width: int) -> Iterator[str]:

@@ -1,19 +1,21 @@
-"""Pictures of states, solutions and macro tables. Each part is imported on first use."""
+"""Pictures of states, solutions, tables and algorithms. Each part is imported on first use."""
 
 from __future__ import annotations
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__all__ = ["solution_page", "svg", "table_page", "terminal"]
+__all__ = ["algorithms_page", "solution_page", "svg", "table_page", "terminal"]
 
 if TYPE_CHECKING:
+    from puzzledsl.draw.algorithm_sheet import algorithms_page
     from puzzledsl.draw.ansi import terminal
     from puzzledsl.draw.playback import solution_page
     from puzzledsl.draw.sheet import table_page
     from puzzledsl.draw.vector import svg
 else:
     _HOMES = {
+        "algorithms_page": "algorithm_sheet",
         "solution_page": "playback",
         "svg": "vector",
         "table_page": "sheet",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from puzzledsl.draw import text
@@ -14,6 +14,7 @@ Corners = tuple[Point, ...]
 Box = tuple[float, float, float, float]  # left, top, right, bottom
 
 NO_SLOT = -1
+UNSOLVED = "#c9cdd4"
 LETTERS_PER_UNIT = 4
 TITLE = 0.7  # the height of a line of titles
 
@@ -27,6 +28,10 @@ class Shape:
     slot: int = NO_SLOT  # whose content it shows
     kind: Literal["sticker", "gap", "title", "disk", "crust", "stand"] = "sticker"
     burnt: Literal["", "top", "bottom"] = ""  # where a disk's crust is
+
+
+def greyed(shape: Shape) -> Shape:
+    return replace(shape, fill=UNSOLVED, caption="", letter="")
 
 
 def rectangle(left: float, top: float, width: float, height: float) -> Corners:

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from puzzledsl.contract import Column, MacroGrid
-from puzzledsl.draw import shapes, vector
+from puzzledsl.draw import shapes, tutorial, vector
 from puzzledsl.draw.page import page
 from puzzledsl.draw.scene import Scene
-from puzzledsl.draw.shapes import NO_SLOT, Shape
+from puzzledsl.draw.shapes import NO_SLOT, Shape, greyed
 from puzzledsl.draw.text import counted, markup
 from puzzledsl.errors import PuzzleError
+from puzzledsl.model import state_text
 from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.strategy import Strategy
 
 MAX_ENTRIES = 100_000
 MAX_SHAPES = 300_000  # beyond this the places go without pictures, and then the homes do
-UNSOLVED = "#c9cdd4"
 
 _INSTRUCTIONS = """<div class="card"><h2>Instructions</h2><ol>
 <li>Take the steps below in order. Each brings one piece home.</li>
@@ -42,8 +43,11 @@ def table_page(puzzle: Puzzle, grid: MacroGrid) -> str:
         raise PuzzleError(
             f"{entries:,} table entries are too many for a page: it holds at most {MAX_ENTRIES:,}"
         )
-    painter = _Painter(puzzle, entries, len(grid.columns))
+    scene = Scene(puzzle)
+    painter = _Painter(puzzle, scene, entries, grid)
     sections = [painter.section(n, column) for n, column in enumerate(grid.columns, 1)]
+    if grid.strategy:
+        sections.insert(0, tutorial.macros_section(puzzle, scene, grid.strategy))
     body = (
         f'<p class="soft">{statistics(grid)}</p>{_INSTRUCTIONS.format(notes=_notes(puzzle, grid))}'
     )
@@ -51,9 +55,11 @@ def table_page(puzzle: Puzzle, grid: MacroGrid) -> str:
 
 
 def statistics(grid: MacroGrid) -> str:
+    steps, longest = counted(len(grid.columns), "step"), counted(grid.longest_macro, "move")
+    size = f"{counted(grid.macros, 'macro')} in {steps}; the longest has {longest}"
+    size = f"{steps}, and {grid.strategy.summary()}" if grid.strategy else size
     return (
-        f"{counted(grid.macros, 'macro')} in {counted(len(grid.columns), 'step')}; the longest "
-        f"has {counted(grid.longest_macro, 'move')}. A solution takes {grid.mean_length:,.2f} "
+        f"{size}. A solution takes {grid.mean_length:,.2f} "
         f"moves on average and {grid.worst_length:,} at worst."
     )
 
@@ -66,6 +72,11 @@ def _notes(puzzle: Puzzle, grid: MacroGrid) -> str:
         notes.append("The place of a variable is its value.")
     if any(column.piece == "shape" for column in grid.columns):
         notes.append("The shape is the part of a position that decides which moves are legal.")
+    if any(not s.variable and len(s.labels) < len(s.slots) for s in puzzle.sets):
+        notes.append(
+            "Of like pieces, take any that no earlier step has placed. If a later step then "
+            "lists no place for its piece, undo the steps since that choice and take another."
+        )
     declared = {move.name for move in puzzle.declared}
     if any(move.name not in declared for move in puzzle.moves):
         notes.append("A number after a move repeats it, and an apostrophe reverses it.")
@@ -75,12 +86,13 @@ def _notes(puzzle: Puzzle, grid: MacroGrid) -> str:
 class _Painter:
     """Draws the sections in order, and remembers which pieces are home."""
 
-    def __init__(self, puzzle: Puzzle, entries: int, columns: int) -> None:
-        self._puzzle, self._scene = puzzle, Scene(puzzle)
+    def __init__(self, puzzle: Puzzle, scene: Scene, entries: int, grid: MacroGrid) -> None:
+        self._puzzle, self._scene = puzzle, scene
+        self._strategy: Strategy | None = grid.strategy
         self._slots = {name: slot for slot, name in enumerate(puzzle.slot_names)}
         self._box = shapes.bounds(self._scene.shapes(puzzle.home))
         self._draw_places = entries * len(self._scene.drawers) <= MAX_SHAPES
-        self._draw_homes = columns * len(self._scene.drawers) <= MAX_SHAPES
+        self._draw_homes = len(grid.columns) * len(self._scene.drawers) <= MAX_SHAPES
         self._solved = {NO_SLOT}
 
     def section(self, number: int, column: Column) -> str:
@@ -91,13 +103,21 @@ class _Painter:
             base, pictures = self._pictures(f"step{number}", home, spots)
         elif home:
             pictures[0] = self._framed(home, self._shapes(home, home), "", [])
+        elif number == 1 and self._strategy and self._strategy.shapes and self._draw_places:
+            drawn = (vector.elements(self._scene.shapes(c)) for c in self._strategy.shapes)
+            pictures = [vector.frame(self._box, body, "shape") for body in drawn]
         if home:
             self._solved.add(home.slot)
         rows = "".join(
-            f'<li>{picture}<div><b>{markup(place)} <span class="soft">· '
-            f"{counted(length, 'move')}</span></b><code>{markup(macro)}</code></div></li>"
-            for place, length, macro, picture in zip(
-                column.places, column.lengths, column.macros, pictures, strict=True
+            f'<li>{picture}<div><b>{markup(place)} <span class="soft">{self._reading(spot)}· '
+            f"{counted(length, 'move')}</span></b>{lines}</div></li>"
+            for place, length, lines, picture, spot in zip(
+                column.places,
+                column.lengths,
+                self._lines(number, column),
+                pictures,
+                spots,
+                strict=True,
             )
             if length
         )
@@ -108,6 +128,18 @@ class _Painter:
             f"<h2>Step {number}: {markup(column.piece)}</h2><p>{advice}</p></div></header>"
             f'<ul class="places">{rows}</ul></section>'
         )
+
+    def _lines(self, number: int, column: Column) -> list[str]:
+        if self._strategy is None:
+            return [f"<code>{markup(macro)}</code>" for macro in column.macros]
+        return [tutorial.case_lines(c, column.places) for c in self._strategy.cases[number - 1]]
+
+    def _reading(self, spot: _Spot | None) -> str:
+        """How a state's text shows the piece there, where its name tells its twist."""
+        puzzle = self._puzzle
+        if spot is None or not puzzle.sets[puzzle.set_of[spot.slot]].stickers:
+            return ""
+        return f"reads {markup(state_text.cell_text(puzzle, spot.slot, spot.cell))} "
 
     def _spots(self, column: Column) -> list[_Spot | None]:
         """None for each place that cannot be matched with the puzzle."""
@@ -141,7 +173,7 @@ class _Painter:
         cells[home.slot] = cells[spot.slot]
         cells[spot.slot] = spot.cell
         return [
-            shape if shape.slot == spot.slot or shape.slot in self._solved else _greyed(shape)
+            shape if shape.slot == spot.slot or shape.slot in self._solved else greyed(shape)
             for shape in self._scene.shapes(tuple(cells))
         ]
 
@@ -153,7 +185,7 @@ class _Painter:
             first = versions[0]
             steady = all(version.corners == first.corners for version in versions)
             base.append(
-                (first if first.slot in self._solved else _greyed(first)) if steady else None
+                (first if first.slot in self._solved else greyed(first)) if steady else None
             )
         shared = vector.elements(shape for shape in base if shape)
         use = f'<use href="#{name}"/>'
@@ -166,7 +198,3 @@ class _Painter:
         ringed = (shape for shape in drawn if shape.slot == spot.slot and shape.kind != "crust")
         body = use + vector.elements(own) + vector.highlight("".join(map(vector.outline, ringed)))
         return vector.frame(self._box, body, self._puzzle.slot_names[spot.slot])
-
-
-def _greyed(shape: Shape) -> Shape:
-    return replace(shape, fill=UNSOLVED, caption="", letter="")

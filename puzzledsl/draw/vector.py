@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from puzzledsl.draw import colours, shapes, text
 from puzzledsl.draw.scene import Scene
-from puzzledsl.draw.shapes import Box, Shape
+from puzzledsl.draw.shapes import Box, Point, Shape
 from puzzledsl.model.puzzle import State
 
 UNIT = 40  # pixels
@@ -82,6 +82,16 @@ def highlight(outlines: str) -> str:
         f'<path class="ring" d="{outlines}" fill="none" stroke="{colour}" stroke-width="{width}"/>'
         for colour, width in (("#ffffff", 9), ("#d6009e", 5))
     )
+
+
+def arrow(start: Point, end: Point) -> str:
+    """In the ring's two tones. It bends a little, so that two opposite ones both show."""
+    a, b = complex(*start) * UNIT, complex(*end) * UNIT
+    bend = (a + b) / 2 + (b - a) * 0.12j
+    barb = (bend - b) / abs(bend - b) * 0.3 * UNIT
+    marks = a, bend, b, b + barb * (1 + 0.5j), b, b + barb * (1 - 0.5j)
+    at = [_numbers(mark.real, mark.imag) for mark in marks]
+    return highlight(f"M{at[0]}Q{at[1]} {at[2]}M{at[3]}L{at[4]} {at[5]}")
 
 
 def _numbers(*values: float) -> str:

@@ -57,6 +57,7 @@ from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.search.lookup import Index
 from puzzledsl.search.perfect import PerfectHash
 from puzzledsl.storage import Schema
+from puzzledsl.strategy import Case, NamedMacro, Phrase, Strategy
 from puzzledsl.variables.engine import VariablesEngine
 from puzzledsl.variables.macros import MacroSet, SerialTable
 from puzzledsl.variables.projections import Projections
@@ -84,7 +85,7 @@ _RECORDS: dict[str, tuple[type, str]] = {
     "Patch": (Patch, "slot sticker corners colour"),
     "Notation": (Notation, "name spellings forms"),
     "Form": (Form, "moves text other"),
-    "Recipe": (Recipe, "method order builds_tables"),
+    "Recipe": (Recipe, "method order builds_tables macro_price"),
     "GroupEngine": (GroupEngine, "summary space methods nearby seconds estimate rival_share table"),
     "FoldedTable": (FoldedTable, "colours turns views outer inner rows entries depth cosets merit"),
     "PerfectHash": (PerfectHash, "pilots size"),
@@ -96,7 +97,11 @@ _RECORDS: dict[str, tuple[type, str]] = {
     "ShapeGraph": (ShapeGraph, "edges move undoable toward depth keys shape_of_key"),
     "Edges": (Edges, "start letter target"),
     "Chain": (Chain, "first point back generators"),
-    "MacroMethod": (MacroMethod, "table symmetries split"),
+    "MacroMethod": (MacroMethod, "table symmetries split strategy"),
+    "Strategy": (Strategy, "macros cases shapes"),
+    "NamedMacro": (NamedMacro, "moves length form before after carries"),
+    "Case": (Case, "phrases then"),
+    "Phrase": (Phrase, "role moves length macro renamed inverted repeats"),
     "MacroTable": (MacroTable, "order chain word_start letters choices zones targets"),
     "Symmetries": (Symmetries, "points letters"),
     "CycleMethod": (CycleMethod, "orbits tables early skeleton skeleton_methods patches"),
@@ -131,7 +136,10 @@ _RECORDS: dict[str, tuple[type, str]] = {
     "Evolution": (Evolution, "phases"),
     "Phase": (Phase, "name letters longest_mutation classes membership"),
     "Nearby": (Nearby, "keys distance radius is_whole"),
-    "VariablesEngine": (VariablesEngine, "summary method macros table projections seconds"),
+    "VariablesEngine": (
+        VariablesEngine,
+        "summary method macros table projections seconds strategy",
+    ),
     "LinearEngine": (LinearEngine, "summary"),
     "GuidedEngine": (GuidedEngine, "summary guide rules"),
     "SerialTable": (SerialTable, "columns joins undo shortest reversible only_goal"),

@@ -41,6 +41,11 @@ class Locator:
         """Is a state solved only if one of its positions is? Proofs depend on it."""
         return self._has_every_target and (self._keys is None or self._goal_fixes_shape(self._keys))
 
+    @property
+    def is_single(self) -> bool:
+        """Is the goal just one position?"""
+        return self.is_exact and [reader.is_unique for reader in self.readers] == [True]
+
     def shape(self, cells: Cells) -> int | None:
         """None if the moves do not lead from the goal to this state's shape."""
         if self._keys is None:

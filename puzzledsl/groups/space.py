@@ -106,6 +106,15 @@ class Space:
         colours[element] = self.goal
         return colours
 
+    def member(self, image: Sequence[int]) -> Points | None:
+        """A permutation of the file's stickers as an element of the group; None if it is none."""
+        is_point = self.pieces.point_of >= 0
+        if (is_point[list(image)] != is_point).any():
+            return None
+        perm = self.pieces.shrink(np.array(image, np.uint16))
+        is_inside = self.pieces.widen(perm) == list(image) and self.chain.contains(perm[None])[0]
+        return perm if is_inside else None
+
     def tidy(self, word: Sequence[int], shape: int = 0) -> Word:
         """The word with its moves cancelled, in real letters."""
         return self.spell(self.alphabet.reduce(word), shape)

@@ -17,7 +17,8 @@ from puzzledsl.runtime.budget import Budget
 if TYPE_CHECKING:
     from puzzledsl.methods.optimal.nearby import Nearby
 
-Part = tuple[str | int, Word]  # a stage's name, or the point that a macro brings home
+# Named for a stage, for the point that a macro brings home, or for that point and a phrase.
+Part = tuple[str | int | tuple[int, str], Word]
 
 
 @dataclass(frozen=True)

@@ -58,6 +58,9 @@ class GroupEngine:
         arrays.require(has_rival or self.rival_share == 0, "a rival method is missing")
         for part in (*self.methods, self.nearby, *filter(None, [self.estimate, self.table])):
             part.check(self.space)
+        for method in self.methods:
+            if isinstance(method, MacroMethod):
+                method.check_strategy(self.space, puzzle)
         arrays.require(self.locator(puzzle).fits, "the tables are for another goal")
 
     def locator(self, puzzle: Puzzle) -> Locator:
@@ -212,6 +215,8 @@ class GroupEngine:
         for name, word in found.parts:
             if isinstance(name, int) and isinstance(first, MacroMethod):
                 name = first.piece_name(self.space, locator, name)
+            elif isinstance(name, tuple) and isinstance(first, MacroMethod):
+                name = f"{first.piece_name(self.space, locator, name[0])}: {name[1]}"
             parts.append((str(name), len(word)))
         aims = wording.aims(self.methods[-1], self.space, locator.puzzle) if parts else {}
         return Answer(

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 
-from puzzledsl import tuning
+from puzzledsl import strategy, tuning
 from puzzledsl.contract import Recipe, Summary
 from puzzledsl.errors import OutOfBudget, PuzzleError, suggestion
+from puzzledsl.groups.alphabet import Word
 from puzzledsl.groups.locate import Locator
 from puzzledsl.groups.space import Space
 from puzzledsl.groups.subgroup import Subgroup
@@ -23,6 +25,8 @@ from puzzledsl.methods.cycles.method import CycleMethod
 from puzzledsl.methods.engine import AnyMethod, GroupEngine
 from puzzledsl.methods.evolve import compile_evolution
 from puzzledsl.methods.macro import learn, variations
+from puzzledsl.methods.macro.few import planner
+from puzzledsl.methods.macro.few.wording import Wording, taught_table
 from puzzledsl.methods.macro.method import MacroMethod
 from puzzledsl.methods.macro.order import given_order, korf_order
 from puzzledsl.methods.macro.table import MacroTable
@@ -40,7 +44,17 @@ from puzzledsl.planning.trials import Trials
 from puzzledsl.runtime.budget import Budget
 
 MACRO_METHODS = ("macro", "macro:split", "macro:random", "macro:targets")
-BUILT_IN = ("auto", *MACRO_METHODS, "stages", "cycles", "beam", "linear", "optimal", "evolve")
+BUILT_IN = (
+    "auto",
+    *MACRO_METHODS,
+    strategy.METHOD,
+    "stages",
+    "cycles",
+    "beam",
+    "linear",
+    "optimal",
+    "evolve",
+)
 
 _ASKED = "it was asked for"
 _SLIDING = "each move shifts one piece, so pattern databases add up"
@@ -73,7 +87,9 @@ class Compiler:
             )
             return self._engine(name, "it is declared in the file", self._backup(), stages)
         if name in MACRO_METHODS:
-            return self._macro(name)
+            return self._by_macros(self._macro(name))
+        if name == strategy.METHOD:
+            return self._by_macros(self._taught())
         if name.partition(":")[0] == "evolve":
             return self._evolve(name.partition(":")[2], named)
         if name not in BUILT_IN:
@@ -261,13 +277,36 @@ class Compiler:
         summary = Summary("optimal", why, (detail,), mean, exact)
         return GroupEngine(summary, space, (self._backup(),), nearby, 0.0)
 
-    def _macro(self, name: str) -> GroupEngine:
+    def _macro(self, name: str) -> MacroMethod:
         method = self._table(tuning.THOROUGH_STATES, split=name == "macro:split")
         if name in ("macro:random", "macro:targets"):
             retargeter = variations.Retargeter(self._space, method.table, self._open_ended(1))
             table = retargeter.at_random() if name == "macro:random" else retargeter.by_search()
             method = MacroMethod(table, method.symmetries)
+        return method
+
+    def _taught(self) -> MacroMethod:
+        space, puzzle, budget = self._space, self._locator.puzzle, self._budget
+        if reason := planner.obstacle(space):
+            raise PuzzleError(f"{puzzle.name} has no strategy for a person: {reason}")
+        kernels.prepare("few macros")
+
+        def learned(order: Sequence[int], states: int, known: list[Word]) -> MacroTable:
+            share = budget.share(tuning.BACKUP_SHARE)
+            return learn.learn(space, order, share, states, self._cycle_macros, known)
+
+        is_free = self._recipe.order == "korf"
+        orders = planner.likely_orders(space, budget.seed) if is_free else self._orders(0, budget)
+        price = tuning.MACRO_PRICE if self._recipe.macro_price is None else self._recipe.macro_price
+        chosen = planner.Planner(space, learned, price, budget).plan(orders)
+        table = taught_table(space, chosen, budget)
+        told = Wording(space, puzzle, chosen).strategy(table)
+        return MacroMethod(table, self._symmetries, strategy=told)
+
+    def _by_macros(self, method: MacroMethod) -> GroupEngine:
         mean = method.table.mean_length + float(self._space.graph.depth.mean())
+        if method.strategy:  # it leaves out the columns that the goal ignores
+            mean = method.grid(self._space, self._locator).mean_length
         summary = Summary(
             "macro",
             _ASKED,
@@ -352,13 +391,17 @@ class Compiler:
         kernels.prepare("macro")
         space, budget = self._space, budget or self._budget
         orders, tables = self._orders(states, budget), list[MacroTable]()
-        helper = partial(cycle_macros, space, self._symmetries, budget=self._budget.untimed())
+        helper = None if split else self._cycle_macros
         for order in orders:
             larger, points = variations.with_places(space, order) if split else (space, order)
             share = budget.share(1 / (len(orders) - len(tables)))
-            tables.append(learn.learn(larger, points, share, states, None if split else helper))
+            tables.append(learn.learn(larger, points, share, states, helper))
         best = min(tables, key=lambda table: table.mean_length)
         return MacroMethod(best, self._symmetries, split)
+
+    @cached_property
+    def _cycle_macros(self) -> learn.Helper:
+        return partial(cycle_macros, self._space, self._symmetries, budget=self._budget.untimed())
 
     def _orders(self, states: int, budget: Budget) -> list[list[int]]:
         space, wanted = self._space, self._recipe.order

@@ -119,14 +119,9 @@ class CosetCensus:
         )
 
     def _perm(self, move: Move) -> Points:
-        pieces, image = self._space.pieces, points.fixed_image(self._puzzle, move)
-        if (
-            image is not None
-            and (pieces.point_of[image] >= 0).tolist() == (pieces.point_of >= 0).tolist()
-        ):
-            perm = pieces.shrink(np.array(image, np.uint16))
-            if pieces.widen(perm) == image and self._space.chain.contains(perm[None])[0]:
-                return perm
+        image = points.fixed_image(self._puzzle, move)
+        if image is not None and (perm := self._space.member(image)) is not None:
+            return perm
         raise PuzzleError(
             f"{move.name} is in no subgroup: the allowed moves cannot do what it does"
         )
@@ -207,8 +202,7 @@ def _located(puzzle: Puzzle, budget: Budget) -> tuple[Space, Locator]:
             locator = Locator(puzzle, space)
             if not space.conditional:
                 cause = "its goal is several arrangements, or its moves do nothing"
-                is_single = locator.is_exact and [r.is_unique for r in locator.readers] == [True]
-                if is_single and space.chain.order > 1:
+                if locator.is_single and space.chain.order > 1:
                     return space, locator
     raise PuzzleError(f"{puzzle.name} cannot be counted by cosets: {cause}")
 

@@ -17,7 +17,7 @@ def details(method: AnyMethod, space: Space, locator: Locator) -> tuple[str, ...
     if isinstance(method, MacroMethod):
         grid = method.grid(space, locator)
         sizes = f"{grid.macros:,} macros, the longest of {grid.longest_macro:,} moves"
-        return f"order: {' '.join(grid.order)}", sizes
+        return f"order: {' '.join(grid.order)}", grid.strategy.summary() if grid.strategy else sizes
     if isinstance(method, StageMethod):
         return tuple(
             f"{stage.aim.name}: index {write_count(stage.index)}, "

@@ -17,6 +17,8 @@ from puzzledsl.linear import decoding
 from puzzledsl.methods import evolve
 from puzzledsl.methods.cycles import anneal, discover, insert, table
 from puzzledsl.methods.macro import batch, compose, matching
+from puzzledsl.methods.macro.few import transitions
+from puzzledsl.methods.macro.few.conjugates import Carried
 from puzzledsl.methods.optimal import filling
 from puzzledsl.runtime import jit
 from puzzledsl.search import beam, breadth_first, dense, depth_first, lookup, perfect, waves
@@ -36,6 +38,7 @@ _STAGES: list[jit.Family] = [
 _NEEDS: dict[str, list[jit.Family]] = {
     "analysis": [chain, colours],
     "macro": _MACRO,
+    "few macros": [*_MACRO, (breadth_first, Carried), transitions],
     "stages": [*_STAGES, *_MACRO],
     "cycles": [
         lookup,

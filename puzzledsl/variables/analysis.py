@@ -10,7 +10,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from puzzledsl import proofs, tuning
+from puzzledsl import proofs, strategy, tuning
 from puzzledsl.contract import Distances, Facts, Recipe
 from puzzledsl.errors import OutOfBudget, PuzzleError, Unsolvable
 from puzzledsl.model.parts import Cells
@@ -26,7 +26,7 @@ from puzzledsl.variables.portable import AnswerTooLong
 from puzzledsl.variables.projections import Projections
 from puzzledsl.variables.table import DistanceTable
 
-METHODS = ("auto", "beam", "macro", "optimal")
+METHODS = ("auto", "beam", "macro", strategy.METHOD, "optimal")
 FARTHEST_SHOWN = 10
 
 _TABLED = "a table of every state's distance"
@@ -119,15 +119,19 @@ class VariablesAnalysis:
     def compile(self, recipe: Recipe) -> VariablesEngine:
         puzzle, method = self._puzzle, recipe.method
         if method not in METHODS:
-            others = [name for name in METHODS if name != "macro" or not self._no_macros]
+            others = [
+                name for name in METHODS if not (name.startswith("macro") and self._no_macros)
+            ]
             raise PuzzleError(
                 f"the method '{method}' does not apply to {puzzle.name}, {self._why_not_a_group}; "
                 f"its methods are {listed(others)}"
             )
-        if method == "macro" and self._no_macros:
+        if method.startswith("macro") and self._no_macros:
             raise PuzzleError(
-                f"the method 'macro' does not apply to {puzzle.name}: {self._no_macros}"
+                f"the method '{method}' does not apply to {puzzle.name}: {self._no_macros}"
             )
+        if method == strategy.METHOD:
+            return self._taught(recipe)
         if recipe.order == "korf" and method != "macro":
             macros, verdict = self._found_macros
         else:
@@ -153,6 +157,24 @@ class VariablesAnalysis:
             )
         seconds = 0.0 if projections is None else tuning.RULES_SECONDS
         return VariablesEngine(summary, method, macros, table, projections, seconds)
+
+    def _taught(self, recipe: Recipe) -> VariablesEngine:
+        from puzzledsl.variables.teaching import Teacher
+
+        name = self._puzzle.name
+        if recipe.macro_price is not None:
+            raise PuzzleError(f"a macro's price has no effect on {name}, whose moves form no group")
+        macros, reason = self._learn(recipe.order, self._budget)
+        if macros and not macros.decisive:
+            reason = "no macro table is known to solve all its solvable states"
+        elif macros and (cases := macros.grid(self._puzzle).macros) > tuning.TAUGHT_CASES:
+            reason = f"it has {cases:,} cases, since {reason}"
+        elif macros:
+            told = Teacher(self._space, macros).strategy()
+            summary = describe.summary(self._puzzle, "macro", (macros, reason), None, None)
+            summary = replace(summary, details=(summary.details[0], told.summary()))
+            return VariablesEngine(summary, "macro", macros, None, strategy=told)
+        raise PuzzleError(f"{name} has no strategy for a person: {reason}")
 
     @property
     def _why_not_a_group(self) -> str:

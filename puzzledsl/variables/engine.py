@@ -12,6 +12,7 @@ from puzzledsl.contract import Answer, MacroGrid, Query, Summary
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.runtime.budget import Budget
+from puzzledsl.strategy import Strategy
 from puzzledsl.variables.arrangements import Arrangements
 from puzzledsl.variables.macros import SerialTable
 from puzzledsl.variables.projections import Projections, check_projections
@@ -31,10 +32,14 @@ class VariablesEngine:
     table: DistanceTable | None
     projections: Projections | None = None  # for the beam, and for lower bounds
     seconds: float = 0.0  # for improving an answer, when the caller names no time
+    strategy: Strategy | None = None  # how the macros are made of a few
 
     def check(self, puzzle: Puzzle) -> None:
         if self.macros:
             self.macros.check(puzzle)
+        if self.strategy:
+            columns = self.macros.grid(puzzle).columns if self.macros else ()
+            self.strategy.check(puzzle, [column.lengths for column in columns])
         if self.table is not None:
             self.table.check(Arrangements(puzzle))
         if self.projections is not None:
@@ -63,7 +68,7 @@ class VariablesEngine:
         return islice(self._run(puzzle).search(cells, query, budget), query.limit)
 
     def grid(self, puzzle: Puzzle) -> MacroGrid | None:
-        return self.macros.grid(puzzle) if self.macros else None
+        return replace(self.macros.grid(puzzle), strategy=self.strategy) if self.macros else None
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         # The run-time cache holds generated functions, which cannot travel to a worker.

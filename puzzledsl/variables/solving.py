@@ -233,4 +233,12 @@ class Run:
             return Answer(self.book.tidy(cells, macros, solved))
         names = [self.macros.name(puzzle, column) for column, _ in plan]
         parts = tuple(zip(names, map(len, macros), strict=True))
+        if strategy := self._engine.strategy:
+            columns = [column.words for column in self.macros.columns]
+            cases = ((sum(map(bool, columns[:n])), 1 + columns[n].index(word)) for n, word in plan)
+            parts = tuple(
+                (f"{name}: {phrase.label}", phrase.length)
+                for name, case in zip(names, cases, strict=True)
+                for phrase in strategy.phrases(*case)
+            )
         return Answer([move for macro in macros for move in macro], parts=parts)

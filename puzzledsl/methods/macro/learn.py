@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,13 +24,20 @@ Helper = Callable[[Chain], Iterable[Word]]  # further macros for a table with th
 
 
 def learn(
-    space: Space, order: Sequence[int], budget: Budget, states: int, helper: Helper | None = None
+    space: Space,
+    order: Sequence[int],
+    budget: Budget,
+    states: int,
+    helper: Helper | None = None,
+    known: Iterable[Word] = (),
 ) -> MacroTable:
     """The table is always complete; time only decides how short its macros are."""
     chain = _chain_for(space, order, budget)
     composer = Composer(space.alphabet, chain, _generators(space, budget), budget.seed)
     composer.offer(_shortest_macros(space, chain, budget.share(tuning.STEP_SHARE), states))
-    if composer.missing:
+    is_shortest = not composer.missing
+    composer.offer(known)
+    if not is_shortest:
         if helper:
             composer.fill(budget, tuning.LONG_MACRO)
             if composer.missing:
@@ -37,7 +45,13 @@ def learn(
         composer.fill(budget)
         composer.polish(budget)
     words = [space.tidy(word) for word in composer.words()]
-    chain = Chain(chain.first, chain.point, composer.perms, chain.generators)
+    return table_of(space, order, replace(chain, back=composer.perms), words, budget)
+
+
+def table_of(
+    space: Space, order: Sequence[int], chain: Chain, words: list[Word], budget: Budget
+) -> MacroTable:
+    """The chain's rows are what the words do."""
     like = Stabiliser(chain, space.goal, budget.untimed())
     ambiguous = len(np.unique(space.goal)) < space.size
     return MacroTable(

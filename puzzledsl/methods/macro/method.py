@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -15,10 +16,13 @@ from puzzledsl.groups.neighbourhood import Neighbourhood
 from puzzledsl.groups.space import Position, Space
 from puzzledsl.groups.symmetry import Symmetries
 from puzzledsl.methods.base import Found, Part, Task
+from puzzledsl.methods.macro.runtime import Macro
 from puzzledsl.methods.macro.table import MacroTable
 from puzzledsl.methods.macro.variations import place_colours, place_pieces
+from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.runtime.arrays import Ints
 from puzzledsl.runtime.budget import Budget
+from puzzledsl.strategy import Strategy
 
 SHAPE = -1  # in a Part: the column that brings the shape home
 
@@ -28,8 +32,11 @@ class MacroMethod:
     table: MacroTable
     symmetries: Symmetries
     split: bool = False  # the table has further points, for the pieces' places without twists
+    strategy: Strategy | None = None  # how the table is made of a few macros
 
     def attempt(self, task: Task, budget: Budget, to_beat: int) -> Found | None:
+        if self.strategy and task.literal:
+            return self._explained(task, self.strategy)
         parts = self._parts(task)
         if parts is None:
             return None
@@ -63,8 +70,7 @@ class MacroMethod:
             name = self.piece_name(space, locator, SHAPE)
             columns.append(column(name, places, [(space.graph.way_home(s), s) for s in shapes]))
         for level, home in enumerate(table.chain.base.tolist()):
-            rows = range(*table.chain.first[level : level + 2])
-            rows_in_order = [rows[0], *sorted(rows[1:], key=table.chain.point.__getitem__)]
+            rows_in_order = table.rows_by_place(level)
             points = table.chain.point[rows_in_order]
             points = points if table.targets is None else table.targets[level][points]
             places = [locator.slot_text(self._sticker(space, x)) for x in points.tolist()]
@@ -73,9 +79,11 @@ class MacroMethod:
         order = [
             self.piece_name(space, locator, x) for x in table.order.tolist() if x not in watched
         ]
-        return MacroGrid(
-            (*(c.piece for c in columns[: space.graph.size > 1]), *order), tuple(columns)
-        )
+        order[:0] = [column.piece for column in columns[: space.graph.size > 1]]
+        if strategy := self.strategy:
+            columns = [column for column, own in zip(columns, strategy.cases, strict=True) if own]
+            strategy = replace(strategy, cases=tuple(filter(None, strategy.cases)))
+        return MacroGrid(tuple(order), tuple(columns), strategy)
 
     def piece_name(self, space: Space, locator: Locator, point: int) -> str:
         if point == SHAPE:
@@ -91,18 +99,39 @@ class MacroMethod:
             space.size + self.split * len(place_pieces(space)), len(space.alphabet.perms)
         )
 
+    def check_strategy(self, space: Space, puzzle: Puzzle) -> None:
+        if self.strategy:
+            levels = map(self.table.rows_by_place, range(len(self.table.chain.base)))
+            lengths = [space.graph.depth.tolist()] * (space.graph.size > 1)
+            self.strategy.check(puzzle, lengths + [self.table.lengths[r].tolist() for r in levels])
+
     def _sticker(self, space: Space, point: int) -> int:
         return point if point < space.size else int(place_pieces(space)[point - space.size])
 
     def _parts(self, task: Task) -> list[Part] | None:
-        space, table = task.space, self.table
-        goal, colours = (self._extended(space, c) for c in (space.goal, task.at_home.colours))
-        macros = table.choose(goal, colours, task.budget)
-        if macros is None:
+        if (macros := self._macros(task)) is None:
             return None
-        steps = zip(table.chain.base.tolist(), macros, strict=False)
+        steps = zip(self.table.chain.base.tolist(), macros, strict=False)
         parts: list[Part] = [(SHAPE, task.way_home), *((x, list(m.word)) for x, m in steps)]
         return [part for part in parts if part[1]]
+
+    def _macros(self, task: Task) -> list[Macro] | None:
+        space = task.space
+        goal, colours = (self._extended(space, c) for c in (space.goal, task.at_home.colours))
+        return self.table.choose(goal, colours, task.budget)
+
+    def _explained(self, task: Task, strategy: Strategy) -> Found | None:
+        """A part for each phrase, with no move cancelled."""
+        if (macros := self._macros(task)) is None:
+            return None
+        table, has_shapes = self.table, task.space.graph.size > 1
+        parts: list[Part] = [(SHAPE, task.way_home)] * bool(task.way_home)
+        for level, macro in enumerate(macros):
+            place = table.rows_by_place(level).index(table.row_of(level, macro.point))
+            letters, piece = iter(macro.word), int(table.chain.base[level])
+            for phrase in strategy.phrases(has_shapes + level, place):
+                parts.append(((piece, phrase.label), list(islice(letters, phrase.length))))
+        return Found([letter for _, word in parts for letter in word], tuple(parts))
 
     def _extended(self, space: Space, colours: Ints) -> Ints:
         return place_colours(space, colours) if self.split else colours

@@ -42,6 +42,15 @@ class MacroTable:
         word: Word = self.letters[self.word_start[row] : self.word_start[row + 1]].tolist()
         return word
 
+    def row_of(self, level: int, point: int) -> int:
+        start, end = self.chain.first[level : level + 2].tolist()
+        return int(start + np.flatnonzero(self.chain.point[start:end] == point)[0])
+
+    def rows_by_place(self, level: int) -> list[int]:
+        """As they are shown: home first."""
+        rows = range(*self.chain.first[level : level + 2])
+        return [rows[0], *sorted(rows[1:], key=self.chain.point.__getitem__)]
+
     @cached_property
     def columns(self) -> list[MacroColumn]:
         chain, columns = self.chain, []

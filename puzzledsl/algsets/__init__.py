@@ -1,0 +1,1 @@
+"""Whole sets of algorithms: every case between two goals, each with its best algorithms."""

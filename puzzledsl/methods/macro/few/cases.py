@@ -1,0 +1,161 @@
+"""For one order of the pieces: how plain moves, or a macro with its set-up, handle each case."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from puzzledsl import tuning
+from puzzledsl.groups.alphabet import Word, perm_order
+from puzzledsl.groups.chain import build_chain
+from puzzledsl.groups.colours import Stabiliser
+from puzzledsl.groups.neighbourhood import Neighbourhood
+from puzzledsl.groups.space import Space
+from puzzledsl.methods.macro.few.conjugates import Conjugates
+from puzzledsl.methods.macro.few.loops import Loop
+from puzzledsl.methods.macro.few.transitions import NONE, Transitions
+from puzzledsl.methods.macro.matching import Matches
+from puzzledsl.runtime.arrays import Ints, Keys, Points
+from puzzledsl.runtime.budget import Budget
+
+NEVER = 1 << 28  # the length of a case that is not handled; a few of them add up in 32 bits
+
+
+class Use(NamedTuple):
+    """A macro played so many times, forwards or backwards, with every set-up."""
+
+    conjugates: Conjugates
+    repeats: int
+    inverted: bool
+    length: int  # without a set-up
+
+    def elements(self) -> tuple[Points, Points]:
+        carried, nodes = self.conjugates.problem, self.conjugates.at_home
+        source, target = carried.source[nodes], carried.target[nodes]
+        return (target, source) if self.inverted else (source, target)
+
+
+class Play(NamedTuple):
+    """The moves for one case: a lead, a set-up, a macro so many times, and the set-up undone."""
+
+    lead: Word  # plain moves, which are not undone
+    then: int  # the row to which it leads
+    macro: int = NONE
+    image: Loop = Loop(0, ())
+    inverted: bool = False
+    repeats: int = 1
+    undo: Sequence[int] = ()
+
+    def setup(self, space: Space) -> Word:
+        return space.spell(space.alphabet.undo(self.undo))
+
+    def once(self, space: Space) -> Word:
+        shape, word = self.image
+        return space.spell(space.alphabet.undo(word), shape) if self.inverted else list(word)
+
+    def word(self, space: Space) -> Word:
+        return [*self.lead, *self.setup(space), *self.once(space) * self.repeats, *self.undo]
+
+
+def uses_of(space: Space, keys: Keys, images: list[Loop], budget: Budget) -> list[Use]:
+    shape, word = images[0]
+    order = perm_order(space.alphabet.perm(word))
+    lengths = len(word), len(space.spell(space.alphabet.undo(word), shape))
+    uses = []
+    for repeats in range(1, 1 + max(1, min(order // 2, tuning.REPEATED_MOVES // len(word)))):
+        conjugates = Conjugates(space, keys, images, repeats, budget)
+        uses += [Use(conjugates, repeats, bool(n), repeats * lengths[n]) for n in range(2)]
+    return uses
+
+
+class Cases:
+    """A case is a row of the chain. `near` holds the plain words, with all pieces told apart."""
+
+    def __init__(
+        self, space: Space, order: Sequence[int], near: Neighbourhood, budget: Budget
+    ) -> None:
+        self.order = order
+        self.chain = chain = build_chain(
+            space.chain.generators, budget, order, order=space.chain.order
+        )
+        self.transitions = transitions = Transitions(space, chain)
+        sizes = np.diff(chain.first)
+        self.matters = Stabiliser(chain, space.goal, budget).choices < sizes  # for each level
+        self.weights = (self.matters / sizes)[transitions.level_of]  # in the mean length
+        self.weights[chain.first[:-1]] = 0
+        self._words = _plain_words(space, near, Matches(space, chain, near, budget))
+        anchors = space.pieces.anchors
+        ends = np.ascontiguousarray(space.alphabet.perms_of(self._words)[:, anchors])
+        self._plain_makers = transitions.makers(np.tile(anchors, (len(ends), 1)), ends)
+        self._plain_makers[transitions.source == transitions.target] = 0  # the empty word
+        lengths = np.array([*map(len, self._words), NEVER], np.int32)
+        self.plain_steps: Ints = lengths[self._plain_makers]  # for each transition
+        self.plain: Ints = self.plain_steps[transitions.start[:-1]]  # for each case
+        self._leads = np.flatnonzero(self.plain_steps < NEVER)
+        self._lead_start = np.searchsorted(self._leads, transitions.start)
+
+    def lengths(self, uses: list[Use]) -> Ints:
+        """For each case, by plain moves and then one macro, with few moves before that macro."""
+        lengths = (self._led(use, self._setups(use)[0]) for use in uses)
+        return np.asarray(np.minimum.reduceat(np.min([*lengths], axis=0), self._lead_start[:-1]))
+
+    def steps(self, uses: list[Use]) -> Ints:
+        """For each transition, by one macro with its set-up."""
+        return np.asarray(np.min([_length(use, self._setups(use)[0]) for use in uses], axis=0))
+
+    def plain_play(self, transition: int) -> Play:
+        then = int(self.transitions.target[transition])
+        return Play(self._words[self._plain_makers[transition]], then)
+
+    def plays(self, macro: int, uses: list[Use], rows: Sequence[int]) -> list[Play]:
+        """Those that `lengths` counts for these cases."""
+        setups = [self._setups(use) for use in uses]
+        led = np.array(
+            [self._led(use, depths) for use, (depths, _) in zip(uses, setups, strict=True)]
+        )
+        plays = []
+        for row in rows:
+            first, end = self._lead_start[row : row + 2]
+            number, lead = divmod(int(led[:, first:end].argmin()), end - first)
+            plain = self.plain_play(self._leads[first + lead])
+            home = self.transitions.start[plain.then]
+            play = self._play(macro, uses[number], setups[number][1], home)
+            plays.append(play._replace(lead=plain.lead))
+        return plays
+
+    def step_plays(self, macro: int, uses: list[Use], transitions: Sequence[int]) -> list[Play]:
+        """Those that `steps` counts."""
+        setups = [self._setups(use) for use in uses]
+        lengths = [_length(use, depths) for use, (depths, _) in zip(uses, setups, strict=True)]
+        best = np.argmin(lengths, axis=0)
+        return [self._play(macro, uses[best[t]], setups[best[t]][1], t) for t in transitions]
+
+    def _play(self, macro: int, use: Use, nodes: Ints, transition: int) -> Play:
+        image, undo = use.conjugates.origin(int(nodes[transition]))
+        then = int(self.transitions.target[transition])
+        return Play([], then, macro, image, use.inverted, use.repeats, undo)
+
+    def _setups(self, use: Use) -> tuple[Ints, Ints]:
+        """For each transition, the moves of its shortest set-up, and its node."""
+        makers, at_home = self.transitions.makers(*use.elements()), use.conjugates.at_home
+        depths = np.append(use.conjugates.tree.depth[at_home], np.int32(NEVER))
+        return depths[makers], np.append(at_home, NONE).astype(np.int32)[makers]
+
+    def _led(self, use: Use, setups: Ints) -> Ints:
+        """For each lead, the length of it and of the macro that then brings the piece home."""
+        leads = self.plain_steps[self._leads]
+        setups = setups[self.transitions.start[self.transitions.target[self._leads]]]
+        return np.where(leads + setups <= tuning.SETUP_MOVES, leads + _length(use, setups), NEVER)
+
+
+def _length(use: Use, setups: Ints) -> Ints:
+    return np.minimum(use.length + 2 * setups, NEVER)
+
+
+def _plain_words(space: Space, near: Neighbourhood, matches: Matches) -> list[Word]:
+    """Short ones that end in the goal's shape, shortest first."""
+    nodes = np.flatnonzero(near.problem.shape[: len(near)] == 0)[: tuning.LEADS]
+    words = [*map(near.path, nodes.tolist()), *map(space.spell, matches.words())]
+    return sorted((word for word in words if len(word) <= tuning.SETUP_MOVES), key=len)
