@@ -11,11 +11,11 @@ from puzzledsl.draw.scene import Scene
 from puzzledsl.draw.shapes import NO_SLOT, Shape, greyed
 from puzzledsl.draw.text import counted, markup
 from puzzledsl.errors import PuzzleError
-from puzzledsl.model import state_text
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.strategy import Strategy
 
 MAX_ENTRIES = 100_000
+LISTED_SLOTS = 64
 MAX_SHAPES = 300_000  # beyond this the places go without pictures, and then the homes do
 
 _INSTRUCTIONS = """<div class="card"><h2>Instructions</h2><ol>
@@ -77,6 +77,8 @@ def _notes(puzzle: Puzzle, grid: MacroGrid) -> str:
             "Of like pieces, take any that no earlier step has placed. If a later step then "
             "lists no place for its piece, undo the steps since that choice and take another."
         )
+    if len(puzzle.slot_names) <= LISTED_SLOTS:
+        notes.append(f"A state as text goes through {markup(' '.join(puzzle.slot_names))}.")
     declared = {move.name for move in puzzle.declared}
     if any(move.name not in declared for move in puzzle.moves):
         notes.append("A number after a move repeats it, and an apostrophe reverses it.")
@@ -109,14 +111,13 @@ class _Painter:
         if home:
             self._solved.add(home.slot)
         rows = "".join(
-            f'<li>{picture}<div><b>{markup(place)} <span class="soft">{self._reading(spot)}· '
+            f'<li>{picture}<div><b>{markup(place)} <span class="soft">· '
             f"{counted(length, 'move')}</span></b>{lines}</div></li>"
-            for place, length, lines, picture, spot in zip(
+            for place, length, lines, picture in zip(
                 column.places,
                 column.lengths,
                 self._lines(number, column),
                 pictures,
-                spots,
                 strict=True,
             )
             if length
@@ -133,13 +134,6 @@ class _Painter:
         if self._strategy is None:
             return [f"<code>{markup(macro)}</code>" for macro in column.macros]
         return [tutorial.case_lines(c, column.places) for c in self._strategy.cases[number - 1]]
-
-    def _reading(self, spot: _Spot | None) -> str:
-        """How a state's text shows the piece there, where its name tells its twist."""
-        puzzle = self._puzzle
-        if spot is None or not puzzle.sets[puzzle.set_of[spot.slot]].stickers:
-            return ""
-        return f"reads {markup(state_text.cell_text(puzzle, spot.slot, spot.cell))} "
 
     def _spots(self, column: Column) -> list[_Spot | None]:
         """None for each place that cannot be matched with the puzzle."""

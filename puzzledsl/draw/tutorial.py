@@ -37,6 +37,8 @@ def case_lines(case: Case, places: tuple[str, ...]) -> str:
         f'<span class="soft">{markup(phrase.label)}</span><code>{markup(phrase.text)}</code>'
         for phrase in case.phrases
     ]
+    if [phrase.role for phrase in case.phrases] == ["plain"]:
+        lines = [f"<code>{markup(case.phrases[0].text)}</code>"]
     if case.then != HOME:
         lines.append(f"<span>Go on as from {markup(places[case.then])}.</span>")
     return "".join(lines)
@@ -47,7 +49,7 @@ def _macro(puzzle: Puzzle, scene: Scene, number: int, macro: NamedMacro) -> str:
     if macro.before:
         moved = {slot for slot, _ in macro.carries} | {NO_SLOT}
         before, after = (
-            [shape if shape.slot in moved else greyed(shape) for shape in scene.shapes(cells)]
+            [s if s.slot in moved or s.kind == "gap" else greyed(s) for s in scene.shapes(cells)]
             for cells in (macro.before, macro.after)
         )
         box, arrows = (

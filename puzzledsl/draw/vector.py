@@ -87,8 +87,10 @@ def highlight(outlines: str) -> str:
 def arrow(start: Point, end: Point) -> str:
     """In the ring's two tones. It bends a little, so that two opposite ones both show."""
     a, b = complex(*start) * UNIT, complex(*end) * UNIT
+    clear = (b - a) / abs(b - a) * min(0.22 * UNIT, abs(b - a) / 5)  # of the captions
+    a, b = a + clear, b - clear
     bend = (a + b) / 2 + (b - a) * 0.12j
-    barb = (bend - b) / abs(bend - b) * 0.3 * UNIT
+    barb = (bend - b) / abs(bend - b) * 0.2 * UNIT
     marks = a, bend, b, b + barb * (1 + 0.5j), b, b + barb * (1 - 0.5j)
     at = [_numbers(mark.real, mark.imag) for mark in marks]
     return highlight(f"M{at[0]}Q{at[1]} {at[2]}M{at[3]}L{at[4]} {at[5]}")

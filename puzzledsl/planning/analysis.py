@@ -12,7 +12,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from puzzledsl import tuning
+from puzzledsl import strategy, tuning
 from puzzledsl.contract import Distances, Facts, Recipe, Summary
 from puzzledsl.errors import OutOfBudget
 from puzzledsl.groups.building import build_space
@@ -24,6 +24,7 @@ from puzzledsl.heuristics.derived import Derived
 from puzzledsl.methods.base import Task
 from puzzledsl.methods.cycles.build import cyclable
 from puzzledsl.methods.engine import GroupEngine
+from puzzledsl.methods.macro.few import planner
 from puzzledsl.methods.optimal.census import take_census
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
@@ -170,10 +171,11 @@ class GroupAnalysis:
             cycles = "does not apply: moves depend on the state"
         else:
             cycles = f"{cycled} of {len(space.pieces.orbits)} orbits have every 3-cycle"
-        fits = space.states <= tuning.TABLED_STATES
+        fits, few = space.states <= tuning.TABLED_STATES, planner.obstacle(space)
         chains = [m.name for m in puzzle.methods if all(stage.moves for stage in m.stages)]
         return (
             ("macro", "a table exists for every order of the pieces"),
+            (strategy.METHOD, f"does not apply: {few}" if few else "few macros, for a person"),
             ("stages", "looks for a chain of steps that are small enough for tables"),
             ("cycles", cycles if cycled or space.conditional else f"does not apply: {cycles}"),
             ("beam", "tries scores derived from the moves, and one learned from random walks"),

@@ -64,6 +64,13 @@ def test_cosets_add_up_on_a_cluster_though_a_worker_dies(kind, cluster):
     assert killed and found.counts == puzzledsl.distances(puzzle).counts
 
 
+@pytest.mark.slow
+def test_a_set_of_algorithms_runs_on_a_cluster(cli, cluster):
+    line = "algorithms cube2 --from layer --goal oll --adjust U --json"
+    shared = cli(f"{line} --scheduler {cluster.scheduler_address}").records
+    assert [r["shortest"] for r in shared] == [r["shortest"] for r in cli(line).records]
+
+
 def test_an_unreachable_scheduler_is_named(cli, monkeypatch):
     monkeypatch.setattr(pytest.importorskip("puzzledsl.remote.cluster"), "CONNECT_SECONDS", 0.2)
     Path("in.txt").write_text("left\n")

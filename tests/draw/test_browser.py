@@ -6,6 +6,7 @@ import pytest
 from draw import samples
 from draw.browser import Browser
 
+import puzzledsl
 from puzzledsl import draw
 from puzzledsl.solution import Solution
 
@@ -89,6 +90,15 @@ def test_names_stay_text_and_fit_a_phone(browser, word):
         assert browser.value("document.documentElement.scrollWidth") <= 320
     browser.press("End")
     assert word in browser.value(STATUS)
+
+
+def test_a_tutorial_and_a_sheet_of_algorithms_fit_a_phone(browser):
+    cube = puzzledsl.load("cube2", goal="oll")
+    tutorial = draw.table_page(cube, puzzledsl.compile(cube, method="macro:few").table())
+    sheet = draw.algorithms_page(cube, puzzledsl.algorithms(cube, "layer", adjust="U", limit=3))
+    for page in (tutorial, sheet):
+        browser.open(page, width=320)
+        assert browser.value("document.documentElement.scrollWidth") <= 320
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])

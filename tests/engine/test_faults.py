@@ -151,6 +151,9 @@ ANY_VALUE = {
     "classes",
     "goal",
     "cost",
+    "entries",
+    "pilots",
+    "colours",
 }
 WEIGHTS = {"single", "first", "second", "bias", "output", "offset", "weight"}  # nor are a score's
 

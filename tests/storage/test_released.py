@@ -84,6 +84,13 @@ def test_the_main_method_of_a_released_file_solves_by_itself(path):
     assert puzzle.is_solved(puzzle.apply(moves, state))
 
 
+@pytest.mark.parametrize(("name", "macros"), [("v2_few", 3), ("v2_few_hanoi", 2)])
+def test_a_released_strategy_still_explains_its_steps(name, macros):
+    solver = Solver.load(RELEASED / f"{name}.solver")
+    steps = solver.solve(puzzledsl.scramble(solver.puzzle, seed=1)[0], steps=True).steps
+    assert solver.table().macros == macros and any(": macro " in step.name for step in steps)
+
+
 def test_a_released_pattern_database_still_gives_shortest_answers():
     solver = Solver.load(RELEASED / "v2_folded.solver")
     assert solver._compiled.engine.table is not None

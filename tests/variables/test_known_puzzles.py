@@ -133,7 +133,7 @@ def test_orders():
     ]:
         with pytest.raises(PuzzleError, match=message):
             compiled(puzzle, order=order)
-    with pytest.raises(PuzzleError, match="auto, beam, macro and optimal"):
+    with pytest.raises(PuzzleError, match="auto, beam, macro, macro:few and optimal"):
         compiled(puzzle, "cycles")
 
 

@@ -82,10 +82,13 @@ class Wording:
         return (Phrase(role, " ".join(self._names(word, shape)), len(word)),) if word else ()
 
     def _renaming(self, macro: Loop, image: Loop) -> tuple[tuple[str, str], ...]:
-        """One power of a move stands for the others."""
+        """One power of a move stands for the others; if possible, one that shows a mirror."""
         space, pairs = self._space, dict[object, tuple[str, str]]()
         old, new = (self._names(loop.word, loop.shape) for loop in (macro, image))
-        for letter, pair in sorted(zip(macro.word, zip(old, new, strict=True), strict=True)):
+        is_half_turn = (space.alphabet.inverse[x] == x for x in macro.word)
+        for _, letter, pair in sorted(
+            zip(is_half_turn, macro.word, zip(old, new, strict=True), strict=True)
+        ):
             pairs.setdefault(pair if space.conditional else space.alphabet.family[letter], pair)
         return tuple(pair for pair in pairs.values() if pair[0] != pair[1])
 
