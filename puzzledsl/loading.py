@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 
 from puzzledsl import resources
 from puzzledsl.errors import PuzzleError, suggestion
+from puzzledsl.geometry import short_form
 from puzzledsl.model.parts import Metric
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.textfile import read_text
@@ -21,15 +22,22 @@ def load(
     goal: str | None = None,
     any_rotation: bool = False,
 ) -> Puzzle:
-    """Read a puzzle from a file in any supported format, or by its bundled name.
+    """Read a puzzle from a file in any supported format, a bundled name, or a form like `d f 0.7`.
 
     `params` overrides the file's `param` values; the rest is passed to `Puzzle.using`.
     """
     if not isinstance(source, str | os.PathLike):
         raise PuzzleError(f"a puzzle is a path or a bundled name, not {type(source).__name__}")
-    path = locate(os.fspath(source))
-    puzzle = from_text(read_text(path), path, params)
+    puzzle = from_text(*source_text(os.fspath(source)), params)
     return puzzle.using(metric=metric, moves=moves, goal=goal, any_rotation=any_rotation)
+
+
+def source_text(name: str) -> tuple[str, str]:
+    """The text that a name stands for, and its file."""
+    if short_form.is_short_form(name) and not os.path.exists(name):
+        return short_form.puzzle_text(name), "<geometry>.puzzle"
+    path = locate(name)
+    return read_text(path), path
 
 
 def from_text(text: str, path: str, params: Mapping[str, int] | None) -> Puzzle:
@@ -42,9 +50,13 @@ def bundled_names() -> list[str]:
     return sorted(path.stem for path in resources.bundled("puzzles").glob("*.puzzle"))
 
 
+def bundled_text(name: str) -> str:
+    return read_text(_bundled_path(name))
+
+
 def describe_bundled(name: str) -> str:
     """The first comment line of a bundled puzzle."""
-    lines = read_text(_bundled_path(name)).split("\n")
+    lines = bundled_text(name).split("\n")
     return next((line[1:].strip() for line in lines if line.startswith("#")), "")
 
 

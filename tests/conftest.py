@@ -9,6 +9,7 @@ import tempfile
 from typing import NamedTuple
 
 import pytest
+from draw.browser import CHROMIUM, Browser
 from loopback import LOOPBACK
 
 from puzzledsl import tuning
@@ -92,3 +93,16 @@ def cluster():
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as running:
         yield running
+
+
+@pytest.fixture(scope="module")
+def chromium(tmp_path_factory):
+    browser = Browser(CHROMIUM, tmp_path_factory.mktemp("browser"))
+    yield browser
+    browser.close()
+
+
+@pytest.fixture
+def browser(chromium):
+    yield chromium
+    assert chromium.problems == []

@@ -9,7 +9,16 @@ from typing import Annotated, Any
 import typer
 
 from puzzledsl.batch.records import error_record
-from puzzledsl.cli import algorithms, building, counting, inspecting, solving, states, tables
+from puzzledsl.cli import (
+    algorithms,
+    building,
+    counting,
+    inspecting,
+    playing,
+    solving,
+    states,
+    tables,
+)
 from puzzledsl.cli.options import Json
 from puzzledsl.cli.output import Output, PipeClosed
 from puzzledsl.errors import OutOfBudget, PuzzleError
@@ -29,6 +38,7 @@ _COMMANDS: dict[str, Command] = {
     "apply": states.apply,
     "scramble": states.scramble,
     "show": states.show,
+    "play": playing.play,
     "list": inspecting.list_puzzles,
     "convert": building.convert,
     "export": building.export,

@@ -18,7 +18,6 @@ from puzzledsl.solver import Solver
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
-from puzzledsl.textfile import read_text
 
 
 def text_option(metavar: str, meaning: str, *names: str) -> Any:
@@ -102,7 +101,7 @@ class Choice:
 @dataclass(frozen=True)
 class Source:
     name: Annotated[
-        str, Argument(metavar="PUZZLE", help="A puzzle file, a bundled name or a .solver file.")
+        str, Argument(metavar="PUZZLE", help="A file, a bundled name, or a cut solid: 'd f 0.7'.")
     ]
     define: Annotated[
         list[str] | None, text_option("NAME=VALUE", "Set a parameter of the puzzle.", "-D")
@@ -132,8 +131,7 @@ class Source:
         if self.saved:
             return self.saved.puzzle.using(**changes)
         params = dict(read_number(text, "-D", "n=5") for text in self.define or ())
-        path = loading.locate(self.name)
-        text = read_text(path)
+        text, path = loading.source_text(self.name)
         parse = partial(loading.from_text, text, path, params or None)
         is_language = path.lower().endswith(".puzzle")  # the other formats read quickly
         puzzle = files.cached_puzzle((text, *params.items()), parse) if is_language else parse()

@@ -26,7 +26,7 @@ _EMPTY = (" ", "", "")
 def terminal(state: State, *, colour: bool) -> str:
     """The state as lines of text, in 24-bit colour or else with letters for colours."""
     columns = max(20, shutil.get_terminal_size().columns)
-    scene = Scene(state.puzzle, columns / LETTERS_PER_UNIT)
+    scene = Scene(state.puzzle, columns / LETTERS_PER_UNIT, bonds=False)
     drawn = [shape for shape in scene.shapes(state.cells) if shape.kind != "crust"]
     canvas = _blocks(drawn, columns, colour) or _pixels(drawn, columns, colour)
     return "\n".join(_lines(canvas))

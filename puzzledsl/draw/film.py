@@ -12,12 +12,15 @@ from puzzledsl.draw import text, vector
 from puzzledsl.draw.scene import Scene
 from puzzledsl.draw.shapes import Shape
 from puzzledsl.errors import PuzzleError
+from puzzledsl.model import turns
 from puzzledsl.model.parts import Cells, Move
 from puzzledsl.model.play import is_true
 from puzzledsl.solution import Solution, Step
 
 MAX_MOVES = 50_000
 MAX_CHANGES = 1_000_000  # of one slot or one shape, over all the moves
+
+Carries = tuple[tuple[int, int, int], ...]  # to slot, from slot, twist
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,7 @@ class Frame:
 
     cells: dict[int, int]  # the slots that change, with their new cells
     origins: dict[int, int]  # for each slot that gets a piece, the slot that it came from
+    carries: Carries
 
 
 class Film:
@@ -52,6 +56,7 @@ class Film:
         names: dict[str, int] = defaultdict(count().__next__)
         words: dict[str, int] = defaultdict(count().__next__)
         looks: dict[tuple[Shape, bool], int] = defaultdict(count().__next__)
+        carries: dict[Carries, int] = defaultdict(count().__next__)
         cells, marks = list(self._solution.start.cells), self._marks()
         marked = next(marks)
 
@@ -81,32 +86,46 @@ class Film:
             "words": list(words),
             "start": start,
             "changes": changes,
+            "carries": [carries[frame.carries] for frame in self._frames],
+            "journeys": [self._journeys(each, scene) for each in carries],
         }
 
     def _replay(self, kept: set[int]) -> tuple[list[Frame], dict[int, Cells]]:
         puzzle, cells = self._puzzle, self._solution.start.cells
         frames, states, size = [], {0: cells}, 0
-        turns: dict[str, dict[int, int]] = {}
+        known: dict[str, tuple[dict[int, int], Carries]] = {}
         for number, name in enumerate(self._solution.moves, 1):
             move = puzzle.find_move(name)
             after = puzzle.player.step(cells, move) if move else None
             if move is None or after is None:
                 raise PuzzleError(f"move {number}, {name}, cannot be played in that position")
-            if move.turn is None or name not in turns:
-                turns[name] = self._origins(move, cells)
+            if move.turn is None or name not in known:
+                carries = self._carries(move, cells)
+                known[name] = {slot: origin for slot, origin, _ in carries}, carries
             changed = {slot: cell for slot, cell in enumerate(after) if cell != cells[slot]}
-            frames.append(Frame(changed, turns[name]))
+            frames.append(Frame(changed, *known[name]))
             self._limit(size := size + len(changed))
             cells = after
             if number in kept:
                 states[number] = cells
         return frames, states
 
-    def _origins(self, move: Move, cells: Cells) -> dict[int, int]:
-        if move.turn:
-            return {slot: origin for slot, origin in enumerate(move.turn.source) if slot != origin}
+    def _journeys(self, carries: Carries, scene: Scene) -> list[int]:
+        """Each shape that gets a sticker, followed by the shape that it comes from."""
+        found, windows = [], scene.windows
+        for slot, origin, twist in carries:
+            for sticker in range(k := self._puzzle.orientations[slot]):
+                ends = (slot, (sticker + twist) % k), (origin, sticker)
+                found += [windows[end] for end in ends] if windows.keys() >= {*ends} else []
+            if (slot, 0) not in windows and scene.readers[slot] and scene.readers[origin]:
+                found += [scene.readers[slot][0], scene.readers[origin][0]]
+        return found
+
+    def _carries(self, move: Move, cells: Cells) -> Carries:
+        if turn := move.turn:
+            return tuple((s, turn.source[s], turn.twist[s]) for s in sorted(turns.touched(turn)))
         fired = (rule for rule in move.rules if is_true(self._puzzle, rule.when, cells))
-        return {slot: origin for rule in fired for slot, origin, _ in rule.carries}
+        return tuple(carry for rule in fired for carry in rule.carries)
 
     def _settled(self, states: Sequence[Cells]) -> list[set[int]]:
         """A step places a piece that was wrong before it, and is right after it and all later."""
@@ -137,7 +156,7 @@ class Film:
 
 def _attributes(shape: Shape, marked: bool) -> tuple[str, ...]:
     drawing = vector.outline(shape), shape.fill or "none", shape.caption
-    return *drawing, *vector.lettering(shape), "marked" if marked else ""
+    return *drawing, *vector.lettering(shape), "marked" if marked else "", shape.kind
 
 
 def _too_long(solution: Solution, cause: str) -> PuzzleError:

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 import statistics
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 
 from puzzledsl.draw import shapes
 from puzzledsl.draw.dye import Dye
 from puzzledsl.draw.shapes import NO_SLOT, TITLE, Corners, Shape, rectangle
 from puzzledsl.model.definition import Definition
-from puzzledsl.model.parts import Look
+from puzzledsl.model.parts import Look, Patch
 
 SPACE = 0.5  # between blocks
 MIN_ROW = 21.0
@@ -26,24 +28,43 @@ class Window:
     slot: int
     sticker: int = 0
     captioned: bool = False
+    # Where outlines travel with the pieces: that of each label's sticker, as it would lie here.
+    outlines: Mapping[tuple[int, int], Corners] = field(default_factory=dict)
 
 
 Block = list[Window | Shape]
 
 
-def declared(look: Look, dye: Dye) -> Block:
+def declared(puzzle: Definition, look: Look, dye: Dye) -> Block:
     """The patches, scaled so that a typical one is a unit thick."""
     patches = [patch for patch in look.patches if patch.corners]
-    unit = statistics.median([shapes.thickness(patch.corners) for patch in patches] or [1]) or 1
+    sizes = [shapes.thickness(_placed(patch.corners, patch, 1)) for patch in patches]
+    unit = statistics.median(sizes or [1]) or 1
+    carried: dict[int, dict[tuple[int, int], Corners]] = defaultdict(dict)  # by set
+    for patch in filter(lambda patch: patch.frame, patches):
+        label, twist = divmod(puzzle.home[patch.slot], k := puzzle.orientations[patch.slot])
+        carried[puzzle.set_of[patch.slot]][label, (patch.sticker - twist) % k] = patch.corners
     block: Block = []
     for patch in patches:
-        corners = tuple((x / unit, y / unit) for x, y in patch.corners)
+        corners = _placed(patch.corners, patch, unit)
         if patch.slot == NO_SLOT:
             fill, letter = dye.fixed(patch.colour)
             block.append(Shape(corners, fill, letter=letter))
         else:
-            block.append(Window(corners, patch.slot, patch.sticker, look.captions))
+            own = carried[puzzle.set_of[patch.slot]].items() if patch.frame else ()
+            outlines = {key: _placed(outline, patch, unit) for key, outline in own}
+            block.append(Window(corners, patch.slot, patch.sticker, look.captions, outlines))
+    windows = (item for item in block if isinstance(item, Window))
+    if reach := [point for each in windows for o in each.outlines.values() for point in o]:
+        left, top, right, bottom = shapes.box(reach)  # an empty title keeps room for every state
+        block.append(shapes.title("", left, top, right - left, bottom - top))
     return block
+
+
+def _placed(corners: Corners, patch: Patch, unit: float) -> Corners:
+    origin, across, down = (complex(*step) for step in patch.frame or ((0, 0), (1, 0), (0, 1)))
+    points = ((origin + x * across + y * down) / unit for x, y in corners)
+    return tuple((point.real, point.imag) for point in points)
 
 
 def derived(puzzle: Definition, dye: Dye, row_width: float | None) -> Block:

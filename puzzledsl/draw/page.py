@@ -13,9 +13,8 @@ def page(title: str, body: str, *, script: str = "") -> str:
     """The page may load nothing, and may run only the named script of this folder."""
     policy = "default-src 'none'; style-src 'unsafe-inline'"
     if script:
-        code = _asset(script)
-        digest = base64.b64encode(hashlib.sha256(code.encode()).digest()).decode()
-        policy += f"; script-src 'sha256-{digest}'"
+        code = asset(script)
+        policy += f"; script-src {allowance(code)}"
         body += f"\n<script>{code}</script>"
     return f"""<!DOCTYPE html>
 <html lang="en">
@@ -24,7 +23,7 @@ def page(title: str, body: str, *, script: str = "") -> str:
 <meta http-equiv="Content-Security-Policy" content="{policy}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>{markup(title)}</title>
-<style>{_asset("page.css")}</style>
+<style>{asset("page.css")}</style>
 </head>
 <body>
 <h1>{markup(title)}</h1>
@@ -34,5 +33,10 @@ def page(title: str, body: str, *, script: str = "") -> str:
 """
 
 
-def _asset(name: str) -> str:
+def allowance(code: str) -> str:
+    """How a content security policy names this inline script."""
+    return f"'sha256-{base64.b64encode(hashlib.sha256(code.encode()).digest()).decode()}'"
+
+
+def asset(name: str) -> str:
     return Path(__file__).with_name(name).read_text(encoding="utf-8")

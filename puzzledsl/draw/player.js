@@ -40,7 +40,7 @@ function apply(changes) {
 function paint() {
   let marked = "";
   looks.forEach((look, shape) => {
-    const [outline, fill, caption, x, y, size, ink, mark] = film.looks[look].map((n) => film.words[n]);
+    const [outline, fill, caption, x, y, size, ink, mark] = wordsOf(look);
     if (mark) marked += outline;
     if (shown[shape] === look) return;
     shown[shape] = look;
@@ -73,12 +73,53 @@ function describe() {
   for (const id of ["next", "last"]) byId(id).setAttribute("aria-disabled", position === last);
 }
 
+const wordsOf = (look) => film.looks[look].map((n) => film.words[n]);
+const flights = [];
+
+// Copies of the pieces that one move has carried fly over the picture, from where they were.
+function fly(move, isForward, looksBefore) {
+  const origins = new Map();
+  for (let i = 0; i < film.changes[move].length; i += 2) {
+    origins.set(film.changes[move][i], film.changes[move][i]);
+  }
+  const journeys = film.journeys[film.carries[move]];
+  for (let i = 0; i < journeys.length; i += 2) {
+    origins.set(journeys[i + !isForward], journeys[i + isForward]);
+  }
+  const timing = { duration: Math.min(350, 700 / byId("speed").value), easing: "ease-in-out" };
+  for (const [shape, origin] of origins) {
+    const [, , , x, y, , , , kind] = wordsOf(looks[shape]);
+    const [, , , oldX, oldY] = wordsOf(looksBefore[origin]);
+    if (kind === "gap" || (x === oldX && y === oldY)) continue;
+    const real = [paths[shape], captions[shape]];
+    for (const part of real) flights.push(part.animate({ opacity: [0, 0] }, timing));
+    if (kind !== "sticker" && kind !== "disk") continue;
+    const ghost = document.createElementNS(paths[shape].namespaceURI, "g");
+    ghost.append(...real.map((part) => part.cloneNode(true)));
+    rings[0].parentNode.append(ghost);
+    const start = `translate(${oldX - x}px, ${oldY - y}px)`;
+    const flight = ghost.animate({ transform: [start, "none"] }, timing);
+    flight.onfinish = () => ghost.remove();
+    flights.push(flight);
+  }
+}
+
+function land() {
+  for (const flight of flights.splice(0)) flight.cancel();
+  for (const ghost of document.querySelectorAll("#picture g")) ghost.remove();
+}
+
 function seek(wanted) {
   const target = Math.max(0, Math.min(last, wanted));
+  const [from, looksBefore] = [position, looks.slice()];
+  land();
   for (; position < target; position++) undo.push(apply(film.changes[position]));
   for (; position > target; position--) apply(undo.pop());
   paint();
   describe();
+  if (Math.abs(target - from) === 1 && !matchMedia("(prefers-reduced-motion)").matches) {
+    fly(Math.min(from, target), target > from, looksBefore);
+  }
 }
 
 function setPlaying(playing) {

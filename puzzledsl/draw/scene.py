@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from puzzledsl.draw import colours, layout, shapes, text
+from puzzledsl.draw.bonds import Bonds
 from puzzledsl.draw.dye import Dye
 from puzzledsl.draw.layout import Window
 from puzzledsl.draw.shapes import Shape, rectangle
@@ -20,18 +21,22 @@ HOLE, WOOD, CHINA, BATTER, CRUST = "#2b2e36", "#a67c52", "#b9c2cf", "#edbd6b", "
 class Scene:
     """A puzzle's picture: shape n in a state is `drawers[n](cells)`."""
 
-    def __init__(self, puzzle: Definition, row_width: float | None = None) -> None:
+    def __init__(
+        self, puzzle: Definition, row_width: float | None = None, *, bonds: bool = True
+    ) -> None:
         self._puzzle = puzzle
         self._dye = Dye(puzzle)
         self.drawers: list[Callable[[Cells], Shape]] = []
         self.readers: dict[int, list[int]] = defaultdict(list)  # slot: the shapes that it affects
+        self.windows: dict[tuple[int, int], int] = {}  # slot and sticker: the shape that shows it
         look = puzzle.look or Look()
         if look.patches or look.pegs or look.stacks:
-            block = layout.declared(look, self._dye)
+            block = layout.declared(puzzle, look, self._dye)
         else:
             block = layout.derived(puzzle, self._dye, row_width)
         for item in block:
             if isinstance(item, Window):
+                self.windows[item.slot, item.sticker] = len(self.drawers)
                 self._add(partial(self._sticker, item), [item.slot])
             else:
                 self._add_fixed(item)
@@ -39,6 +44,8 @@ class Scene:
             for number in numbers:
                 left, _, _, bottom = shapes.bounds(self.shapes(puzzle.home))
                 add(number, left, bottom + 1)
+        for draw, slots in Bonds(puzzle, self.drawers).drawers() if bonds and puzzle.bonds else ():
+            self._add(draw, slots)
 
     def shapes(self, cells: Cells) -> list[Shape]:
         return [draw(cells) for draw in self.drawers]
@@ -56,15 +63,17 @@ class Scene:
         group = self._puzzle.sets[self._puzzle.set_of[slot]]
         label, twist = divmod(cell, group.orientations)
         name = group.labels[label]
+        own = label, (window.sticker - twist) % group.orientations
+        corners = window.outlines.get(own, window.corners)
         if name == BLANK:
-            return Shape(window.corners, HOLE, letter=BLANK, slot=slot, kind="gap")
+            return Shape(corners, HOLE, letter=BLANK, slot=slot, kind="gap")
         fill, letter = self._dye.sticker(slot, cell, window.sticker)
         caption = ""
         if window.captioned or group.variable:
             caption = letter if group.stickers else text.caption(name)
         if twist and not self._dye.shows_twist(slot, cell):
             caption, letter = f"{caption}+{twist}", f"{letter}+{twist}"
-        return Shape(window.corners, fill, caption, letter, slot)
+        return Shape(corners, fill, caption, letter, slot)
 
     def _add_pegs(self, number: int, left: float, top: float) -> None:
         pegs, slots = self._puzzle.sets[number].labels, self._puzzle.slots_of(number)

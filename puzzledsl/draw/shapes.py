@@ -26,7 +26,7 @@ class Shape:
     caption: str = ""
     letter: str = ""  # stands in for the fill where there is no colour
     slot: int = NO_SLOT  # whose content it shows
-    kind: Literal["sticker", "gap", "title", "disk", "crust", "stand"] = "sticker"
+    kind: Literal["sticker", "gap", "title", "disk", "crust", "stand", "bond", "badge"] = "sticker"
     burnt: Literal["", "top", "bottom"] = ""  # where a disk's crust is
 
 

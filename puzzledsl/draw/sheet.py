@@ -43,7 +43,7 @@ def table_page(puzzle: Puzzle, grid: MacroGrid) -> str:
         raise PuzzleError(
             f"{entries:,} table entries are too many for a page: it holds at most {MAX_ENTRIES:,}"
         )
-    scene = Scene(puzzle)
+    scene = Scene(puzzle, bonds=False)  # a case's picture is of no real state
     painter = _Painter(puzzle, scene, entries, grid)
     sections = [painter.section(n, column) for n, column in enumerate(grid.columns, 1)]
     if grid.strategy:

@@ -82,7 +82,7 @@ _RECORDS: dict[str, tuple[type, str]] = {
     "Method": (Method, "name stages"),
     "Stage": (Stage, "name moves goals"),
     "Look": (Look, "patches pegs stacks colours captions"),
-    "Patch": (Patch, "slot sticker corners colour"),
+    "Patch": (Patch, "slot sticker corners colour frame"),
     "Notation": (Notation, "name spellings forms"),
     "Form": (Form, "moves text other"),
     "Recipe": (Recipe, "method order builds_tables macro_price"),

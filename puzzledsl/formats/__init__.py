@@ -11,7 +11,7 @@ from puzzledsl.formats.generators import from_generators
 from puzzledsl.formats.writers import convert
 from puzzledsl.model.puzzle import Puzzle
 
-__all__ = ["convert", "from_generators", "read_puzzle"]
+__all__ = ["convert", "format_of", "from_generators", "read_puzzle"]
 
 _EXTENSIONS = {
     ".puzzle": "puzzle",
@@ -30,7 +30,7 @@ _COMMENTS = re.compile(r"(?:\s|#.*)*+")
 def read_puzzle(text: str, file: str, params: Mapping[str, int] | None = None) -> Puzzle:
     """Read a definition in the format that its extension, or else its content, tells."""
     path = PurePath(file)
-    kind = _EXTENSIONS.get(path.suffix.lower()) or _by_content(text)
+    kind = format_of(text, file)
     if kind == "puzzle":
         from puzzledsl.language import parse
 
@@ -52,6 +52,10 @@ def read_puzzle(text: str, file: str, params: Mapping[str, int] | None = None) -
     if "orbits" in root.fields():
         return kpuzzle.read(root, name)
     raise root.error("a definition has 'orbits' (KPuzzle) or 'generators' (CayleyPy)")
+
+
+def format_of(text: str, file: str) -> str:
+    return _EXTENSIONS.get(PurePath(file).suffix.lower()) or _by_content(text)
 
 
 def _by_content(text: str) -> str:

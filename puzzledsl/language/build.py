@@ -15,6 +15,7 @@ from puzzledsl.language.expressions import Evaluator
 from puzzledsl.language.logic import TRUE
 from puzzledsl.language.moves import Moves
 from puzzledsl.language.sets import Sets
+from puzzledsl.language.solid import CutSolid
 from puzzledsl.language.source import MAX_NUMBER, Node, Source
 from puzzledsl.language.syntax import read_tree
 from puzzledsl.language.values import Scope
@@ -44,11 +45,14 @@ class _Builder:
         self._source, self._params = source, params
         self._board = Board(source)
         self._evaluator = Evaluator(self._board)
+        self._solid: CutSolid | None = None
         self._later: dict[str, list[tuple[Node, Scope]]] = defaultdict(list)
 
     def build(self, tree: Node) -> Definition:
         puzzle = self._restrict(self._lay_out(tree))
         moves = Moves(self._evaluator, puzzle)
+        if self._solid:
+            self._solid.add_moves(moves, puzzle)
         for node, scope in self._later["action"]:
             moves.declare_action(node, scope)
         for node, scope in self._later["shorthand"]:
@@ -56,6 +60,7 @@ class _Builder:
         for node, scope in self._later["move"]:
             moves.declare(node, scope)
         puzzle = moves.definition()
+        puzzle = self._solid.with_sound_regrips(puzzle) if self._solid else puzzle
         for node, scope in self._later["notation"]:
             puzzle = notations.add_notation(self._evaluator, puzzle, node, scope)
         moves.check(puzzle)
@@ -67,6 +72,7 @@ class _Builder:
             puzzle = replace(puzzle, facelets=look.read_facelets(self._evaluator, node, scope))
         for node, scope in self._once("look"):
             puzzle = replace(puzzle, look=look.read_look(self._evaluator, node, scope))
+        puzzle = self._solid.drawn(puzzle) if self._solid else puzzle
         for node, _ in self._once("metric"):
             with self._source.blaming(node.children[0]):
                 check_metric(puzzle, node.children[0].value)
@@ -90,6 +96,7 @@ class _Builder:
             "stickers": sets.declare_pieces,
             "var": sets.declare_variables,
             "blocks": partial(blocks.declare, self._evaluator, sets),
+            "solid": partial(self._cut_solid, sets),
         }
         for node, scope in self._evaluator.unroll_fixed(declarations, Scope()):
             self._later["goal" if node.data == "goal_if" else node.data].append((node, scope))
@@ -102,7 +109,7 @@ class _Builder:
                 hint = suggestion(str(param), known) or f"; it has {', '.join(known) or 'none'}"
                 raise self._source.error(title, f"{name} has no parameter '{param}'{hint}")
         if not self._board.groups:
-            raise self._source.error(title, "a puzzle needs 'pieces' or 'var'")
+            raise self._source.error(title, "a puzzle needs 'pieces' or 'var', or a 'solid'")
         for node, scope in (*self._later["labelling"], *self._later["beginning"]):
             sets.label(node, scope)
         slot_sets, home = sets.finish()
@@ -110,6 +117,10 @@ class _Builder:
         for node, scope in self._once("blocks"):
             puzzle = blocks.add_blocks(self._evaluator, puzzle, node, scope)
         return puzzle
+
+    def _cut_solid(self, sets: Sets, node: Node, scope: Scope) -> None:
+        self._once("solid")
+        self._solid = CutSolid(self._evaluator, sets, node, scope)
 
     def _param(self, node: Node, scope: Scope) -> None:
         name, default = node.children

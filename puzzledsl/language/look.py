@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lark import Token
 
@@ -24,7 +24,7 @@ _FIGURES = {
     "triangle": (),
     "ring": ("radius",),
     "face": ("cut",),
-    "polygon": ("corners",),
+    "polygon": ("corners", "outline"),
     "hidden": (),
     "group": (),
 }
@@ -144,9 +144,24 @@ class _Reader:
             corners = tuple(self._corners(node, outline, frame))
             sticker = _sticker(self._evaluator, item)
             if isinstance(sticker, Slot):
-                self.patches.append(Patch(sticker.number, sticker.sticker, corners, frame.colour))
+                patch = Patch(sticker.number, sticker.sticker, corners, frame.colour)
+                if self._travels(options, scope):
+                    own = tuple(self._corners(node, outline, _Frame()))
+                    placing = self._corners(
+                        node, [frame.origin, frame.across, frame.down], _Frame()
+                    )
+                    patch = replace(patch, corners=own, frame=tuple(placing))
+                self.patches.append(patch)
             elif sticker:
                 self.patches.append(Patch(NO_SLOT, 0, corners, sticker))
+
+    def _travels(self, options: dict[str, Node], scope: Scope) -> bool:
+        owner = self._word(options["outline"], scope) if "outline" in options else "slot"
+        if owner not in ("slot", "piece"):
+            raise self._source.error(
+                options["outline"], "an outline is that of the slot or the piece"
+            )
+        return owner == "piece"
 
     def _board_with_holes(self, items: list[Item]) -> Group | None:
         """The set that the items list in full, if it has holes."""

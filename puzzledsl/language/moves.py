@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import combinations
 
@@ -73,6 +73,10 @@ class Moves:
         for name, (_, node) in self._shorthands.items():
             with self._source.blaming(node):
                 self._source.spend(node, len(notation.read_moves(puzzle, name)))
+
+    def add(self, kind: str, moves: Iterable[Move]) -> None:
+        """Derived ones, before any is declared."""
+        self._found |= {move.name: (kind, move) for move in moves}
 
     def declare_shorthand(self, node: Node, scope: Scope) -> None:
         title, token = node.children

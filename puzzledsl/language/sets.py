@@ -33,6 +33,7 @@ class Sets:
     def __init__(self, evaluator: Evaluator) -> None:
         self._evaluator, self._board, self._source = evaluator, evaluator.board, evaluator.source
         self._types: dict[Group, list[Label]] = {}
+        self._usual: dict[Group, list[Label]] = {}  # where the labels are not the slots' names
         self._given: dict[int, Item] = {}  # this and the next: by slot
         self._started: dict[int, Item] = {}
         self._points = 0
@@ -52,11 +53,25 @@ class Sets:
                 cause = f"'{odd[0]}' and '{slots[0]}' have different numbers of stickers"
                 raise self._source.error(places, cause)
         else:
-            orientations = self._evaluator.integer(rest[0].children[0], scope) if rest[0] else 1
+            orientations = self._evaluator.integer(rest[0].children[1], scope) if rest[0] else 1
+            stickers = bool(rest[0]) and rest[0].children[0] == "stickers"
+            if stickers and not layout.axes:
+                raise self._source.error(rest[0], "for named slots, write 'stickers { … }'")
             if orientations < 1:
                 raise self._source.error(rest[0], "a piece has at least 1 orientation")
         labels = self._labels(rest[-1].children[0], scope) if rest[-1] else None
         self._add(name, token, layout, labels, orientations=orientations, stickers=stickers)
+
+    def declare_stickered(
+        self, name: str, node: Node, labels: list[str], *, is_named: bool
+    ) -> None:
+        """Pieces with these letters on their stickers, in slots that are named so or numbered."""
+        numbers: list[Label] = list(range(1, len(labels) + 1))
+        numbered = _indexed(name, [numbers], list(range(len(labels))))
+        layout = _Layout(tuple(labels)) if is_named else numbered
+        self._add(name, node, layout, None, orientations=len(labels[0]), stickers=True)
+        self._usual[self._board.groups[-1]] = list(labels)
+        self._board.labels.update(labels)
 
     def declare_board(
         self, token: Node, scope: Scope, shape: tuple[int, int], start: dict[int, Label]
@@ -213,7 +228,7 @@ class Sets:
         for position, name in enumerate(group.slots):
             label = position + 1 if group.axes else as_label(name)
             usual.append(typed[0] if typed and (group.variable or label not in typed) else label)
-        given = self._given
+        usual, given = self._usual.get(group, usual), self._given
         if not (group.variable or given.keys() & slots) and self._started.keys() >= set(slots):
             starting = [self._piece(group, s, self._started[s], typed or ())[0] for s in slots]
             given = given if Counter(starting) == Counter(usual) else self._started

@@ -84,8 +84,8 @@ class Slots:
             every = set[str]().union(*spellings)
             if not axes and (every & taken or len(every) < sum(map(len, spellings))):
                 axes = [list(range(1, count + 1))]
-            lengths = {len(text) for text in (*group.slots, *group.labels)}
-            stickers = group.stickers and not axes and lengths == {group.orientations}
+            lengths = {len(text) for text in (*(() if axes else group.slots), *group.labels)}
+            stickers = group.stickers and lengths == {group.orientations}
             self.sets.append(replace(group, name=name, stickers=stickers))
             taken |= {name} if axes else {name, *every}
             if axes:
@@ -103,7 +103,12 @@ class Slots:
             return self._words[slot]
         name = self._puzzle.slot_names[slot]
         spelling = name[sticker:] + name[:sticker]
-        if self.sets[self._puzzle.set_of[slot]].stickers and (name * 2).find(spelling) == sticker:
+        number = self._puzzle.set_of[slot]
+        if (
+            self.sets[number].stickers
+            and not self.axes[number]
+            and (name * 2).find(spelling) == sticker
+        ):
             return word(spelling)
         return f"{self._words[slot]}+{sticker}"
 

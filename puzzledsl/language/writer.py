@@ -98,7 +98,9 @@ class _Writer:
         else:
             words = ["stickers"] if group.stickers else []
             words += [] if axes else ["{", *abridged(map(word, group.slots)), "}"]
-            if group.orientations > 1 and not group.stickers:
+            if group.stickers and axes:
+                words.append(str(group.orientations))
+            elif group.orientations > 1 and not group.stickers:
                 words.append(f"orientations {group.orientations}")
             met = list(dict.fromkeys(label for label, _ in self._pieces(number, self._puzzle.home)))
             foreign = group.stickers and not set(group.labels) <= set(group.slots)
@@ -273,6 +275,10 @@ class _Writer:
             )
             points = ", ".join(f"({_decimal(x)}, {_decimal(y)})" for x, y in patch.corners)
             figure = f"polygon corners ({points})" if points else "hidden"
+            if patch.frame:
+                placing = zip(("at", "across", "down"), patch.frame, strict=True)
+                figure += "".join(f" {n} ({_decimal(x)}, {_decimal(y)})" for n, (x, y) in placing)
+                figure += " outline piece"
             colour = f" colour {word(patch.colour)}" if patch.colour and not fixed else ""
             yield f"    {figure}{colour} [{shown}]"
         yield "}"

@@ -34,6 +34,8 @@ def check_definition(puzzle: Definition) -> None:
         _require(len(board.shape) == 2 and board.orientations == 1 and puzzle.board, "board")
     for move in (*puzzle.declared, *puzzle.rotations, *puzzle.aliases, *puzzle.regrips):
         _move(puzzle, move)
+    patches = puzzle.look.patches if puzzle.look else ()
+    _require(all(len(patch.frame) in (0, 3) for patch in patches), "look")
     _require(all(move.turn for move in puzzle.regrips), "regrip")
     _cells(puzzle, ((puzzle.slots_of(n)[0], cell) for n, _, cell in puzzle.spellings))
     turning = {move.name for move in (*puzzle.declared, *puzzle.aliases) if move.turn}

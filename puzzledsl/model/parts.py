@@ -26,7 +26,7 @@ class SlotSet:
     # For each label, the modulus under which its twist shows; 1 hides it. Empty: all show.
     periods: tuple[int, ...] = ()
     variable: bool = False
-    stickers: bool = False  # each letter of a slot's name or label is a sticker's colour
+    stickers: bool = False  # each letter of a label, and of a plain slot's name, is a sticker's
     shape: tuple[int, ...] = ()  # the extents of an indexed set
     places: tuple[int, ...] = ()  # if that shape has holes: where in it each slot lies
 
@@ -150,6 +150,8 @@ class Patch:
     sticker: int
     corners: tuple[tuple[float, float], ...]
     colour: str = ""  # of the sticker that is here at home; it travels with that sticker
+    # If its outline travels too: the origin and the unit steps by which the corners are placed.
+    frame: tuple[tuple[float, float], ...] = ()
 
 
 @dataclass(frozen=True)

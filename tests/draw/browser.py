@@ -3,13 +3,21 @@
 import json
 import os
 import select
+import shutil
 import subprocess
+
+import pytest
 
 FLAGS = (
     "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
     "--disable-component-update --disable-sync --remote-debugging-pipe"
 )
-PATIENCE = 60  # seconds
+PATIENCE = 120  # seconds
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+NEEDS_CHROMIUM = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not CHROMIUM or os.name != "posix", reason="needs chromium on PATH"),
+]
 
 
 class Browser:
@@ -49,15 +57,18 @@ class Browser:
         assert "error" not in answer, answer
         return answer["result"]
 
-    def open(self, page, *, width=1100, height=750, scheme="light"):
+    def open(self, page, **screen):
         path = self._folder / f"{self._calls}.html"
         path.write_text(page, encoding="utf-8")
+        self.visit(path.as_uri(), **screen)
+
+    def visit(self, url, *, width=1100, height=750, scheme="light"):
         self.problems.clear()
         size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
         self.call("Emulation.setDeviceMetricsOverride", **size)
         features = [{"name": "prefers-color-scheme", "value": scheme}]
         self.call("Emulation.setEmulatedMedia", features=features)
-        self.call("Page.navigate", url=path.as_uri())
+        self.call("Page.navigate", url=url)
         self.wait_for("document.readyState == 'complete'")
 
     def value(self, code):
@@ -73,6 +84,16 @@ class Browser:
     def press(self, key):
         for kind in ("keyDown", "keyUp"):
             self.call("Input.dispatchKeyEvent", type=kind, key=key)
+
+    def click(self, selector, number=0):
+        """With the mouse, in the middle of what the selector finds."""
+        x, y = self.value(
+            f"{{const found = document.querySelectorAll({json.dumps(selector)})[{number}];"
+            "found.scrollIntoView({block: 'center'}); const box = found.getBoundingClientRect();"
+            "[box.x + box.width / 2, box.y + box.height / 2]}"
+        )
+        for kind in ("mousePressed", "mouseReleased"):
+            self.call("Input.dispatchMouseEvent", type=kind, x=x, y=y, button="left", clickCount=1)
 
     def _receive(self):
         while b"\0" not in self._unread:

@@ -1,37 +1,17 @@
-import os
 import re
-import shutil
 
 import pytest
 from draw import samples
-from draw.browser import Browser
+from draw.browser import NEEDS_CHROMIUM
 
 import puzzledsl
 from puzzledsl import draw
 from puzzledsl.solution import Solution
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-pytestmark = [
-    pytest.mark.slow,
-    pytest.mark.skipif(not CHROMIUM or os.name != "posix", reason="needs chromium on PATH"),
-]
-FILLS = (
-    "[...document.querySelectorAll('#picture path:not(.ring)')].map(p => p.getAttribute('fill'))"
-)
+pytestmark = NEEDS_CHROMIUM
+PATHS = "[...document.querySelectorAll('#picture svg > path:not(.ring)')]"
+FILLS = f"{PATHS}.map(p => p.getAttribute('fill'))"
 STATUS = "document.getElementById('status').textContent"
-
-
-@pytest.fixture(scope="module")
-def chromium(tmp_path_factory):
-    browser = Browser(CHROMIUM, tmp_path_factory.mktemp("browser"))
-    yield browser
-    browser.close()
-
-
-@pytest.fixture
-def browser(chromium):
-    yield chromium
-    assert chromium.problems == []
 
 
 def assert_at(browser, solution, number):
@@ -99,6 +79,18 @@ def test_a_tutorial_and_a_sheet_of_algorithms_fit_a_phone(browser):
     for page in (tutorial, sheet):
         browser.open(page, width=320)
         assert browser.value("document.documentElement.scrollWidth") <= 320
+
+
+def test_pieces_fly_from_where_they_were(browser):
+    eight = puzzledsl.load("eight")
+    browser.open(draw.solution_page(Solution(["R"], eight.apply("L"))))
+    flying = (
+        "[...document.querySelectorAll('#picture g')].map(g => "
+        "[g.textContent, g.getAnimations()[0].effect.getKeyframes()[0].transform])"
+    )
+    assert browser.value(f"actions.next(); {flying}") == [["4", "translate(-40px, 0px)"]]
+    assert browser.value(f"actions.back(); {flying}") == [["4", "translate(40px, 0px)"]]
+    browser.wait_for("!document.querySelector('#picture g')")
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])

@@ -5,9 +5,10 @@ from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[2] / "puzzledsl"
-LAYERS = """errors resources textfile tuning model language formats loading proofs runtime strategy
-    contract solution adjusting remote storage draw search variables groups linear heuristics
-    methods planning compiling files solver exporting algsets api batch cli __main__ __init__"""
+LAYERS = """errors resources textfile tuning model geometry language formats loading proofs runtime
+    strategy contract solution adjusting remote storage draw search variables groups linear
+    heuristics methods planning compiling files solver exporting algsets api batch playground cli
+    __main__ __init__"""
 
 
 @cache

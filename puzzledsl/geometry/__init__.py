@@ -1,0 +1,1 @@
+"""Twisty puzzles from a solid and the planes that cut it."""

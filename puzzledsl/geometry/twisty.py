@@ -1,0 +1,147 @@
+"""From stickers to a puzzle: pieces, their sets and twists, moves, rotations and the picture."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from puzzledsl.geometry.cutting import Cut, Stickers, axes_of
+from puzzledsl.geometry.solids import Direction, Solid, clockwise, rotation, unit
+from puzzledsl.model.parts import Look, Move, Patch, Turn
+
+FACE_SIZE = 0.95  # in the picture, which leaves a gap between the faces
+
+Piece = tuple[int, ...]  # its stickers, clockwise
+
+
+class PieceSet(NamedTuple):
+    name: str
+    labels: list[str]  # for each slot, the letters of its stickers' faces
+    is_named: bool  # do those tell its slots from all others?
+
+
+class Twisty:
+    """Slots are numbered from 0, through the sets. A piece that no move changes has none."""
+
+    def __init__(self, solid: Solid, cuts: Sequence[Cut], *, is_wide: bool = False) -> None:
+        self._solid, self._axes = solid, axes_of(solid, cuts)
+        self._kinds = {"face", "vertex", *(cut.kind for cut in cuts)}
+        self._stickers = stickers = Stickers(solid, self._axes)
+        self._letters = [solid.letters[face] for face in stickers.faces]
+        self._turns = dict(self._layer_turns(is_wide))
+        moved = {x for image, _ in self._turns.values() for x, to in enumerate(image) if x != to}
+        orbits = [orbit for orbit in self._orbits() if any(moved.intersection(p) for p in orbit)]
+        self._pieces = [piece for orbit in orbits for piece in orbit]
+        self._places = {
+            x: (n, i) for n, piece in enumerate(self._pieces) for i, x in enumerate(piece)
+        }
+        self.sets = list(self._named(orbits))
+
+    @property
+    def has_fixed_stickers(self) -> bool:
+        return len(self._places) < len(self._letters)
+
+    def moves(self, first: int, slots: int) -> Iterator[Move]:
+        """Among so many slots in all, where its own begin at `first`."""
+        for name, (image, held) in self._turns.items():
+            still = (self._places[x][0] for x in held if image[x] == x and x in self._places)
+            grips = frozenset(first + slot for slot in still)
+            if any(x != to for x, to in enumerate(image)):
+                yield Move(name, self._turn(image, first, slots), grips=grips)
+
+    def rotations(self, first: int, slots: int) -> Iterator[Move]:
+        for kind in ("face", "edge", "vertex"):
+            for end in self._solid.directions(kind) if kind in self._kinds else ():
+                yield Move(f"{end.name}v", self._turn(self._turned(end), first, slots))
+
+    def facelets(self, first: int) -> tuple[tuple[int, int] | str, ...]:
+        places = {x: (first + slot, sticker) for x, (slot, sticker) in self._places.items()}
+        return tuple(places.get(x, letter) for x, letter in enumerate(self._letters))
+
+    def look(self, first: int) -> Look:
+        solid, patches = self._solid, []
+        drawn = zip(
+            self.facelets(first), self._stickers.faces, self._stickers.outlines, strict=True
+        )
+        for facelet, face, outline in drawn:
+            points = (solid.net[face].centre + FACE_SIZE * point for point in outline)
+            corners = tuple((round(p.real, 4) + 0.0, round(p.imag, 4) + 0.0) for p in points)
+            if isinstance(facelet, str):
+                patches.append(Patch(-1, 0, corners, facelet))
+            else:
+                patches.append(Patch(*facelet, corners))
+        colours = zip(solid.letters, solid.colours.split(), strict=True)
+        return Look(tuple(patches), colours=tuple(colours))
+
+    def _layer_turns(self, is_wide: bool) -> Iterator[tuple[str, tuple[list[int], list[int]]]]:
+        """Each name, with where the stickers go and which are held. The middle layer stays."""
+        for number, axis in enumerate(self._axes):
+            layers, last = self._stickers.layers[:, number], len(axis.blades)
+            for end, depths in zip(axis.ends, (last - layers, layers), strict=True):
+                whole = self._turned(end)
+                for depth in range((last + 1) // 2):
+                    is_held = depths <= depth if is_wide else depths == depth
+                    image = np.where(is_held, whole, np.arange(len(whole))).tolist()
+                    name = f"{depth + 1 if depth > is_wide else ''}{end.name}"
+                    yield (
+                        name + "w" * (is_wide and depth > 0),
+                        (image, np.flatnonzero(is_held).tolist()),
+                    )
+
+    def _turned(self, end: Direction) -> list[int]:
+        return self._stickers.turned(rotation(end.vector, -math.tau / end.order))
+
+    def _orbits(self) -> list[list[Piece]]:
+        """Under the solid's rotations; first those with the most stickers, and the outermost."""
+        images = [self._stickers.turned(each) for each in self._solid.rotations]
+        orbits, seen = [], set[int]()
+        for piece in self._one_piece_each():
+            if piece[0] not in seen:
+                turned = dict.fromkeys(self._spelt([image[x] for x in piece]) for image in images)
+                orbits.append(sorted(turned, key=self._position))
+                seen.update(x for each in turned for x in each)
+        reach = np.linalg.norm(self._stickers.centres, axis=1).round(6)
+        return sorted(orbits, key=lambda orbit: (-len(orbit[0]), -reach[list(orbit[0])].max()))
+
+    def _one_piece_each(self) -> Iterator[list[int]]:
+        """Stickers that no plane parts. A twist has to carry each to another, or there is none."""
+        cells, centres = defaultdict(list), self._stickers.centres
+        for sticker, layers in enumerate(self._stickers.layers):
+            cells[layers.tobytes()].append(sticker)
+        for stickers in cells.values():
+            middle = centres[stickers].mean(axis=0)
+            off_axis = np.linalg.norm(np.cross(centres[stickers], middle), axis=1) > 1e-9
+            yield from ([x] for x, is_off in zip(stickers, off_axis, strict=True) if not is_off)
+            if len(ring := np.array(stickers)[off_axis]):
+                yield ring[clockwise(centres[ring], unit(middle))].tolist()
+
+    def _spelt(self, stickers: list[int]) -> Piece:
+        start = min(range(len(stickers)), key=lambda n: self._rank(stickers[n]))
+        return (*stickers[start:], *stickers[:start])
+
+    def _position(self, piece: Piece) -> tuple[object, ...]:
+        return [self._rank(sticker) for sticker in piece], piece
+
+    def _rank(self, sticker: int) -> int:
+        return self._solid.rank(int(self._stickers.faces[sticker]))
+
+    def _named(self, orbits: list[list[Piece]]) -> Iterator[PieceSet]:
+        counts, taken = Counter[str](), set[str]()
+        for orbit in orbits:
+            kind = {1: "centre", 2: "edge"}.get(len(orbit[0]), "corner")
+            counts[kind] += 1
+            labels = ["".join(self._letters[sticker] for sticker in piece) for piece in orbit]
+            is_named = len(set(labels) - taken) == len(labels)
+            taken.update(labels if is_named else ())
+            yield PieceSet(kind + str(counts[kind]) * (counts[kind] > 1), labels, is_named)
+
+    def _turn(self, image: list[int], first: int, slots: int) -> Turn:
+        source, twist = list(range(slots)), [0] * slots
+        for slot, piece in enumerate(self._pieces, first):
+            to, sticker = self._places[image[piece[0]]]
+            source[first + to], twist[first + to] = slot, sticker
+        return Turn(tuple(source), tuple(twist))

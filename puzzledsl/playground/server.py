@@ -1,0 +1,132 @@
+"""The playground's server. It listens on loopback, and answers only its own page."""
+
+from __future__ import annotations
+
+import json
+import logging
+import secrets
+import socket
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from flask import Flask, Response, abort, request
+from werkzeug.serving import make_server
+
+from puzzledsl import loading
+from puzzledsl.draw.page import allowance, asset
+from puzzledsl.errors import PuzzleError
+from puzzledsl.playground.lanes import Lane
+from puzzledsl.playground.tasks import LANES
+
+HOST = "127.0.0.1"
+MOST_BYTES = 32 << 20  # of a request
+
+_FIELDS: dict[str, type | tuple[type, ...]] = {
+    "text": str,
+    "state": (str, type(None)),
+    "moves": str,
+    "seconds": (int, float),
+    "painted": dict,
+}
+
+
+class Playground:
+    """It holds its port from the start. `limits` are the memory and threads of every task."""
+
+    def __init__(self, text: str, port: int, limits: dict[str, Any]) -> None:
+        self._text, self._limits, self._token = text, limits, secrets.token_urlsafe(24)
+        self._lanes = {name: Lane(name) for name in LANES}
+        self._script = _own("editor.js") + _own("play.js")
+        app = Flask(__name__, static_folder=None)
+        app.config["MAX_CONTENT_LENGTH"] = MOST_BYTES
+        app.before_request(self._admit)
+        app.after_request(self._confine)
+        app.get("/")(self._page)
+        app.post("/open")(self._open)
+        app.post("/task/<name>")(self._task)
+        logging.getLogger("werkzeug").setLevel(logging.ERROR)  # a request's line holds the token
+        try:
+            listener = socket.create_server((HOST, port))
+        except OSError as error:
+            cause = f"cannot listen on port {port}: {error.strerror}"
+            raise PuzzleError(f"{cause}; choose another with --port") from None
+        with listener:
+            self.port: int = listener.getsockname()[1]
+            self._server = make_server(HOST, self.port, app, threaded=True, fd=listener.fileno())
+
+    @property
+    def url(self) -> str:
+        return f"http://{HOST}:{self.port}/?token={self._token}"
+
+    def serve(self) -> None:
+        """Until `stop` is called."""
+        try:
+            self._server.serve_forever()
+        finally:
+            for lane in self._lanes.values():
+                lane.stop()
+
+    def stop(self) -> None:
+        self._server.shutdown()
+
+    def _admit(self) -> None:
+        """Any site can make a browser send here, even under its own name. None knows the token."""
+        hosts = [name + f":{self.port}" * (self.port != 80) for name in (HOST, "localhost")]
+        host, origin = request.headers.get("Host"), request.headers.get("Origin")
+        is_page = request.method in ("GET", "HEAD")
+        token = request.args.get("token", "") if is_page else request.headers.get("X-Token", "")
+        is_own = host in hosts and (origin == f"http://{host}" or (is_page and origin is None))
+        if not (is_own and secrets.compare_digest(token.encode(), self._token.encode())):
+            abort(403, "Open the address that `puzzledsl play` has printed, with its token.")
+
+    def _confine(self, response: Response) -> Response:
+        scripts = " ".join(map(allowance, (self._script, asset("player.js"))))  # the frame's too
+        response.headers["Content-Security-Policy"] = (
+            f"default-src 'none'; script-src {scripts}; style-src 'unsafe-inline'; img-src data:; "
+            "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+        )
+        response.headers["Cache-Control"] = "no-store"
+        response.headers["Referrer-Policy"] = "same-origin"
+        response.headers["X-Content-Type-Options"] = "nosniff"
+        return response
+
+    def _page(self) -> str:
+        page = _own("play.html").replace("/* styles */", asset("page.css") + _own("play.css"))
+        return page.replace("/* script */", self._script)
+
+    def _open(self) -> dict[str, Any]:
+        """The text that it was started with, or a bundled one."""
+        name, names = _given().get("name"), loading.bundled_names()
+        if name is not None and name not in names:
+            abort(404)
+        text = self._text if name is None else loading.bundled_text(name)
+        return {"text": text, "bundled": names}
+
+    def _task(self, name: str) -> Response:
+        lane = next((lane for lane, tasks in LANES.items() if name in tasks), None) or abort(404)
+        fields = _given()
+        if "text" not in fields or not all(
+            isinstance(v, _FIELDS.get(k, ())) for k, v in fields.items()
+        ):
+            abort(400)
+        try:
+            fields["painted"] = {int(k): int(v) for k, v in fields.get("painted", {}).items()}
+        except (ValueError, TypeError, OverflowError):
+            abort(400)
+
+        def lines() -> Iterator[str]:
+            with closing(self._lanes[lane].run(name, fields | self._limits)) as events:
+                yield from ("\n" if each is None else json.dumps(each) + "\n" for each in events)
+
+        return Response(lines(), mimetype="application/x-ndjson")
+
+
+def _given() -> dict[str, Any]:
+    found = request.get_json()
+    return found if isinstance(found, dict) else abort(400)
+
+
+def _own(name: str) -> str:
+    return Path(__file__).with_name(name).read_text(encoding="utf-8")
