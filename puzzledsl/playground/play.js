@@ -94,7 +94,7 @@ async function count() {
   const found = await task("count", {}, counting);
   if (!found) return;
   const digits = found.states?.replaceAll(",", "") ?? "";
-  const rounded = `${digits[0]}.${digits.slice(1, 3)} × 10^${digits.length - 1}`;
+  const rounded = `${(digits.slice(0, 4) / 1000).toFixed(2)} × 10^${digits.length - 1}`;
   const states = `${digits.length > 21 ? rounded : found.states} ${digits === "1" ? "state" : "states"}`;
   byId("count").textContent = found.error ?? (digits ? states : "too many states to count");
   byId("count").title = found.states ?? "";
@@ -255,6 +255,12 @@ async function solve() {
     if (page && byId("player").srcdoc !== page) byId("player").srcdoc = page;
     byId("player").hidden = !page;
   };
+  byId("step").onclick = () => {
+    working?.abort(); // or a later answer would take the place of the one being played
+    showPlayer();
+    byId("player").scrollIntoView();
+    byId("player").focus();
+  };
   say("");
   await work("solve", { seconds: Number(byId("seconds").value) }, (event) => {
     if (!("answer" in event)) return;
@@ -265,6 +271,7 @@ async function solve() {
     byId("answer").textContent = event.answer;
     byId("result").hidden = false;
     page = event.page;
+    byId("step").hidden = !page;
   });
   if (view.state === start.state && lengths.length) showPlayer();
 }
