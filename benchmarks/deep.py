@@ -85,7 +85,7 @@ def deeper(name, data, referee, twsearch, folder):
     compare(f"10 {name} states at {length}", ours.seconds, theirs.seconds)
 
 
-def cosets(data, depth):
+def cube_coset(data, depth):
     puzzle = data / "twsearch" / "3x3x3.tws"
     flags = "--subgroup", SUBGROUP, "--max-depth", depth, "--memory", "6G", "--threads", 2
     ours = run(*COMMAND, "distances", puzzle, "--json", *flags)
@@ -95,12 +95,15 @@ def cosets(data, depth):
         raise RuntimeError(f"{counts} differs from {published}")
     cost = f"{ours.seconds:.0f} s and {ours.megabytes:,.0f} MB"
     print(f"\n{SUBGROUP}: as published to depth {depth}, none over {len(counts) - 1}; {cost}")
+
+
+def all_cosets(data):
     puzzle = data / "twsearch" / "2x2x2.tws"
     whole = run(*COMMAND, "distances", puzzle, "--json")
     parts = run(*COMMAND, "distances", puzzle, "--json", "--subgroup", SUBGROUP, "--all-cosets")
     if parts.records[0]["counts"] != whole.records[0]["counts"]:
         raise RuntimeError("the cosets of 2x2x2.tws do not add up")
-    print(f"2x2x2.tws: the cosets add up to the plain count; {parts.seconds:.0f} s")
+    print(f"2x2x2.tws: the cosets add up to the plain count; {parts.seconds:.0f} s", flush=True)
 
 
 def main():
@@ -118,8 +121,10 @@ def main():
         for name in DEEPER:
             if options.twsearch and harness.is_chosen(name, options):
                 deeper(name, data, referee, options.twsearch, folder)
-    if harness.is_chosen("cosets", options):
-        cosets(data, options.coset_depth)
+    if harness.is_chosen("2x2x2", options):
+        all_cosets(data)
+    if harness.is_chosen("coset", options):
+        cube_coset(data, options.coset_depth)
 
 
 if __name__ == "__main__":

@@ -32,7 +32,7 @@ def strategies(options, folder):
         try:
             compiled = harness.compile_to(solver, source, ("--method", "macro:few"))
         except RuntimeError as error:
-            row(name, str(error).partition(": ")[2].partition("{")[0].strip().splitlines()[-1])
+            row(name, "refused: " + str(error).partition(": ")[2].splitlines()[0][:150])
             continue
         (table,) = run(*COMMAND, "table", solver, "--json").records
         states = harness.random_states(referee, source, 50)

@@ -304,6 +304,8 @@ BATCH_STATES = 512  # probed together; more leave the first cache, and fewer wai
 # Counting by cosets.
 COSET_COLUMNS = 50_000  # in a row of the subgroup's table; the maps of more would miss the cache
 COSET_ENDS = 10_000  # that a search collects before it marks them
+END_PACE = 3e6  # words into the subgroup that its search lists in a second
+SINGLE_SECONDS = 1e-3  # the Python that surrounds the search for one element
 MOST_LIKE_ELEMENTS = 200_000  # that look like the goal; each is a start of every search
 
 # Adjusting moves, and sets of algorithms.

@@ -16,7 +16,7 @@ from puzzledsl.runtime.jit import atomic_or, count_ones, kernel, prefetch, trail
 from puzzledsl.runtime.parallel import spans
 from puzzledsl.search.dense import UNSEEN
 
-NEW, FRONTIER, OLD = 1, 2, 3
+EMPTY, NEW, FRONTIER, OLD = range(4)
 WORD_ENTRIES = 32
 LOW_BITS = np.uint64(0x5555555555555555)  # of each entry
 _ONE = np.uint64(1)
@@ -67,15 +67,17 @@ def empty_waves(height: int, width: int) -> Waves:
     return Waves(rows, width)
 
 
-def new_entries(waves: Waves) -> Iterator[int]:
+def entries_with(waves: Waves, value: int) -> Iterator[int]:
     """Counted through the rows."""
     words = waves.rows.reshape(-1)
     for start, end in spans(len(words), 1 << 16):
-        is_new = words[start:end] & ~(words[start:end] >> _ONE) & LOW_BITS
-        for at in np.flatnonzero(is_new).tolist():
+        differs = words[start:end] ^ np.uint64(value) * LOW_BITS
+        hits = ~(differs | differs >> _ONE) & LOW_BITS
+        for at in np.flatnonzero(hits).tolist():
             row, word = divmod(start + at, waves.rows.shape[1])
-            parts = (part for part in range(WORD_ENTRIES) if int(is_new[at]) >> 2 * part & 1)
-            yield from (row * waves.width + word * WORD_ENTRIES + part for part in parts)
+            parts = (part for part in range(WORD_ENTRIES) if int(hits[at]) >> 2 * part & 1)
+            columns = (word * WORD_ENTRIES + part for part in parts)
+            yield from (row * waves.width + column for column in columns if column < waves.width)
 
 
 @kernel

@@ -28,9 +28,11 @@ def as_counts(distances):
     return tuple(counted[depth] for depth in range(max(counted) + 1))
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(7))
 @pytest.mark.parametrize("kind", KINDS)
-def test_cosets_agree_with_brute_force(kind, seed):
+def test_cosets_agree_with_brute_force(kind, seed, monkeypatch):
+    if seed > 4:  # from some depth on, each element is searched for by itself
+        monkeypatch.setattr(CosetCounter, "_is_cheaper_singly", lambda _, left, depth: depth > 2)
     puzzle, rng = random_puzzle(kind, seed), random.Random(seed)
     distance = true_distances(puzzle)
     names = [move.name for move in rng.sample(puzzle.moves, rng.choice((1, 2)))]

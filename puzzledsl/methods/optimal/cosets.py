@@ -3,7 +3,7 @@
 The subgroup's elements have two bits each. A shortest word for one ends either with a move of the
 subgroup, or with another. The first kind comes from the layer before, by one sweep over the table.
 The second kind is listed by the search of a stage. Without that search, the sweeps alone still give
-upper bounds.
+upper bounds. Once few elements are left, each gets a search of its own instead.
 """
 
 from __future__ import annotations
@@ -20,8 +20,12 @@ import numpy as np
 
 from puzzledsl import tuning
 from puzzledsl.errors import OutOfBudget
+from puzzledsl.groups.branches import Wanted, branching
 from puzzledsl.groups.ranking import Ranking
 from puzzledsl.groups.subgroup import Subgroup
+from puzzledsl.methods.base import Task
+from puzzledsl.methods.optimal.deepening import Deepening
+from puzzledsl.methods.optimal.openings import Openings
 from puzzledsl.methods.stages.frontier import first_frontier
 from puzzledsl.methods.stages.route import table_size
 from puzzledsl.methods.stages.search import StageSearch
@@ -63,6 +67,9 @@ class CosetCounter:
         keys = arrays.perm_keys(inside)
         self._may_pull = bool(np.isin(arrays.perm_keys(arrays.invert(inside)), keys).all())
         self._stage = _stage(whole, group, symmetries, replace(budget, memory=budget.memory - size))
+        self._space, self._branching = replace(whole.space), branching(whole.space)
+        self._deepening = Deepening(self._space, None, None)
+        self._spare = (budget.memory - size) // 2  # for the searches of single elements
 
     def count(self, starts: Points, max_depth: float, budget: Budget) -> Tally:
         """By the shortest word that leads from any start to the element.
@@ -73,18 +80,21 @@ class CosetCounter:
         table = waves.empty_waves(ranking.height, ranking.width)
         sweeper, searches = Sweeper(table, self._graph, budget), self._searches(starts, budget)
         waves.mark(table, ranking.ranks(starts))
-        exact_to, farthest = 0, list[int]()
+        exact_to, farthest, is_singly = 0, list[int](), False
         while True:
             depth = len(counts)
             if depth <= max_depth or not any(counts):
                 exact_to = depth
-                if searches and sweeper.reached() < ranking.order:
+                if searches and (left := ranking.order - sweeper.reached()):
                     budget.report(f"counting a coset: searching depth {depth}")
-                    run_together(self._list(each, depth, table, budget) for each in searches)
+                    if is_singly := is_singly or self._is_cheaper_singly(left, depth):
+                        self._search_singly(starts, depth, table, budget)
+                    else:
+                        run_together(self._list(each, depth, table, budget) for each in searches)
             counts.append(sweeper.reached() - sum(counts))
             left = ranking.order - sum(counts)
             if counts[-1] and (not left or depth >= max_depth):
-                farthest = list(islice(waves.new_entries(table), SHOWN))
+                farthest = list(islice(waves.entries_with(table, waves.NEW), SHOWN))
             if not left or (depth > exact_to and not counts[-1]):
                 break
             sweeper.each_run(partial(waves.age, table))
@@ -94,6 +104,28 @@ class CosetCounter:
         if left:
             return Tally(np.trim_zeros(counts, "b"), exact_to, farthest)
         return Tally(counts, exact_to if searches and depth > exact_to + 1 else None, farthest)
+
+    def _is_cheaper_singly(self, left: int, depth: int) -> bool:
+        """Words soon far outnumber the elements. A single search meets its table halfway."""
+        assert self._stage is not None
+        words = self._branching ** min(depth, 100)
+        each = tuning.SINGLE_SECONDS + math.sqrt(words) / tuning.HASHED_PACE
+        return depth > 0 and left * each < words / min(self._stage.index, 10**200) / tuning.END_PACE
+
+    def _search_singly(self, starts: Points, depth: int, table: Waves, budget: Budget) -> None:
+        """Mark each unseen element that a word of this length leads to; no shorter one does."""
+        budget = replace(budget, memory=self._spare, progress=None, executor=None)
+
+        def is_reached(element: Points) -> bool:
+            tasks = (
+                Task.of_element(self._space, s[arrays.invert(element)], budget) for s in starts
+            )
+            wanted, search = Wanted(depth, 0, every=False), self._deepening.solutions
+            return any(next(search(task, wanted, Openings(), budget), None) for task in tasks)
+
+        unseen = waves.entries_with(table, waves.EMPTY)
+        found = [rank for rank in unseen if is_reached(self.ranking.element(rank))]
+        waves.mark(table, np.array(found, np.int64))
 
     def _searches(self, starts: Points, budget: Budget) -> list[StageSearch]:
         if self._stage is None:
