@@ -51,14 +51,18 @@ class Trials:
         """They solve the same states, until only one is left that may be the shortest."""
         lengths = {number: list[float]() for number in range(len(rivals))}
         budget = replace(self._budget.untimed(), threads=1)
+        tries = sorted({min(each, 2 * self._usual_seconds) for each in tuning.LED_TRIAL_SECONDS})
+        tries = tries[:1] if self._budget.cap else tries
         for position in self._space.samples(tuning.MOST_TRIAL_STATES, budget.seed + 1):
             if len(lengths) == 1 or self._budget.spent():
                 break
             self._budget.report("trying rival plans on random states")
             task = Task(self._space, position, budget)
             for number, row in lengths.items():
-                share = budget.share(1, min(tuning.LED_TRIAL_SECONDS[0], 2 * self._usual_seconds))
-                found = rivals[number].attempt(task, share, UNBEATEN)
+                # A usual solve has more time than a first try, so one miss should not decide.
+                shares = (budget.share(1, seconds) for seconds in tries)
+                attempts = (rivals[number].attempt(task, share, UNBEATEN) for share in shares)
+                found = next(filter(None, attempts), None)
                 row.append(len(found.word) if found else math.nan)
             lengths = contenders(lengths)
         return rivals[next(iter(lengths))]

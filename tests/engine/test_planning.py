@@ -12,8 +12,12 @@ from types import SimpleNamespace
 import pytest
 
 import puzzledsl
+from puzzledsl.groups.building import build_space
+from puzzledsl.methods.base import Found
 from puzzledsl.methods.optimal.nearby import build_nearby
+from puzzledsl.planning.trials import Trials
 from puzzledsl.runtime import budget, clock
+from puzzledsl.runtime.budget import Budget
 
 COMPILES = [
     ("skewb", {}, "stages"),
@@ -96,3 +100,17 @@ def test_close_rivals_both_run_and_the_shorter_answer_is_kept(shorter):
     answer = engine.solve(puzzle, state.cells, budget.Budget.of(0.01, threads=1), False)
     assert [name for name, _ in asked] == ["stages", "beam"]
     assert len(answer.moves) <= dict(asked)[shorter] <= min(length for _, length in asked)
+
+
+def test_a_rival_that_misses_a_state_gets_a_usual_solves_time():
+    class Rival:
+        def __init__(self, seconds, length):
+            self.seconds, self.length = seconds, length
+
+        def attempt(self, task, budget, to_beat):
+            return Found([0] * self.length) if budget.left() > self.seconds else None
+
+    budget = Budget.of(threads=1).for_compiling(None)
+    trials = Trials(build_space(puzzledsl.load("rings"), budget), 1.0, budget)
+    quick, slow, hopeless = Rival(0, 40), Rival(1, 28), Rival(5, 20)
+    assert trials.best([quick, slow, hopeless]) is slow
