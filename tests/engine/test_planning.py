@@ -102,7 +102,7 @@ def test_close_rivals_both_run_and_the_shorter_answer_is_kept(shorter):
     assert len(answer.moves) <= dict(asked)[shorter] <= min(length for _, length in asked)
 
 
-def test_a_rival_that_misses_a_state_gets_a_usual_solves_time():
+def test_a_rival_that_misses_a_state_gets_a_usual_solves_time(full_effort):
     class Rival:
         def __init__(self, seconds, length):
             self.seconds, self.length = seconds, length
