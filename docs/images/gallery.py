@@ -1,4 +1,4 @@
-"""Redraw gallery.svg, the README's picture: python docs/images/gallery.py"""
+"""Redraw gallery.svg, the picture of pictures.md: python docs/images/gallery.py"""
 
 import math
 import random

@@ -294,7 +294,8 @@ const actions = {
   },
 };
 for (const [id, action] of Object.entries(actions)) byId(id).onclick = action;
-byId("picture").onclick = (event) => painting && paint(outlines().indexOf(event.target));
+// Not on a click, which is lost if the picture is drawn again between the press and the release.
+byId("picture").onpointerdown = (event) => painting && paint(outlines().indexOf(event.target));
 byId("bundled").onchange = ({ target }) => {
   const name = target.value;
   target.value = "";

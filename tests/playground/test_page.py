@@ -54,6 +54,7 @@ def test_a_scrambled_cube_is_painted_and_solved(page):
     for number, (shape, brush) in enumerate(palette.painted(state.cells).items()):
         page.click("#brushes button", brush)
         page.click("#picture path", shape)
+        page.value("picturing")  # the verdict may move the page under the mouse
         if number == 1:
             page.wait_for("byId('status').className == 'problem' && byId('solve').disabled")
     shows(page, "status", "No fault was found")

@@ -23,7 +23,8 @@ def test_an_installed_copy(source, tmp_path):
     pip, program = tmp_path / "venv/bin/pip", tmp_path / "venv/bin/puzzledsl"
     if source == "wheel":
         run(pip, "wheel", "--no-deps", ROOT)
-    place = next(tmp_path.glob("*.whl")).as_uri() if source == "wheel" else f"git+{ROOT.as_uri()}"
+    clone = ROOT.as_uri().replace("file://", "git+file://localhost")  # an old pip wants a host
+    place = next(tmp_path.glob("*.whl")).as_uri() if source == "wheel" else clone
     run(pip, "install", f"puzzledsl[play] @ {place}")
     run(program, "compile", "eight", "--method", "macro")
     run(program, "solve", "eight.solver", "--random", "--html", "page.html")
