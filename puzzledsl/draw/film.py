@@ -156,7 +156,7 @@ class Film:
 
 def _attributes(shape: Shape, marked: bool) -> tuple[str, ...]:
     drawing = vector.outline(shape), shape.fill or "none", shape.caption
-    return *drawing, *vector.lettering(shape), "marked" if marked else "", shape.kind
+    return *drawing, *vector.lettering(shape), shape.kind, "marked" if marked else ""
 
 
 def _too_long(solution: Solution, cause: str) -> PuzzleError:

@@ -57,7 +57,7 @@ def declared(puzzle: Definition, look: Look, dye: Dye) -> Block:
     windows = (item for item in block if isinstance(item, Window))
     if reach := [point for each in windows for o in each.outlines.values() for point in o]:
         left, top, right, bottom = shapes.box(reach)  # an empty title keeps room for every state
-        block.append(shapes.title("", left, top, right - left, bottom - top))
+        block.insert(0, shapes.title("", left, top, right - left, bottom - top))
     return block
 
 

@@ -40,7 +40,7 @@ function apply(changes) {
 function paint() {
   let marked = "";
   looks.forEach((look, shape) => {
-    const [outline, fill, caption, x, y, size, ink, mark] = wordsOf(look);
+    const [outline, fill, caption, x, y, size, ink, , mark] = wordsOf(look);
     if (mark) marked += outline;
     if (shown[shape] === look) return;
     shown[shape] = look;
@@ -88,7 +88,7 @@ function fly(move, isForward, looksBefore) {
   }
   const timing = { duration: Math.min(350, 700 / byId("speed").value), easing: "ease-in-out" };
   for (const [shape, origin] of origins) {
-    const [, , , x, y, , , , kind] = wordsOf(looks[shape]);
+    const [, , , x, y, , , kind] = wordsOf(looks[shape]);
     const [, , , oldX, oldY] = wordsOf(looksBefore[origin]);
     if (kind === "gap" || (x === oldX && y === oldY)) continue;
     const real = [paths[shape], captions[shape]];
