@@ -6,7 +6,6 @@ import codecs
 import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +13,7 @@ from puzzledsl.batch.answers import Request, heading
 from puzzledsl.batch.records import Record
 from puzzledsl.errors import PuzzleError
 from puzzledsl.model.puzzle import aimed_at, read_target
+from puzzledsl.storage.ledger import resumed
 from puzzledsl.textfile import encoding_of
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ class Journal:
         self.cases = list(cases)  # a random state that has answers is now a given one
         self._request = request
         self._listed: set[tuple[str, ...]] = set()  # what the search of case `start` has found
-        with self._faults(), open(path, "a+b") as file:
+        with resumed(path, "a+b") as file:
             file.seek(0)
             data = file.read()
         # A shell that redirects output may choose the encoding, as PowerShell does.
@@ -46,7 +46,7 @@ class Journal:
 
     def extend(self, records: Iterable[Record]) -> Iterator[Record]:
         """Drop a cut last line, then append and yield the records that are new."""
-        with self._faults(), open(self.path, "ab") as file:
+        with resumed(self.path, "ab") as file:
             file.truncate(self._size)
         for record in records:
             if record["index"] == self.start and self._listed and "moves" in record:
@@ -54,7 +54,7 @@ class Journal:
                 if moves in self._listed or len(self._listed) == self._request.limit:
                     continue
                 self._listed.add(moves)
-            with self._faults(), open(self.path, "ab") as file:
+            with resumed(self.path, "ab") as file:
                 file.write((json.dumps(record) + "\n").encode(self._encoding))
             yield record
 
@@ -96,10 +96,3 @@ class Journal:
         end = puzzle.apply(record["moves"], case.state or record["state"])
         puzzle = puzzle if target is None else aimed_at(puzzle, home)
         return puzzle.player.is_solved(end.cells, home)
-
-    @contextmanager
-    def _faults(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            raise PuzzleError(f"cannot resume in {self.path}: {error.strerror or error}") from None

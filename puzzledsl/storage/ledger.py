@@ -6,11 +6,21 @@ import json
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, Generic, TypeVar
+from typing import IO, Any, Generic, TypeVar
 
 from puzzledsl.errors import PuzzleError
 
 Part = TypeVar("Part")
+
+
+@contextmanager
+def resumed(path: str, mode: str) -> Iterator[IO[bytes]]:
+    """Open the file of a job that can be resumed. A fault in its use becomes a PuzzleError."""
+    try:
+        with open(path, mode) as file:
+            yield file
+    except OSError as error:
+        raise PuzzleError(f"cannot resume in {path}: {error.strerror or error}") from None
 
 
 class Ledger(Generic[Part]):
@@ -19,7 +29,7 @@ class Ledger(Generic[Part]):
     def __init__(self, path: str | os.PathLike[str], job: str, read: Callable[[Any], Part]) -> None:
         """`job` is a digest of the work. `read` raises ValueError for a line that is no part."""
         self._path, self._job, self.parts = os.fspath(path), job, list[Part]()
-        with self._faults(), open(path, "a+b") as file:
+        with resumed(self._path, "a+b") as file:
             file.seek(0)
             *lines, cut = file.read().split(b"\n")
             for number, line in enumerate(lines, 1):
@@ -36,7 +46,7 @@ class Ledger(Generic[Part]):
             file.truncate(file.tell() - len(cut))
 
     def add(self, record: dict[str, Any]) -> None:
-        with self._faults(), open(self._path, "ab") as file:
+        with resumed(self._path, "ab") as file:
             file.write(self._line(record))
 
     def _line(self, record: dict[str, Any]) -> bytes:
@@ -45,10 +55,3 @@ class Ledger(Generic[Part]):
     def _foreign(self, line: int) -> PuzzleError:
         cause = "this was not written for the same puzzle and options"
         return PuzzleError(f"{self._path}:{line}:1: {cause}")
-
-    @contextmanager
-    def _faults(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            raise PuzzleError(f"cannot resume in {self._path}: {error.strerror or error}") from None
