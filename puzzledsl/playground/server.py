@@ -39,6 +39,8 @@ class Playground:
         self._text, self._limits, self._token = text, limits, secrets.token_urlsafe(24)
         self._lanes = {name: Lane(name) for name in LANES}
         self._script = _own("editor.js") + _own("play.js")
+        scripts = self._script, asset("player.js")  # the page's and the frame's
+        self._allowed = " ".join(map(allowance, scripts))
         app = Flask(__name__, static_folder=None)
         app.config["MAX_CONTENT_LENGTH"] = MOST_BYTES
         app.before_request(self._admit)
@@ -82,9 +84,9 @@ class Playground:
             abort(403, "Open the address that `puzzledsl play` has printed, with its token.")
 
     def _confine(self, response: Response) -> Response:
-        scripts = " ".join(map(allowance, (self._script, asset("player.js"))))  # the frame's too
         response.headers["Content-Security-Policy"] = (
-            f"default-src 'none'; script-src {scripts}; style-src 'unsafe-inline'; img-src data:; "
+            f"default-src 'none'; script-src {self._allowed}; "
+            "style-src 'unsafe-inline'; img-src data:; "
             "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
         )
         response.headers["Cache-Control"] = "no-store"
