@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING
 from puzzledsl import resources
 from puzzledsl.errors import PuzzleError, suggestion
 from puzzledsl.geometry import short_form, twizzle
+from puzzledsl.model.level_text import game_of
+from puzzledsl.model.level_text import level_text as level_text
 from puzzledsl.model.parts import Metric
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.textfile import decode, read_text
@@ -29,15 +31,46 @@ def load(
     moves: str | Iterable[str] | None = None,
     goal: str | None = None,
     any_rotation: bool = False,
+    level: str | None = None,
 ) -> Puzzle:
     """Read a puzzle from a file in any supported format, a bundled name, or a form like `d f 0.7`.
 
-    `params` overrides the file's `param` values; the rest is passed to `Puzzle.using`.
+    `params` overrides the file's `param` values, and `level` is a picture in place of its own.
+    The rest is passed to `Puzzle.using`.
     """
     if not isinstance(source, str | os.PathLike):
         raise PuzzleError(f"a puzzle is a path or a bundled name, not {type(source).__name__}")
     puzzle = from_text(*source_text(os.fspath(source)), params)
+    if level is not None:
+        puzzle = with_level(puzzle, level)
     return puzzle.using(metric=metric, moves=moves, goal=goal, any_rotation=any_rotation)
+
+
+def with_level(puzzle: Puzzle, text: str, *, place: str = "", is_drawn: bool = True) -> Puzzle:
+    """The same rules, parameters, metric, goal and allowed moves on another level.
+
+    An error begins with `place`. Unless `is_drawn`, the file's `look` is left out to save time.
+    """
+    from puzzledsl.language.build import build_level  # lark is slow to import
+
+    game = game_of(puzzle)
+    try:
+        other = build_level(game, text, is_drawn=is_drawn)
+        return other.using(
+            metric=puzzle.metric if puzzle.metric != other.metric else None,
+            moves=puzzle.allowed,
+            goal=_named_goal(puzzle),
+            any_rotation=bool(puzzle.aim and puzzle.aim.any_rotation),
+        )
+    except PuzzleError as fault:
+        raise PuzzleError(f"{place}: {fault}" if place else str(fault)) from None
+
+
+def _named_goal(puzzle: Puzzle) -> str | None:
+    """The name of the goal that was chosen in place of the default."""
+    aim = puzzle.aim
+    is_named = aim and any(replace(g, any_rotation=aim.any_rotation) == aim for g in puzzle.goals)
+    return aim.name if aim and is_named else None
 
 
 def source_text(name: str) -> tuple[str, str]:

@@ -38,8 +38,11 @@ _RECORDS: dict[str, tuple[str, str]] = {
         "model.puzzle:Puzzle",
         "name sets home declared rotations aliases bonds forbidden goals methods facelets look "
         "metric allowed aim regrips shorthands notations spellings notes initial blocks "
-        "facelet_orders",
+        "facelet_orders game",
     ),
+    "Game": ("model.levels:Game", "text file params level"),
+    "Level": ("model.levels:Level", "layout set_number legend rows has_thin_walls"),
+    "Sign": ("model.levels:Sign", "character terrain label twist kind marks owner"),
     "SlotSet": (
         "model.parts:SlotSet",
         "name slots labels orientations periods variable stickers shape places",

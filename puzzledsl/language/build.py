@@ -4,22 +4,27 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from copy import copy
 from dataclasses import fields, replace
-from functools import partial
+from functools import lru_cache, partial
 from numbers import Integral
+from pathlib import PurePath
 
 from puzzledsl.errors import PuzzleError, suggestion
-from puzzledsl.language import blocks, goals, look, notations
+from puzzledsl.language import goals, look, notations
 from puzzledsl.language.board import Board
 from puzzledsl.language.expressions import Evaluator
+from puzzledsl.language.levels import Levels
 from puzzledsl.language.logic import TRUE
 from puzzledsl.language.moves import Moves
+from puzzledsl.language.pictures import BadLevel, Picture, given_picture
 from puzzledsl.language.sets import Sets
 from puzzledsl.language.solid import CutSolid
 from puzzledsl.language.source import MAX_NUMBER, Node, Source
 from puzzledsl.language.syntax import read_tree
 from puzzledsl.language.values import Scope
 from puzzledsl.model.definition import Definition, check_metric
+from puzzledsl.model.levels import Game
 from puzzledsl.model.parts import DeclaredMethod, Goal
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.model.state_text import check_state
@@ -29,15 +34,48 @@ _BUILT_IN_METHODS = ("auto", "macro", "optimal")
 
 def build(text: str, params: Mapping[str, int], file: str) -> Puzzle:
     source = Source(text, file)
+    return _build(source, read_tree(source), _Builder(source, params))
+
+
+def build_level(game: Game, level: str, *, is_drawn: bool) -> Puzzle:
+    """The game on another level. Its file is parsed once, however many levels are played."""
+    source = copy(_source_of(game.text, game.file))
+    builder = _Builder(source, dict(game.params), given_picture(level), is_drawn=is_drawn)
     try:
-        definition = _Builder(source, params).build(read_tree(source))
+        return _build(source, _tree_of(game.text, game.file), builder)
+    except BadLevel:
+        raise
+    except PuzzleError as fault:
+        raise BadLevel(f"the rules do not fit this level: {fault}") from None
+
+
+@lru_cache(maxsize=8)
+def _source_of(text: str, file: str) -> Source:
+    return Source(text, file)
+
+
+@lru_cache(maxsize=8)
+def _tree_of(text: str, file: str) -> Node:
+    return read_tree(_source_of(text, file))
+
+
+def _build(source: Source, tree: Node, builder: _Builder) -> Puzzle:
+    try:
+        definition = builder.build(tree)
     except RecursionError:
         raise source.error(source.latest, "loops and calls are nested too deeply") from None
     return Puzzle(**{field.name: getattr(definition, field.name) for field in fields(definition)})
 
 
 class _Builder:
-    def __init__(self, source: Source, params: Mapping[str, int]) -> None:
+    def __init__(
+        self,
+        source: Source,
+        params: Mapping[str, int],
+        picture: Picture | None = None,
+        *,
+        is_drawn: bool = True,
+    ) -> None:
         for name, value in params.items():
             if not isinstance(value, Integral) or abs(int(value)) >= MAX_NUMBER:
                 cause = f"the parameter '{name}' must be a whole number of at most 18 digits"
@@ -45,6 +83,7 @@ class _Builder:
         self._source, self._params = source, params
         self._board = Board(source)
         self._evaluator = Evaluator(self._board)
+        self._levels, self._is_drawn = Levels(self._evaluator, picture), is_drawn
         self._solid: CutSolid | None = None
         self._later: dict[str, list[tuple[Node, Scope]]] = defaultdict(list)
 
@@ -65,12 +104,12 @@ class _Builder:
             puzzle = notations.add_notation(self._evaluator, puzzle, node, scope)
         puzzle = self._solid.with_notation(puzzle) if self._solid else puzzle
         moves.check(puzzle)
-        for node, _ in (self._later["beginning"] or self._later["blocks"])[:1]:
+        for node, _ in self._later["beginning"][:1] or self._labelled_blocks():
             with self._source.blaming(node):
                 check_state(puzzle, puzzle.origin)
         puzzle = self._add_spellings(self._add_methods(self._add_goals(puzzle)))
         puzzle = look.add_facelets(self._evaluator, puzzle, self._later["facelets"])
-        for node, scope in self._once("look"):
+        for node, scope in self._once("look") if self._is_drawn else ():
             puzzle = replace(puzzle, look=look.read_look(self._evaluator, node, scope))
         puzzle = self._solid.drawn(puzzle) if self._solid else puzzle
         for node, _ in self._once("metric"):
@@ -82,7 +121,18 @@ class _Builder:
             if not allowed:
                 raise self._source.error(node, "the list of allowed moves is empty")
             puzzle = replace(puzzle, allowed=allowed)
-        return puzzle
+        return self._as_game(puzzle)
+
+    def _labelled_blocks(self) -> list[tuple[Node, Scope]]:
+        """Without labels for the goal, a picture has the right pieces by itself."""
+        return self._later["blocks"] if self._later["labelling"] else []
+
+    def _as_game(self, puzzle: Definition) -> Definition:
+        if self._levels.level is None:
+            return puzzle
+        params = tuple(sorted((name, int(value)) for name, value in self._params.items()))
+        file = PurePath(self._source.file).name  # A stored solver should not hold a path.
+        return replace(puzzle, game=Game(self._source.text, file, params, self._levels.level))
 
     def _lay_out(self, tree: Node) -> Definition:
         """Take up names and slots in the file's order, and put the rest aside."""
@@ -95,7 +145,8 @@ class _Builder:
             "pieces": sets.declare_pieces,
             "stickers": sets.declare_pieces,
             "var": sets.declare_variables,
-            "blocks": partial(blocks.declare, self._evaluator, sets),
+            "legend": self._levels.declare_legend,
+            "blocks": partial(self._levels.declare_picture, sets),
             "solid": partial(self._cut_solid, sets),
         }
         for node, scope in self._evaluator.unroll_fixed(declarations, Scope()):
@@ -114,9 +165,7 @@ class _Builder:
             sets.label(node, scope)
         slot_sets, home = sets.finish()
         puzzle = Definition(name, slot_sets, home, declared=(), initial=sets.start(home))
-        for node, scope in self._once("blocks"):
-            puzzle = blocks.add_blocks(self._evaluator, puzzle, node, scope)
-        return puzzle
+        return self._levels.finish(puzzle)
 
     def _cut_solid(self, sets: Sets, node: Node, scope: Scope) -> None:
         self._once("solid")

@@ -75,13 +75,14 @@ class Sets:
 
     def declare_board(
         self, token: Node, scope: Scope, shape: tuple[int, int], start: dict[int, Label]
-    ) -> None:
+    ) -> Group:
         """A grid of pieces, given the label that starts in each place that is no hole."""
         name, first = self._evaluator.name(token, scope), len(self._board.group_of)
         self._check_points(token, math.prod(shape))
         layout = _indexed(name, [list(range(1, size + 1)) for size in shape], list(start))
         self._add(name, token, layout, list(dict.fromkeys(start.values())))
         self._started |= {first + n: Item(token, label) for n, label in enumerate(start.values())}
+        return self._board.groups[-1]
 
     def declare_variables(self, node: Node, scope: Scope) -> None:
         """An indexed variable is a set; a run of plain ones is a set named after their type."""

@@ -11,6 +11,7 @@ from typing import TypeVar
 from puzzledsl.errors import PuzzleError, move_suggestion
 from puzzledsl.model import turns
 from puzzledsl.model.blocks import Board
+from puzzledsl.model.levels import Game
 from puzzledsl.model.parts import (
     Blocks,
     Cells,
@@ -72,6 +73,7 @@ class Definition:
     initial: Cells | None = None  # the declared start
     blocks: Blocks | None = None
     facelet_orders: tuple[tuple[str, FaceletOrder], ...] = ()  # those that have names
+    game: Game | None = field(default=None, compare=False)  # if its rules take other levels
 
     @cached_property
     def set_of(self) -> tuple[int, ...]:

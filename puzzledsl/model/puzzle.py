@@ -12,6 +12,7 @@ from puzzledsl.errors import PuzzleError, suggestion
 from puzzledsl.model import state_text, turns
 from puzzledsl.model.definition import Definition, check_metric
 from puzzledsl.model.holding import holding
+from puzzledsl.model.levels import LevelFormat
 from puzzledsl.model.notation import read_moves, split_names
 from puzzledsl.model.parts import Cells, Goal, Metric, Move
 from puzzledsl.model.play import Player
@@ -35,6 +36,16 @@ class Puzzle(Definition):
     def start(self) -> State | None:
         """The state that the file declares as its start, if it does."""
         return State(self, self.initial) if self.initial else None
+
+    @property
+    def has_levels(self) -> bool:
+        """Can another picture take the place of the file's own?"""
+        return self.game is not None
+
+    @property
+    def level_format(self) -> LevelFormat | None:
+        """How its levels are written, if it takes any."""
+        return self.game.level.format if self.game else None
 
     def state(self, text: StateLike) -> State:
         """Read a state: the label in every slot, or the colours of the declared facelets."""
