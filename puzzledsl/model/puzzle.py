@@ -65,6 +65,14 @@ class Puzzle(Definition):
         cells = self.origin if state is None else self.state(state).cells
         return State(self, played(self, cells, read_moves(self, _joined(moves), notation)))
 
+    def legal_moves(self, state: StateLike | None = None) -> list[str]:
+        """The names of those of its `moves` that can be played in the state, or else at the start.
+
+        A puzzle without a start takes its goal for one.
+        """
+        cells = self.origin if state is None else self.state(state).cells
+        return [move.name for move in self.moves if self.player.step(cells, move) is not None]
+
     def spell(self, moves: str | Iterable[str], notation: str) -> str:
         """The moves, or a solution, as they are written in one of the puzzle's notations."""
         return transcribe(self, read_moves(self, _joined(moves)), notation)
