@@ -30,6 +30,7 @@ _RECORDS: dict[str, tuple[str, str]] = {
     "BlindSearch": ("methods.forward.steps:BlindSearch", ""),
     "GreedySearch": ("methods.forward.steps:GreedySearch", ""),
     "AStar": ("methods.forward.steps:AStar", "has_rival"),
+    "InvariantCheck": ("methods.invariants.algorithm:InvariantCheck", ""),
     "RuleShortcuts": ("methods.shortening.steps:RuleShortcuts", ""),
     "LinearAlgebra": ("methods.linear:LinearAlgebra", ""),
     "Deferred": ("methods.deferred:Deferred", "recipe seconds"),

@@ -69,7 +69,7 @@ def for_level(puzzle: Puzzle) -> Compiled:
 
 
 def search_near(puzzle: Puzzle, cells: Cells, budget: Budget) -> Compiled | None:
-    """A solver without tables, if a brief search on the rules settles this state.
+    """A solver without tables, if a brief search on the rules or an invariant settles this state.
 
     A designer's puzzle often has few states round its start, and very many round its goals.
     """
@@ -85,7 +85,21 @@ def search_near(puzzle: Puzzle, cells: Cells, budget: Budget) -> Compiled | None
             )
         except Unsolvable:
             return None  # A compiled solver may know the reason.
-    if not is_settled:
-        return None
+        if not is_settled:
+            return _by_invariants(job, budget)
     summary = Summary("optimal", "a brief search round the state has met the goal")
     return Compiled(puzzle, Recipe(), outline.without_tables().program(summary))
+
+
+def _by_invariants(job: Job, budget: Budget) -> Compiled | None:
+    from puzzledsl.methods.invariants.algorithm import InvariantCheck
+    from puzzledsl.planning import outline
+
+    if not any(move.written_slots for move in job.puzzle.moves):
+        return None  # A compile may find a group, whose reasons are plainer.
+    try:
+        InvariantCheck().improve(job, budget.for_compiling(None).share(1, budget.left() / 4))
+    except Unsolvable:
+        summary = Summary("optimal", "an invariant rules the state out")
+        return Compiled(job.puzzle, Recipe(), outline.by_invariants().program(summary))
+    return None

@@ -13,6 +13,7 @@ from puzzledsl.estimates.on_group.folded import FoldedTable
 from puzzledsl.methods.deferred import Deferred
 from puzzledsl.methods.exhaustive.steps import BriefSearch, FullSearch, PrunedSearch
 from puzzledsl.methods.forward.steps import AStar, BlindSearch, GreedySearch
+from puzzledsl.methods.invariants.algorithm import INVARIANT_SECONDS, InvariantCheck
 from puzzledsl.methods.linear import LinearAlgebra
 from puzzledsl.methods.on_rules import LookUp, ProjectedBeam
 from puzzledsl.methods.optimal.steps import Glance, IterativeDeepening
@@ -131,6 +132,7 @@ def on_rules(
         outline.add("first", macros)
     if macros or guide or has_beam:
         outline.add("look", BriefSearch(), share=BRIEF_SHARE)
+    outline.add("last resort", InvariantCheck(), share=BRIEF_SHARE)
     if main:
         outline.add("improve", main, share=0.5 if has_beam else 1 - POLISH_SHARE)
     if has_beam:
@@ -145,7 +147,9 @@ def on_rules(
     if has_beam:
         outline.add("warm up", LookUp())
         outline.add("warm up", BriefSearch(), share=BRIEF_SHARE)
+        outline.add("warm up", InvariantCheck(), share=BRIEF_SHARE)
         outline.add("warm up", ProjectedBeam(), share=BRIEF_SHARE, seconds=tuning.RULES_SECONDS)
+        outline.add("prove", InvariantCheck())
         outline.add("prove", PrunedSearch())
     outline.add("prove", FullSearch())
     return outline
@@ -191,13 +195,25 @@ def without_tables() -> Outline:
     return outline
 
 
+def by_invariants() -> Outline:
+    """For a state that an invariant is known to rule out."""
+    outline = Outline()
+    for role in ("last resort", "prove"):
+        outline.add(role, InvariantCheck())
+        outline.add(role, FullSearch())
+    return outline
+
+
 def forward(otherwise: Algorithm | None = None) -> Outline:
     """For a game's level. `otherwise` is for one whose moves turn out to be no plain actions."""
     outline = Outline(tuning.RULES_SECONDS)
     outline.add("look", BlindSearch())
     outline.add("look", AStar(), share=BRIEF_SHARE, seconds=BRIEF_SHARE * tuning.RULES_SECONDS)
+    outline.add("last resort", InvariantCheck(), share=BRIEF_SHARE)
     outline.add("last resort", GreedySearch())
     outline.add("warm up", BlindSearch())
+    outline.add("warm up", AStar(), share=BRIEF_SHARE, seconds=INVARIANT_SECONDS)
+    outline.add("prove", InvariantCheck())
     outline.add("prove", AStar())
     if otherwise:
         outline.add("last resort", BriefSearch(), share=BRIEF_SHARE)
