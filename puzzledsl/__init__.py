@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from puzzledsl.api import algorithms, compile, distances, export, info, register, scramble
+    from puzzledsl.batch.levels import solve_levels
     from puzzledsl.errors import OutOfBudget, PuzzleError, Unsolvable
     from puzzledsl.estimates import Estimate, Table
     from puzzledsl.formats import convert, from_generators
@@ -40,6 +41,7 @@ __all__ = [
     "parse",
     "register",
     "scramble",
+    "solve_levels",
 ]
 
 _HOMES = (
@@ -51,6 +53,7 @@ _HOMES = (
     "formats",
     "estimates",
     "api",
+    "batch.levels",
 )
 
 if not TYPE_CHECKING:

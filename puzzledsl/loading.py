@@ -20,6 +20,8 @@ from puzzledsl.textfile import decode, read_text
 if TYPE_CHECKING:
     from importlib.resources.abc import Traversable
 
+    from puzzledsl.formats.levels import LevelEntry
+
 _SHORT_FORM_FILE = "<geometry>.puzzle"
 
 
@@ -31,18 +33,18 @@ def load(
     moves: str | Iterable[str] | None = None,
     goal: str | None = None,
     any_rotation: bool = False,
-    level: str | None = None,
+    level: str | os.PathLike[str] | None = None,
 ) -> Puzzle:
     """Read a puzzle from a file in any supported format, a bundled name, or a form like `d f 0.7`.
 
-    `params` overrides the file's `param` values, and `level` is a picture in place of its own.
-    The rest is passed to `Puzzle.using`.
+    `params` overrides the file's `param` values, and `level` takes the place of its own: it is a
+    picture, a file with one, or `FILE#N`. The rest is passed to `Puzzle.using`.
     """
     if not isinstance(source, str | os.PathLike):
         raise PuzzleError(f"a puzzle is a path or a bundled name, not {type(source).__name__}")
     puzzle = from_text(*source_text(os.fspath(source)), params)
     if level is not None:
-        puzzle = with_level(puzzle, level)
+        puzzle = with_given_level(puzzle, level)
     return puzzle.using(metric=metric, moves=moves, goal=goal, any_rotation=any_rotation)
 
 
@@ -64,6 +66,19 @@ def with_level(puzzle: Puzzle, text: str, *, place: str = "", is_drawn: bool = T
         )
     except PuzzleError as fault:
         raise PuzzleError(f"{place}: {fault}" if place else str(fault)) from None
+
+
+def with_given_level(puzzle: Puzzle, given: str | os.PathLike[str]) -> Puzzle:
+    """The same for what a user gives: a level's text, its file, or `FILE#N`."""
+    from puzzledsl.formats.levels import read_one_level
+
+    return with_level_entry(puzzle, read_one_level(given, game_of(puzzle).level.format))
+
+
+def with_level_entry(puzzle: Puzzle, level: LevelEntry, *, is_drawn: bool = True) -> Puzzle:
+    if level.fault:
+        raise PuzzleError(f"{level.place}: {level.fault}")
+    return with_level(puzzle, level.text, place=level.place, is_drawn=is_drawn)
 
 
 def _named_goal(puzzle: Puzzle) -> str | None:

@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import codecs
+import io
 import os
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from puzzledsl.errors import PuzzleError
 
 MAX_BYTES = 128 * 2**20
+STDIN = "-"
+HEAD_BYTES = 4096  # These tell a file's encoding.
 
 _MARKS = (  # UTF-32 first: its little-endian mark starts with that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -22,6 +27,7 @@ _SPACES = re.compile("[\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u2060\ufeff]")
 _APOSTROPHES = re.compile("[‘’‛′´ʼ]")
 _ESCAPE = re.compile(r"\\(?:x[89a-f][0-9a-f]|u[0-9a-f]{4}|U000[0-9a-f]{5})")
+_UNDECODED = re.compile("[\udc80-\udcff]")  # The bytes that `surrogateescape` has kept.
 # Comments, and the punctuation on which the Windows code pages agree, can be read unasked.
 _LEGACY_LETTER = re.compile(rb"(?<!\S)(?:#|//)[^\r\n]*|([\x80-\x90\x95\x98-\x9f\xa1-\xff])")
 
@@ -29,10 +35,39 @@ _LEGACY_LETTER = re.compile(rb"(?<!\S)(?:#|//)[^\r\n]*|([\x80-\x90\x95\x98-\x9f\
 def read_text(path: str | os.PathLike[str]) -> str:
     """The file's text, decoded and tidied. Every failure is a PuzzleError."""
     name = os.fspath(path)
+    with _opened(name) as file:
+        if os.fstat(file.fileno()).st_size > MAX_BYTES:
+            raise _too_large(name)
+        data = file.read(MAX_BYTES + 1)
+    return decode(data, name)
+
+
+def read_lines(path: str | os.PathLike[str]) -> Iterator[str]:
+    """The tidied lines of a file of any size, each read when its turn comes.
+
+    Damage stays within its line. One that is not UTF-8 is read as Windows-1252, so this is for
+    files in which a wrong letter can spoil no more than a title. `-` is the standard input.
+    """
+    name = os.fspath(path)
+    with _opened(name, is_stdin=name == STDIN) as file:
+        head = file.peek(HEAD_BYTES)[:HEAD_BYTES]
+        encoding, mark = encoding_of(head)
+        if encoding == "utf-8" and b"\0" in head:
+            raise _not_text(name)
+        file.read(mark)
+        errors = "surrogateescape" if encoding == "utf-8" else "replace"
+        with io.TextIOWrapper(file, encoding, errors, newline="\n") as text:
+            while line := text.readline(MAX_BYTES):
+                if _UNDECODED.search(line):
+                    line = line.encode(errors=errors).decode("cp1252", "replace")
+                yield from tidy(line.removesuffix("\x1a")).removesuffix("\n").split("\n")
+
+
+@contextmanager
+def _opened(name: str, *, is_stdin: bool = False) -> Iterator[io.BufferedReader]:
     try:
-        with open(name, "rb") as file:
-            too_large = os.fstat(file.fileno()).st_size > MAX_BYTES
-            data = b"" if too_large else file.read(MAX_BYTES + 1)
+        with open(0 if is_stdin else name, "rb", closefd=not is_stdin) as file:
+            yield file
     except FileNotFoundError:
         raise PuzzleError(f"{name}: no such file") from None
     except OSError as error:
@@ -40,9 +75,6 @@ def read_text(path: str | os.PathLike[str]) -> str:
         raise PuzzleError(f"{name}: {cause}") from None
     except ValueError:
         raise PuzzleError(f"{name!r} cannot be the name of a file") from None
-    if too_large:
-        raise _too_large(name)
-    return decode(data, name)
 
 
 def decode(data: bytes, name: str) -> str:
@@ -86,7 +118,7 @@ def encoding_of(data: bytes) -> tuple[str, int]:
 
 def _unmarked(data: bytes) -> str:
     """Tell wide encodings by where the zero bytes of their mostly ASCII text fall."""
-    head = data[:4096]
+    head = data[:HEAD_BYTES]
     zeros = tuple(2 * head[i::4].count(0) > len(head[i::4]) for i in range(4))
     patterns: dict[tuple[bool, ...], str] = {
         (False, True, True, True): "utf-32-le",

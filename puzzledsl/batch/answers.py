@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from puzzledsl import api
 from puzzledsl.batch.listing import Listing, listed
-from puzzledsl.batch.questions import digests
+from puzzledsl.batch.questions import digests, level_question
 from puzzledsl.batch.records import Record, error_record, solution_record
 from puzzledsl.errors import OutOfBudget, PuzzleError, Unfinished, Unsolvable
 from puzzledsl.model.notation import read_moves
@@ -58,9 +58,16 @@ class Request:
             slack = 0
         return Listing(slack, max_depth, self.limit, case.move_limits)
 
+    def heading(self, number: int, case: Case) -> Record:
+        """The first keys of the case's records."""
+        return {**place_of(number, case), "question": self.question(case)}
+
     def question(self, case: Case) -> str:
         """A digest of what is asked of the case."""
-        given = case.state.packed if case.state and not case.random else b""
+        if case.level:
+            given = level_question(case.puzzle, case.level.text)
+        else:
+            given = case.state.packed if case.state and not case.random else b""
         return self.questions(case.puzzle, self.listing(case))(given)
 
     def questions(self, puzzle: Puzzle, listing: Listing | None) -> Callable[[bytes], str]:
@@ -70,7 +77,7 @@ class Request:
 
 
 @dataclass(frozen=True)
-class _Task:
+class Task:
     """A case without its puzzle, small enough to send."""
 
     heading: Record
@@ -86,7 +93,7 @@ def answers(
     request: Request,
     executor: Executor | None = None,
     start: int = 0,
-) -> Iterator[Record]:
+) -> Generator[Record, None, None]:
     """Answer cases numbered from `start`. The executor shares out cases, or a lone search."""
     for puzzle, run in groupby(enumerate(cases, start), lambda pair: pair[1].puzzle):
         tasks = [_task(number, case, request) for number, case in run]
@@ -99,7 +106,7 @@ def answers(
             yield from (task.heading | (task.failure or {}) for task in tasks)
         elif executor is None or (len(tasks) == 1 and (request.optimal or tasks[0].listing)):
             for task in tasks:
-                yield from _answer(solver, request, task, executor)
+                yield from answer(solver, request, task, executor)
         else:
             from puzzledsl.remote.spread import spread
 
@@ -111,14 +118,14 @@ def answers(
                 yield from records
 
 
-def heading(number: int, case: Case) -> Record:
+def place_of(number: int, case: Case) -> Record:
     """What ties a record to its case."""
     named = {} if case.name is None else {"name": case.name}
     return {"index": number, "line": case.line, **named}
 
 
-def _task(number: int, case: Case, request: Request) -> _Task:
-    known, state = heading(number, case) | {"question": request.question(case)}, case.state
+def _task(number: int, case: Case, request: Request) -> Task:
+    known, state = request.heading(number, case), case.state
     try:
         if case.error is not None:
             raise PuzzleError(case.error)
@@ -128,17 +135,18 @@ def _task(number: int, case: Case, request: Request) -> _Task:
         if case.random:
             known["state"] = str(state)
     except PuzzleError as error:
-        return _Task(known, failure=error_record(error))
-    return _Task(known, state.cells, request.listing(case), held_goal=case.held_goal)
+        return Task(known, failure=error_record(error))
+    return Task(known, state.cells, request.listing(case), held_goal=case.held_goal)
 
 
-def _answer_chunk(shared: tuple[Solver, Request], tasks: list[_Task]) -> list[Record]:
-    return [record for task in tasks for record in _answer(*shared, task, None)]
+def _answer_chunk(shared: tuple[Solver, Request], tasks: list[Task]) -> list[Record]:
+    return [record for task in tasks for record in answer(*shared, task, None)]
 
 
-def _answer(
-    solver: Solver, request: Request, task: _Task, executor: Executor | None
+def answer(
+    solver: Solver, request: Request, task: Task, executor: Executor | None
 ) -> Iterator[Record]:
+    """A record for each of the task's solutions, or for its error."""
     if task.failure:
         yield task.heading | task.failure
         return
@@ -156,7 +164,7 @@ def _answer(
         if isinstance(error, Unsolvable) and task.held_goal and may_retarget:
             # No move turns the puzzle back, so it is solved as the scramble left it held.
             aimed = replace(request, target=str(State(solver.puzzle, task.held_goal)))
-            for record in _answer(solver, aimed, task, executor):
+            for record in answer(solver, aimed, task, executor):
                 yield record | ({"rotated": True} if "moves" in record else {})
             return
         record = error_record(error)

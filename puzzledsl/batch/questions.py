@@ -6,13 +6,20 @@ import hashlib
 import json
 from collections.abc import Callable
 from dataclasses import fields, is_dataclass
+from functools import lru_cache
 
 from puzzledsl.model.definition import Definition, kept_with
+from puzzledsl.model.level_text import game_of
 
 
 def digests(puzzle: Definition, options: tuple[object, ...]) -> Callable[[bytes], str]:
     """For a puzzle and the options of a solve: from a packed state to the digest of all three."""
-    common = hashlib.blake2b(kept_with(puzzle, _meaning) + _encoded(options), digest_size=6)
+    return _digests(kept_with(puzzle, _meaning), options)
+
+
+@lru_cache(maxsize=8)  # Most batches ask the same of every state.
+def _digests(meaning: bytes, options: tuple[object, ...]) -> Callable[[bytes], str]:
+    common = hashlib.blake2b(meaning + _encoded(options), digest_size=6)
 
     def digest(state: bytes) -> str:
         whole = common.copy()
@@ -30,6 +37,16 @@ def _meaning(puzzle: Definition) -> bytes:
     rules = moves, puzzle.metric, puzzle.allowed, puzzle.bonds, puzzle.forbidden
     goal = puzzle.home, puzzle.aim, [move.turn for move in turns]
     return hashlib.blake2b(_encoded((sets, rules, goal))).digest()
+
+
+def level_question(puzzle: Definition, text: str) -> bytes:
+    """What stands for the state of a level. Its rules may be ones that the puzzle's own lacks."""
+    return kept_with(puzzle, _rules_as_written) + text.encode(errors="replace")
+
+
+def _rules_as_written(puzzle: Definition) -> bytes:
+    game = game_of(puzzle)
+    return hashlib.blake2b(_encoded((game.text, game.params))).digest()
 
 
 def _encoded(value: object) -> bytes:

@@ -70,22 +70,36 @@ def _solution(record: Record, case: Case) -> Solution:
 
 
 def print_batch(
-    out: Output, records: Iterable[Record | Block], count: int, lists: bool, hint: str
+    out: Output,
+    records: Iterable[Record | Block],
+    count: int | None,
+    lists: bool,
+    hint: str,
+    noun: str = "state",
 ) -> int:
-    status, failures, has_unsolvable = 0, 0, False
+    """`count` is None for cases that are read as they are solved."""
+    status, failures, has_unsolvable, reached = 0, 0, False, 0
     for record in records:
         if not isinstance(record, dict):
-            out.progress("solving the batch", record.first_index / count)
+            _report(out, record.first_index, count)
             out.raw("".join(_json_lines(record) if out.as_json else _text_lines(record)))
             continue
-        out.progress("solving the batch", record["index"] / count)
+        reached = record["index"] + 1
+        _report(out, reached, count)
         out.result(record, _batch_lines(record, lists))
         status, failures = max(status, record.get("status", 0)), failures + ("error" in record)
         has_unsolvable |= record.get("status") == UNSOLVABLE
     if failures:
-        note = f"no answer for {failures:,} of {counted(count, 'state')}"
+        note = f"no answer for {failures:,} of {counted(count or reached, noun)}"
         out.note(f"{note}; {hint}" if hint and has_unsolvable else note)
     return status
+
+
+def _report(out: Output, done: int, count: int | None) -> None:
+    if count:
+        out.progress("solving the batch", done / count)
+    else:
+        out.progress(f"solving the batch: {done:,} done")
 
 
 def _json_lines(block: Block) -> list[str]:

@@ -14,7 +14,7 @@ from puzzledsl.contract import Recipe
 from puzzledsl.errors import PuzzleError
 from puzzledsl.model.puzzle import Puzzle, State
 from puzzledsl.planning import recipes
-from puzzledsl.planning.compiling import search_near
+from puzzledsl.planning.compiling import for_level, search_near
 from puzzledsl.resources import cache_folder
 from puzzledsl.runtime.budget import Budget, Progress
 from puzzledsl.solver import Solver
@@ -82,7 +82,7 @@ class Choice:
         puzzle: Puzzle,
         default: str,
         limits: Limits,
-        progress: Progress,
+        progress: Progress | None,
         seed: int | None = None,
         cache: bool = True,
     ) -> Solver:
@@ -117,6 +117,9 @@ class Source:
     any_rotation: Annotated[
         bool, Option("--any-rotation", help="Accept the goal in any of the puzzle's rotations.")
     ] = False
+    level: Annotated[
+        str | None, text_option("TEXT|FILE", "Play this level; FILE#3 is a file's third.")
+    ] = None
 
     @cached_property
     def saved(self) -> Solver | None:
@@ -129,19 +132,21 @@ class Source:
 
     @cached_property
     def puzzle(self) -> Puzzle:
+        puzzle = self.saved.puzzle if self.saved else self._read()
+        if self.level is not None:
+            puzzle = loading.with_given_level(puzzle, self.level)
         changes: dict[str, Any] = {"metric": self.metric, "moves": self.moves, "goal": self.goal}
-        changes["any_rotation"] = self.any_rotation
-        if self.saved:
-            return self.saved.puzzle.using(**changes)
+        puzzle = puzzle.using(**changes, any_rotation=self.any_rotation)
+        for note in () if self.saved else puzzle.notes:
+            write_note(f"{self.name}: {note}")
+        return puzzle
+
+    def _read(self) -> Puzzle:
         params = dict(read_number(text, "-D", "n=5") for text in self.define or ())
         text, path = loading.source_text(self.name)
         parse = partial(loading.from_text, text, path, params or None)
         is_language = path.lower().endswith(".puzzle")  # the other formats read quickly
-        puzzle = files.cached_puzzle((text, *params.items()), parse) if is_language else parse()
-        puzzle = puzzle.using(**changes)
-        for note in puzzle.notes:
-            write_note(f"{self.name}: {note}")
-        return puzzle
+        return files.cached_puzzle((text, *params.items()), parse) if is_language else parse()
 
     def expect_compile(self) -> None:
         """On a first run, start the kernels' compilers while the puzzle is still being read."""
@@ -182,12 +187,14 @@ class Source:
         return choice.compile(puzzle, default, replace(limits, time=None), progress)
 
     def solver_near(self, state: State, default: str, limits: Limits) -> Solver | None:
-        """One for this state alone, where a brief search near it spares a compile.
+        """One for this state alone, where a level's search or a brief one spares a compile.
 
         Moves without conditions need no such search, since their group tells the compile's work.
         """
         puzzle, budget = state.puzzle, Budget.of(limits.time, limits.memory, limits.threads)
         has_rules = puzzle.has_conditions or puzzle.goal_condition is not None
+        if puzzle.has_levels and not (self.saved and puzzle == self.saved.puzzle):
+            return Solver(for_level(puzzle), uses_cache=True)
         if self.saved or not has_rules or files.has_solver(puzzle, Recipe(default), budget):
             return None
         compiled = search_near(puzzle, state.cells, budget)

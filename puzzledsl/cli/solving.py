@@ -3,16 +3,17 @@
 import os
 import sys
 import time
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Sized
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
-from itertools import islice
+from itertools import chain, islice
 from typing import Annotated
 
 from typer import Option
 
 from puzzledsl.batch.answers import Request, answers
+from puzzledsl.batch.levels import level_answers, level_cases, level_solver
 from puzzledsl.batch.records import Record, solution_record
 from puzzledsl.batch.resume import Journal
 from puzzledsl.cli.answers import goal_hint, move_lines, print_batch, print_single, verdict
@@ -40,7 +41,7 @@ from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.program.adjusting import Adjustments
 from puzzledsl.solver import Solver
 
-_ONE_STATE = "give exactly one of --scramble, --state, --random and --batch"
+_ONE_STATE = "give exactly one of --scramble, --state, --random, --batch and --levels"
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,9 @@ class Problem:
     state: StateText = None
     random: Annotated[bool, Option("--random", help="Solve a uniformly random state.")] = False
     batch: Annotated[str | None, text_option("FILE", "Solve every state in the file.")] = None
+    levels: Annotated[
+        str | None, text_option("FILE", "Solve every level in the file; - is the standard input.")
+    ] = None
     target: Annotated[str | None, text_option("TEXT", "Reach this state, not the goal.")] = None
     facelets: Annotated[
         str | None, text_option("ORDER", "The order of the states' facelets, such as ULFRBD.")
@@ -60,9 +64,15 @@ class Problem:
 
     @property
     def _given(self) -> int:
-        return sum(x is not None for x in (self.scramble, self.state, self.batch)) + self.random
+        texts = self.scramble, self.state, self.batch, self.levels
+        return sum(text is not None for text in texts) + self.random
 
-    def read(self, source: Source, notation: str | None) -> tuple[list[Case] | Lines, str | None]:
+    @property
+    def file(self) -> str | None:
+        """That of a batch, be it of states or of levels."""
+        return self.levels if self.batch is None else self.batch
+
+    def read(self, source: Source, notation: str | None) -> tuple[Iterable[Case], str | None]:
         """The cases, and the target as state text."""
         puzzle, target = source.puzzle, None
         if not (self._given or puzzle.initial):
@@ -73,6 +83,12 @@ class Problem:
             refuse("it is for a --state, a --batch or a --target", {"--facelets": self.facelets})
         if self.facelets is not None:
             orders_of(puzzle).require(self.facelets)
+        if self.levels is not None:
+            refuse(
+                "each level is in --levels, with its own goal",
+                {"--level": source.level, "--target": self.target},
+            )
+            return level_cases(puzzle, self.levels), None
         read = partial(read_state_argument, facelets=self.facelets)
         if self.target is not None:
             is_typed = self.state is None and self.batch is None and "{" not in self.target
@@ -124,10 +140,11 @@ def solve(
         bool, Option("--verbose", help="Say which step gave the answer, and which the proof.")
     ] = False,
 ) -> int:
-    """Solve a state, a file of them, or the start. A puzzle is compiled once, into the cache."""
+    """Solve a state or a level, or a file of them. A puzzle is compiled once, into the cache."""
     source.expect_compile()
     cases, target = problem.read(source, notation)
-    directed = islice(cases, 1) if isinstance(cases, Lines) else cases  # lines have no directives
+    first, cases = _peeked(cases)
+    directed = cases if isinstance(cases, list) else first  # Only a list may have directives.
     lists = any(map(Request(**vars(search)).listing, directed))
     if lists and search.limit is None:  # one directive makes the whole file a search
         search = replace(search, every=True)
@@ -137,15 +154,17 @@ def solve(
         Adjustments(source.puzzle, adjust)  # a wrong name is one error, before any compile
     if exact:
         refuse("a shortest solution has no stages", {"--steps": steps})
-    if problem.batch is not None:
+    if problem.file is not None:
         refuse("a page plays one solution", {"--html": html})
     else:
-        refuse("it continues a --batch", {"--resume": resume})
+        refuse("it continues a --batch or --levels", {"--resume": resume})
         if not exact:
             refuse("a cluster shares out a --batch or a search", {"--scheduler": scheduler})
-    check_destination(html, source.name, problem.state, problem.target)
-    check_destination(resume, source.name, problem.batch, problem.target)
-    if not cases:
+    check_destination(html, source.name, source.level, problem.state, problem.target)
+    check_destination(resume, source.name, source.level, problem.file, problem.target)
+    if not first and problem.levels is not None:
+        raise PuzzleError(f"{problem.levels} has no levels of {source.puzzle.name}")
+    if not first:
         out.note(f"{problem.batch} has no scrambles or states")
     request = Request(
         seed=seed,
@@ -157,12 +176,13 @@ def solve(
         **vars(limits),
         **vars(search),
     )
+    default = "optimal" if exact else "auto"
 
     @lru_cache(maxsize=2)
     def solver_for(puzzle: Puzzle) -> Solver:
-        default, solver = "optimal" if exact else "auto", None
+        solver = None
         is_plain = not (lists or steps or target or adjust or scheduler) and choice == Choice()
-        if is_plain and problem.batch is None and (state := next(iter(cases)).state):
+        if is_plain and problem.batch is None and (state := first[0].state):
             solver = source.solver_near(state, default, limits)
         solver = solver or source.solver(puzzle, choice, default, limits, out.progress)
         out.progress("searching" if exact else "solving")
@@ -170,27 +190,59 @@ def solve(
 
     is_typed = problem.state is not None or problem.batch is not None
     hint = goal_hint(source.puzzle, is_typed=is_typed and target is None)
-    journal = None if resume is None else Journal(resume, list(cases), request)
+    count = len(cases) if isinstance(cases, Sized) and problem.file is not None else None
+    journal = None if resume is None else Journal(resume, cases, request)
     if journal and journal.has_unchecked_claims:
         out.note(f"{resume} does not say what it answers, so its proofs are taken on trust")
-    start, left = (journal.start, journal.cases[journal.start :]) if journal else (0, cases)
-    if source.puzzle in (case.puzzle for case in left if case.error is None):
-        solver_for(source.puzzle)  # so that a bad option is one error, and not one for each line
+    start, left = (journal.start, journal.left()) if journal else (0, cases)
+    if problem.levels is None:
+        left = list(left) if journal else left
+        if source.puzzle in (case.puzzle for case in left if case.error is None):
+            solver_for(source.puzzle)  # Then a bad option is one error, and not one for each line.
     if isinstance(left, Lines) and scheduler is None:
         from puzzledsl.batch.streaming import streamed
 
-        return print_batch(out, streamed(left, solver_for, request), len(left), lists, hint)
+        return print_batch(out, streamed(left, solver_for, request), count, lists, hint)
     with cluster_at(scheduler) as executor:
-        records: Iterable[Record] = answers(left, solver_for, request, executor, start)
-        if problem.batch is None:
-            case = next(iter(cases))
-            return print_single(out, records, case, html, lists, hint, notation=notation)
-        if journal is None:
-            return print_batch(out, records, len(cases), lists, hint)
-        records = journal.extend(records)
-        if _is_stdout(journal.path):  # the journal writes there already
-            return max([journal.status, *(record.get("status", 0) for record in records)])
-        return max(journal.status, print_batch(out, records, len(cases), lists, hint))
+        if problem.levels is None:
+            records = answers(left, solver_for, request, executor, start)
+        else:
+            for_each = _solver_for_levels(choice, default, limits)
+            records = level_answers(left, for_each, request, executor, start, out.progress)
+        if problem.file is None:
+            return print_single(out, records, first[0], html, lists, hint, notation=notation)
+        noun = "state" if problem.levels is None else "level"
+        with closing(records):  # This ends the processes that work on them.
+            return _print_new(
+                records, journal, lambda new: print_batch(out, new, count, lists, hint, noun)
+            )
+
+
+def _peeked(cases: Iterable[Case]) -> tuple[list[Case], Iterable[Case]]:
+    """The first case if there is one, and all of them, even if they can only be read once."""
+    first = list(islice(cases, 1))
+    return first, chain(first, cases) if isinstance(cases, Iterator) else cases
+
+
+def _solver_for_levels(choice: Choice, default: str, limits: Limits) -> Callable[[Puzzle], Solver]:
+    """A method that is asked for is compiled for each level, and would only flood the cache."""
+    if choice == Choice():
+        return partial(level_solver, uses_cache=True)
+    untimed = replace(limits, time=None)
+    return partial(choice.compile, default=default, limits=untimed, progress=None, cache=False)
+
+
+def _print_new(
+    records: Iterable[Record], journal: Journal | None, show: Callable[[Iterable[Record]], int]
+) -> int:
+    """The status is that of the whole batch, with the answers that the journal already had."""
+    if journal is None:
+        return show(records)
+    records = journal.extend(records)
+    if _is_stdout(journal.path):  # the journal writes there already
+        statuses = (record.get("status", 0) for record in records)
+        return max(chain([journal.status], statuses))
+    return max(journal.status, show(records))
 
 
 def shorten(

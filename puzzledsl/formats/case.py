@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
+from puzzledsl.formats.levels import LevelEntry
 from puzzledsl.model import turns
 from puzzledsl.model.notation import read_moves
 from puzzledsl.model.parts import Cells
@@ -24,6 +25,9 @@ class Case:
     random: bool = False
     move_limits: tuple[tuple[tuple[str, ...], int], ...] = ()  # moves, and their most uses in all
     held_goal: Cells | None = None  # the goal as the scramble's rotations have turned it
+    level: LevelEntry | None = (
+        None  # It is to take the place of the puzzle's own, and has the state.
+    )
 
     def after(self, scramble: str, notation: str | None = None) -> Case:
         """This entry, with the state to which a scramble leads."""

@@ -30,6 +30,7 @@ class LevelFormat:
 
     layout: Layout
     signs: str = ""  # A picture has only these characters. If empty, it has any letters and digits.
+    is_framed: bool = False  # Every row of the puzzle's own picture has a wall.
 
     @property
     def is_one_line(self) -> bool:
@@ -50,7 +51,9 @@ class Level:
     @property
     def format(self) -> LevelFormat:
         signs = "".join(sign.character for sign in self.legend)
-        return LevelFormat(self.layout, signs if self.layout == "board" else "")
+        walls = {sign.character for sign in self.legend if sign.terrain == "wall"}
+        is_framed = all(walls.intersection(row) for row in self.rows)
+        return LevelFormat(self.layout, signs if self.layout == "board" else "", is_framed)
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,10 @@ COMPILING = "compiling kernels for this machine (only the first time)"
 
 _READY = b"puzzledsl is ready\n"  # a site's start-up scripts may print before it
 
+# A fork in the middle of `Popen` would keep open a pipe for whose closing that call waits.
+_starting = threading.RLock()
+forks.delay_forks(_starting)
+
 
 class Pool:
     def __init__(self) -> None:
@@ -100,15 +104,16 @@ def _start() -> subprocess.Popen[bytes] | None:
     environment["PYTHONPATH"] = str(Path(__file__).parents[2])
     environment["PYTHONPATH"] += "".join(os.pathsep + entry for entry in sys.path[1:] if entry)
     with suppress(OSError, ValueError):
-        worker = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"import {__name__} as w; w.serve()"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=environment,
-            start_new_session=True,  # Ctrl-C is for the parent
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
+        with _starting:
+            worker = subprocess.Popen(
+                [sys.executable, "-P", "-c", f"import {__name__} as w; w.serve()"],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                env=environment,
+                start_new_session=True,  # Ctrl-C is for the parent
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
         if worker.stdout and any(line.endswith(_READY) for line in worker.stdout):
             return worker
         worker.communicate()
