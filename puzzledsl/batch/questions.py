@@ -33,8 +33,9 @@ def _meaning(puzzle: Definition) -> bytes:
     """What decides a state's solutions. A change to the look or the notations changes nothing."""
     turns = (*puzzle.rotations, *puzzle.regrips) if puzzle.aim and puzzle.aim.any_rotation else ()
     moves = [(m.name, m.turn, m.rules, m.powers, m.grips, m.cost) for m in puzzle.declared]
+    repeats = [move.repeats for move in puzzle.declared if puzzle.has_repeats]
     sets = [(group.labels, group.orientations, group.periods) for group in puzzle.sets]
-    rules = moves, puzzle.metric, puzzle.allowed, puzzle.bonds, puzzle.forbidden
+    rules = [*moves, *repeats], puzzle.metric, puzzle.allowed, puzzle.bonds, puzzle.forbidden
     goal = puzzle.home, puzzle.aim, [move.turn for move in turns]
     return hashlib.blake2b(_encoded((sets, rules, goal))).digest()
 

@@ -127,7 +127,7 @@ class Film:
         if all(move.turn for move in moves):
             turn = turns.product((m.turn for m in moves if m.turn), self._puzzle.orientations)
             return tuple((s, turn.source[s], turn.twist[s]) for s in sorted(turns.touched(turn)))
-        if len(moves) > 1:  # The later rules read other states, so the pieces just jump.
+        if len(moves) > 1 or moves[0].repeats:  # Later rules read other states, so pieces jump.
             return ()
         fired = (rule for rule in moves[0].rules if is_true(self._puzzle, rule.when, cells))
         return tuple(carry for rule in fired for carry in rule.carries)

@@ -6,6 +6,7 @@ from puzzledsl.exporting import board
 from puzzledsl.exporting.text import IMPORTS, constant, embedded
 from puzzledsl.model import state_text, turns
 from puzzledsl.model.goals import Demands, alternatives
+from puzzledsl.model.parts import MAX_PASSES
 from puzzledsl.model.play import condition_source, rules_source
 from puzzledsl.model.puzzle import Puzzle
 
@@ -26,6 +27,23 @@ class Unsolvable(ValueError):
 _STEP = '''
 def clash(slots):
     raise ValueError("a move has two effects on one slot")
+
+
+def repeating(first, repeats, most_passes):
+    """A move that goes on with each of the repeats, until that changes nothing."""
+
+    def play(cells):
+        cells = first(cells)
+        for one_pass in repeats if cells else ():
+            for _ in range(most_passes):
+                before, cells = cells, one_pass(cells) or cells
+                if cells == before:
+                    break
+            else:
+                raise ValueError("a move does not come to rest")
+        return cells
+
+    return play
 
 
 def step(cells, move):
@@ -66,8 +84,8 @@ def module_text(puzzle: Puzzle, solving: str) -> str:
         + "".join(constant(name, value) for name, value in fields.items())
         + f"BOARD = Board({', '.join(fields)})\n"
         + "twisted, is_solved = BOARD.twisted, BOARD.is_solved\n",
-        *_moves(puzzle),
         _STEP,
+        *_moves(puzzle),
         solving,
         _TAIL,
     ]
@@ -109,8 +127,11 @@ def _moves(puzzle: Puzzle) -> list[str]:
             entries.append(f"BOARD.turn(TURN_{number})")
             parts = [repr(sorted({*slots, *move.grips}))]
         else:
-            functions.append(rules_source(puzzle, move, f"move_{number}"))
-            entries.append(f"move_{number}")
+            name, repeats = f"move_{number}", dict(enumerate(move.repeats))
+            functions.append(rules_source(puzzle, move.rules, name))
+            functions += [rules_source(puzzle, repeats[n], f"{name}_{n}") for n in repeats]
+            passes = ", ".join(f"{name}_{n}" for n in repeats)
+            entries.append(f"repeating({name}, [{passes}], {MAX_PASSES})" if repeats else name)
             parts = [
                 f"{[to for to, _, _ in rule.carries]!r} * ({condition_source(puzzle, rule.when)})"
                 for rule in move.rules

@@ -48,7 +48,7 @@ _RECORDS: dict[str, tuple[str, str]] = {
         "model.parts:SlotSet",
         "name slots labels orientations periods variable stickers shape places",
     ),
-    "Move": ("model.parts:Move", "name turn rules powers grips cost"),
+    "Move": ("model.parts:Move", "name turn rules powers grips cost repeats"),
     "Blocks": ("model.parts:Blocks", "set_number lengthwise"),
     "Run": ("model.blocks:Run", "movers empty grid shape directions"),
     "Push": ("model.motions:Push", "movers empty lines pushed"),

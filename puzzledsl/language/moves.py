@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import combinations
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from puzzledsl.errors import PuzzleError, suggestion
 from puzzledsl.language.expressions import Evaluator
 from puzzledsl.language.lists import read_slots, read_twist, twisted
 from puzzledsl.language.logic import FALSE, TRUE, Labels, Undecided
+from puzzledsl.language.repeats import Repeat, repeating, separated
 from puzzledsl.language.source import MAX_MOVES, MAX_NESTING, Node
 from puzzledsl.language.values import Scope, Slot, Value
 from puzzledsl.model import notation, turns
@@ -106,6 +108,8 @@ class Moves:
             move = self._expand(name, body, scope)
         if move.turn is None and kind != "move":
             raise self._source.error(title, f"a {kind} must be made of plain cycles")
+        if move.repeats and self._puzzle.bonds:
+            raise self._source.error(title, "a move that repeats could not keep a bond")
         oneway = move.turn is not None and words.children[0] == "oneway"
         self._found[name] = (
             kind,
@@ -151,9 +155,13 @@ class Moves:
 
     def _expand(self, name: str, body: Node, scope: Scope) -> Move:
         self._evaluator.asked = False
-        effects = list(self._effects(body, scope, ()))
-        self._check_clashes(name, effects)
-        rules = _merged([effect.rule for effect in effects])
+        effects, repeats = separated(self._source, self._effects(body, scope, ()))
+        rules = self._rules(name, effects)
+        if repeats:
+            own = rules if effects or self._evaluator.asked else None
+            return repeating(
+                self._source, name, own, repeats, self._pass, partial(self._rules, name)
+            )
         if any(rule.when != TRUE or rule.writes for rule in rules):
             return Move(name, rules=rules)
         if self._evaluator.asked and not rules:
@@ -166,7 +174,16 @@ class Moves:
         grips = frozenset(slot for slot, origin, twist in carries if slot == origin and not twist)
         return Move(name, Turn(tuple(source), tuple(twists)), grips=grips)
 
-    def _effects(self, block: Node, scope: Scope, calls: tuple[str, ...]) -> Iterator[_Effect]:
+    def _rules(self, name: str, effects: list[_Effect]) -> tuple[Rule, ...]:
+        self._check_clashes(name, effects)
+        return _merged([effect.rule for effect in effects])
+
+    def _pass(self, repeat: Repeat) -> Iterator[_Effect | Repeat]:
+        return self._effects(repeat.body, repeat.scope, repeat.calls)
+
+    def _effects(
+        self, block: Node, scope: Scope, calls: tuple[str, ...]
+    ) -> Iterator[_Effect | Repeat]:
         for node, inner in self._evaluator.unroll(block.children, scope):
             if node.data == "cycle":
                 yield from self._cycle(node, inner)
@@ -175,10 +192,14 @@ class Moves:
                 slot = self._evaluator.slot(left, self._evaluator.value(left, inner))
                 value = self._evaluator.content(right, inner, slot)
                 yield from self._assign(node, slot, value, inner.given)
+            elif node.data == "repetition":
+                yield Repeat(node, inner, calls)
             else:
                 yield from self._perform(node, inner, calls)
 
-    def _perform(self, node: Node, scope: Scope, calls: tuple[str, ...]) -> Iterator[_Effect]:
+    def _perform(
+        self, node: Node, scope: Scope, calls: tuple[str, ...]
+    ) -> Iterator[_Effect | Repeat]:
         name = str(node.children[0])
         if name not in self._actions:
             hint = suggestion(name, self._actions)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from textwrap import indent
 
 from puzzledsl.errors import PuzzleError
 from puzzledsl.language.spelling import Slots, abridged, is_name, move_word, quoted, word, wrapped
@@ -183,11 +184,14 @@ class _Writer:
     def _move(self, kind: str, move: Move) -> str:
         # Rules that turn out not to depend on the state must not gain an inverse.
         fixed = move.rules and all(r.when == AllOf(()) and not r.writes for r in move.rules)
-        oneway = kind == "move" and (fixed or (move.turn and not move.powers))
+        oneway = kind == "move" and not move.repeats and (fixed or (move.turn and not move.powers))
         head = f"{'oneway ' if oneway else ''}{kind} {move_word(move.name)}"
         head += f" cost {move.cost}" * (move.cost != 1)
         if move.turn is None:
-            return "\n".join([f"{head} {{", *map(self._rule, move.rules or [self._never()]), "}"])
+            lines = [f"{head} {{", *map(self._rule, move.rules or [self._never()])]
+            for rules in move.repeats:
+                lines += ["    repeat {", *(indent(self._rule(r), "    ") for r in rules), "    }"]
+            return "\n".join([*lines, "}"])
         held = sorted(turns.touched(move.turn) | move.grips)
         cycles = self._cycles((s, move.turn.source[s], move.turn.twist[s]) for s in held)
         return wrapped(f"{head} = ", cycles) if cycles else f"{head} {{ }}"

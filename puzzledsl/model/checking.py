@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from puzzledsl.model.definition import MAX_COST, MAX_POINTS, Definition
 from puzzledsl.model.motions import Motion
-from puzzledsl.model.parts import Condition, Holds, Move
+from puzzledsl.model.parts import Condition, Holds, Move, Rules
 
 
 def tests(condition: Condition) -> Iterator[Holds]:
@@ -57,10 +57,16 @@ def _move(puzzle: Definition, move: Move) -> None:
         _require(len(move.turn.twist) == len(puzzle.home), "move")
         _require(tuple(puzzle.set_of[s] for s in move.turn.source) == puzzle.set_of, "move")
     _cells(puzzle, ((slot, 0) for slot in move.grips))
-    if isinstance(move.rules, Motion):
-        _motion(puzzle, move.rules)
+    _require(not (move.repeats and (move.turn or puzzle.bonds)), "move")
+    for rules in (move.rules, *move.repeats):
+        _rules(puzzle, rules)
+
+
+def _rules(puzzle: Definition, rules: Rules) -> None:
+    if isinstance(rules, Motion):
+        _motion(puzzle, rules)
         return
-    for rule in move.rules:
+    for rule in rules:
         _cells(puzzle, rule.writes)
         _cells(puzzle, ((slot, 0) for carry in rule.carries for slot in carry[:2]))
         _require(all(puzzle.set_of[a] == puzzle.set_of[b] for a, b, _ in rule.carries), "move")

@@ -97,6 +97,10 @@ class Definition:
         return any(move.cost != 1 for move in self.moves)
 
     @property
+    def has_repeats(self) -> bool:
+        return any(move.repeats for move in self.declared)
+
+    @property
     def goal_condition(self) -> Condition | None:
         return self.aim.when if self.aim else None
 

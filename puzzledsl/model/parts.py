@@ -78,22 +78,32 @@ class LazyRules(Sequence[Rule]):
     """Rules that are only written out when they are read; see motions.py. They only carry."""
 
 
+Rules = tuple[Rule, ...] | LazyRules
+
+MAX_PASSES = 10_000  # Repeated rules that still change the state in this pass are an error.
+
+
 @dataclass(frozen=True)
 class Move:
-    """A named move: a turn if it ignores the state, rules otherwise."""
+    """A named move: a turn if it ignores the state, rules otherwise.
+
+    It is legal where one of its rules fires. Each of its `repeats` is then applied in turn, again
+    and again, until a pass changes nothing. A pass reads the state that the one before it left.
+    """
 
     name: str
     turn: Turn | None = None
-    rules: tuple[Rule, ...] | LazyRules = ()
+    rules: Rules = ()
     powers: bool = True  # does a turn bring its inverse and powers? Not if it is one-way
     grips: frozenset[int] = frozenset()  # slots that turn with it unseen; only bonds notice
     cost: int = 1  # each of its powers costs the same
+    repeats: tuple[Rules, ...] = ()
 
     @property
     def written_slots(self) -> set[int]:
         """Those to which some rule gives a new cell."""
-        rules = () if isinstance(self.rules, LazyRules) else self.rules
-        return {slot for rule in rules for slot, _ in rule.writes}
+        listed = (rules for rules in (self.rules, *self.repeats) if isinstance(rules, tuple))
+        return {slot for rules in listed for rule in rules for slot, _ in rule.writes}
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from operator import itemgetter
-from typing import Any
+from typing import Any, Literal
 
 from puzzledsl.errors import IllegalMove, PuzzleError
 from puzzledsl.model import goals, turns
 from puzzledsl.model.definition import Definition
 from puzzledsl.model.motions import Motion
-from puzzledsl.model.parts import AllOf, Cells, Condition, Holds, Move, Turn
+from puzzledsl.model.parts import MAX_PASSES, AllOf, Cells, Condition, Holds, Move, Rules, Turn
 
 MoveFunction = Callable[[Cells], Cells | None]
 
@@ -75,7 +75,7 @@ class Player:
             after = step(cells)
             if after is None or self.is_forbidden(after):
                 return None
-            moved = held if move.turn else _carried(puzzle, move, cells)
+            moved = held if move.turn or not puzzle.bonds else _carried(puzzle, move, cells)
             return None if self._breaks_bond(cells, moved) else after
 
         return guarded
@@ -107,23 +107,50 @@ class Player:
         return step
 
     def _rule_step(self, move: Move) -> MoveFunction:
-        if isinstance(move.rules, Motion):
-            return move.rules.play
+        first, *repeats = (self._pass(move, rules) for rules in (move.rules, *move.repeats))
+        if not repeats:
+            return first
+
+        def step(cells: Cells) -> Cells | None:
+            if (after := first(cells)) is None:
+                return None
+            for one_pass in repeats:
+                for _ in range(MAX_PASSES):
+                    before, after = after, one_pass(after) or after
+                    if after == before:
+                        break
+                else:
+                    raise endless(move, "that")
+            return after
+
+        return step
+
+    def _pass(self, move: Move, rules: Rules) -> MoveFunction:
+        """It applies some of the move's rules once, and gives None where none fires."""
+        if isinstance(rules, Motion):
+            return rules.play
 
         def clash(slots: int) -> None:
             slot = self._puzzle.slot_names[slots.bit_length() - 1]
             raise PuzzleError(f"move {move.name} has two effects on {slot} in that position")
 
         scope: dict[str, Any] = {"twisted": self._puzzle.twisted, "clash": clash}
-        exec(rules_source(self._puzzle, move, "step"), scope)
+        exec(rules_source(self._puzzle, rules, "step"), scope)
         step: MoveFunction = scope["step"]
         return step
 
 
-def rules_source(puzzle: Definition, move: Move, function: str) -> str:
-    """A move's rules as Python that calls `twisted` and `clash`. Only numbers enter the text."""
+def endless(move: Move, which: Literal["that", "some"]) -> PuzzleError:
+    return PuzzleError(
+        f"move {move.name} does not come to rest in {which} position: "
+        f"its repeat still changes the state after {MAX_PASSES:,} passes"
+    )
+
+
+def rules_source(puzzle: Definition, rules: Rules, function: str) -> str:
+    """Rules as Python that calls `twisted` and `clash`. Only numbers enter the text."""
     lines = [f"def {function}(old):", "    new, changed = list(old), 0"]
-    for rule in move.rules:
+    for rule in rules:
         effects = [f"new[{slot:d}] = {cell:d}" for slot, cell in rule.writes]
         for slot, origin, twist in rule.carries:
             piece = f"old[{origin:d}]"

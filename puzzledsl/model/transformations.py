@@ -1,11 +1,11 @@
-"""Simpler puzzles that stand in for a given one. Their moves have the same names and numbers."""
+"""Simpler puzzles that stand in for a given one. Its moves keep their names and numbers."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
 from puzzledsl.model.checking import tests
-from puzzledsl.model.parts import Goal
+from puzzledsl.model.parts import Goal, Move
 from puzzledsl.model.puzzle import Puzzle
 
 
@@ -14,6 +14,25 @@ def without_costs(puzzle: Puzzle) -> Puzzle:
     if not puzzle.has_costs:
         return puzzle
     return replace(puzzle, declared=tuple(replace(move, cost=1) for move in puzzle.declared))
+
+
+def with_passes_as_moves(puzzle: Puzzle) -> Puzzle:
+    """The puzzle in which each pass of a repeat is a further move, which costs nothing.
+
+    A solution of the given puzzle is one of this at the same cost, once its passes are spelled out.
+    So a lower bound or an invariant of this one is true of the given one too.
+    """
+    if not puzzle.has_repeats:
+        return puzzle
+    firsts = (replace(move, powers=False, repeats=()) for move in puzzle.moves)
+    passes = (  # No declared name has a space.
+        Move(f"{move.name} {number}", rules=rules, cost=0)
+        for move in puzzle.moves
+        for number, rules in enumerate(move.repeats)
+    )
+    # A move may pass through a forbidden position, and its runs are among the moves already.
+    moves = (*firsts, *passes)
+    return replace(puzzle, declared=moves, allowed=None, metric="power", forbidden=frozenset())
 
 
 def with_fixed_goal(puzzle: Puzzle) -> Puzzle:

@@ -20,7 +20,7 @@ from puzzledsl.spaces.linear.system import System
 from puzzledsl.spaces.linear.translations import NotLinear
 
 # What a puzzle may ask of a method beyond counting moves to fixed states.
-Demand = Literal["costs", "goal condition"]
+Demand = Literal["costs", "goal condition", "repeats"]
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,8 @@ class Analysis:
             self.demands.add("costs")
         if puzzle.goal_condition is not None:
             self.demands.add("goal condition")
+        if puzzle.has_repeats:
+            self.demands.add("repeats")
 
     def lack_of(self, structure: Structure) -> str | None:
         """Why the puzzle does not have it; None if it does."""
@@ -82,7 +84,7 @@ class Analysis:
     @cached_property
     def _group(self) -> KnownGroup | str:
         puzzle = self.puzzle
-        if puzzle.blocks:
+        if puzzle.blocks or puzzle.has_repeats:
             return "its moves form no group"
         if not puzzle.player.is_solved(puzzle.home, puzzle.home):
             return "its goal is a condition that its labels do not meet"

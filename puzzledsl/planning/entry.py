@@ -15,11 +15,12 @@ from puzzledsl.planning.workshop import Workshop
 from puzzledsl.program.algorithm import Algorithm
 from puzzledsl.program.setting import GroupTables
 
-EVERYTHING = frozenset[Demand](("costs", "goal condition"))
+EVERYTHING = frozenset[Demand](("costs", "goal condition", "repeats"))
 
 _UNHONOURED: dict[Demand, str] = {
     "costs": "it counts moves, and would not honour their costs",
     "goal condition": "it leads to one state, and the goal is a condition",
+    "repeats": "it takes each move as one step, and some move repeats",
 }
 
 
@@ -83,11 +84,16 @@ class Entry(ABC):
     def misfit(self, shop: Workshop) -> str | None:
         """Why it is not meant for such a puzzle; None if it is."""
         analysis = shop.analysis
-        for demand in sorted(analysis.demands - self.honours):
-            return _UNHONOURED[demand]
+        if unhonoured := self.unhonoured(shop):
+            return unhonoured
         if self.needs == "rules" and analysis.group_suffices:
             return "the methods of its group are stronger"
         return analysis.lack_of(self.needs)
+
+    def unhonoured(self, shop: Workshop) -> str | None:
+        """What the puzzle demands that it cannot give; None if there is no such thing."""
+        demands = sorted(shop.analysis.demands - self.honours)
+        return _UNHONOURED[demands[0]] if demands else None
 
     def obstacle(self, shop: Workshop) -> str | None:
         """Why it cannot be built for this puzzle, which it fits."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 from itertools import repeat
 from typing import Literal
@@ -85,6 +86,9 @@ class RuleWorkshop:
         fits = known <= tuning.TABLED_STATES or is_asked_for
         if self.puzzle.initial and not counted and (table := self._after_start(known, fits)):
             return table
+        if fits and self.puzzle.has_repeats and not self.puzzle.initial:
+            with suppress(OutOfBudget):
+                return distances.table_by_playing(space, work.share(tuning.STEP_SHARE)) or None
         if fits:
             seconds = max(work.left(), backward_ration(sizing.work_of_table(space, known)))
             ration = Ration.within(self.budget.share(tuning.STEP_SHARE), seconds)
@@ -171,6 +175,8 @@ class RuleWorkshop:
     def _learned(self) -> tuple[SerialTable | None, str]:
         if self.puzzle.goal_condition is not None:
             return None, "a macro table leads to one state, and the goal is a condition"
+        if self.puzzle.has_repeats:
+            return None, "there is no macro table for moves that repeat"
         if self._order != "korf" or self._focus == "macros":
             return self._learn(self._order, bounded(self.budget))
         budget = self.budget.share(tuning.STEP_SHARE)

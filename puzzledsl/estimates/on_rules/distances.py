@@ -9,10 +9,11 @@ from dataclasses import replace
 from puzzledsl import tuning
 from puzzledsl.errors import OutOfBudget, PuzzleError
 from puzzledsl.estimates.goal_table import GoalTable
+from puzzledsl.runtime.arrays import Flags, Ints
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.spaces.rules import edges
 from puzzledsl.spaces.rules.ball import Ball
-from puzzledsl.spaces.rules.sizing import for_states
+from puzzledsl.spaces.rules.sizing import can_enumerate, for_states
 from puzzledsl.spaces.rules.space import RuleSpace
 
 _SORTING_STEPS = 20  # This is the work of sorting a key into a table, at numpy's pace.
@@ -20,10 +21,27 @@ _SORTING_STEPS = 20  # This is the work of sorting a key into a table, at numpy'
 
 def build_table(space: RuleSpace, budget: Budget, max_depth: int | None = None) -> GoalTable:
     """A table that is complete, or reaches as far as `max_depth`."""
-    near = Ball.behind_goal(space, budget)
-    if not len(near):
+    table: GoalTable | None
+    if space.puzzle.has_repeats:
+        table = table_by_playing(space, budget)
+    else:
+        near = Ball.behind_goal(space, budget)
+        table = table_to(near, budget, max_depth) if len(near) else None
+    if not table:
         raise PuzzleError(f"no state of {space.puzzle.name} meets its goal")
-    return table_to(near, budget, max_depth)
+    return table
+
+
+def table_by_playing(space: RuleSpace, budget: Budget) -> GoalTable:
+    """Where moves cannot be played backwards, each is played forward in every arrangement."""
+    half = replace(budget, memory=budget.memory // 2)
+    if not can_enumerate(space, half):
+        raise OutOfBudget("its moves repeat, so every arrangement has to be listed, but cannot be")
+    near = Ball(space, space.size(space.slots))
+    for rows in space.arrangements(dict(enumerate(space.cells)), budget):
+        near.add(rows[space.permitted(rows)])
+    distances = _along_moves(space, near, budget)
+    return _kept(near, distances, distances != edges.UNREACHED, complete=True)
 
 
 def table_to(near: Ball, budget: Budget, max_depth: int | None) -> GoalTable:
@@ -59,17 +77,25 @@ def start_table(space: RuleSpace, budget: Budget, states: int | None = None) -> 
     puzzle, half = space.puzzle, replace(budget, memory=budget.memory // 2)
     listing = half if states is None else for_states(space, half, states)
     near = Ball.ahead_of(space, puzzle.origin, listing)
-    most_edges = 2 * (near.capacity + 1) * len(puzzle.moves)  # A node may be expanded twice.
-    played = near.record_edges(min(half.memory // edges.BYTES_PER_EDGE, most_edges))
-    near.extend(budget, math.inf)
-    is_goal = near.solved(range(len(near)), budget)
-    distances = edges.distances_to(played, is_goal, budget)
+    distances = _along_moves(space, near, budget)
     is_kept = distances != edges.UNREACHED
-    is_kept[0] &= is_goal[0] | space.permitted(space.rows([puzzle.origin]))[0]
+    is_kept[0] &= space.is_goal(puzzle.origin) | space.permitted(space.rows([puzzle.origin]))[0]
+    return replace(_kept(near, distances, is_kept, complete=False), from_start=True)
+
+
+def _along_moves(space: RuleSpace, near: Ball, budget: Budget) -> Ints:
+    """Grow a forward search to its end, and give each node's distance. It takes half the memory."""
+    most_edges = 2 * (near.capacity + 1) * len(space.puzzle.moves)  # A node may be expanded twice.
+    played = near.record_edges(min(budget.memory // 2 // edges.BYTES_PER_EDGE, most_edges))
+    near.extend(budget, math.inf)
+    distances = edges.distances_to(played, near.solved(range(len(near)), budget), budget)
     budget.spend(_SORTING_STEPS * len(near), tuning.NUMPY_PACE)
+    return distances
+
+
+def _kept(near: Ball, distances: Ints, is_kept: Flags, *, complete: bool) -> GoalTable:
     keys, distances = near.words[: len(near)][is_kept], distances[is_kept]
-    table = GoalTable.of(keys, distances, int(distances.max(initial=0)), complete=False)
-    return replace(table, from_start=True)
+    return GoalTable.of(keys, distances, int(distances.max(initial=0)), complete=complete)
 
 
 def nearby(space: RuleSpace, budget: Budget, states: int, kept: int) -> GoalTable | None:

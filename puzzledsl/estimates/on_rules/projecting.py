@@ -12,6 +12,7 @@ from puzzledsl.estimates.on_rules.admissible import Certifier, Family
 from puzzledsl.estimates.on_rules.slot_tables import SlotTables
 from puzzledsl.estimates.on_rules.wide_tables import WideTables
 from puzzledsl.estimates.tables import Numbers
+from puzzledsl.model.transformations import with_passes_as_moves
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.spaces.rules.projections import SCORE_UNIT, Projections
@@ -23,6 +24,9 @@ _SAMPLES = 48  # Without a start, estimates are compared on this many random arr
 
 class Projector:
     def __init__(self, space: RuleSpace, budget: Budget) -> None:
+        self._puzzle = space.puzzle
+        if space.puzzle.has_repeats:
+            space = RuleSpace(with_passes_as_moves(space.puzzle))
         self._space, self._budget, self._certifier = space, budget, Certifier(space, budget)
         self.details: tuple[str, ...] = ()  # What a summary says of the registered estimates.
 
@@ -34,7 +38,8 @@ class Projector:
     def _derived(self, entries: int, seconds: float) -> list[Family]:
         patterns = WideTables(self._space, self._certifier, self._budget)
         wide: list[Family] = []
-        while entries >= LEAST_PROJECTION and not wide:
+        # Passes are free, so distances would hide the progress that repeats make.
+        while entries >= LEAST_PROJECTION and not (wide or self._puzzle.has_repeats):
             wide = list(patterns.families(entries, seconds))
             entries //= 4
         singles = SlotTables(self._space, self._certifier, self._budget)
@@ -47,7 +52,7 @@ class Projector:
         Every table slows the searches down, so the others are left out. Those that are higher on
         average take over the beam's score.
         """
-        if not (offered := registered_tables(self._space.puzzle)):
+        if not (offered := registered_tables(self._puzzle)):
             return derived
         samples, kept, details = self._samples(), [], []
         known = np.max([np.zeros(len(samples)), *(each.guesses(samples) for each in derived)], 0)

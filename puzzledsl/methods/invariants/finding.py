@@ -21,6 +21,7 @@ from puzzledsl.methods.invariants.facts import Change, Facts
 from puzzledsl.model.blocks import GAP
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.model.transformations import with_passes_as_moves
 from puzzledsl.runtime.arrays import Flags, Longs
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.runtime.work import CALL_STEPS, charge
@@ -55,7 +56,7 @@ class Invariants:
     """Those of one puzzle, as far as the budget goes. Raises OutOfBudget if it gives none."""
 
     def __init__(self, puzzle: Puzzle, budget: Budget) -> None:
-        self.facts = facts = Facts(puzzle, budget)
+        self.facts = facts = Facts(with_passes_as_moves(puzzle), budget)
         changes = facts.changes(budget)
         self._goals = facts.goals(budget)
         self._counts = list(_counts(facts, changes, budget))

@@ -18,11 +18,13 @@ class Forward(Entry):
     name = "forward"
     aim = "a search forward from each state, which needs no tables"
     needs = "rules"
-    honours = EVERYTHING
+    honours = EVERYTHING - {"repeats"}
     is_exact = True
     names_the_others = False
 
     def misfit(self, shop: Workshop) -> str | None:
+        if unhonoured := self.unhonoured(shop):
+            return unhonoured
         puzzle = shop.puzzle
         has_motions = any(isinstance(move.rules, Motion) for move in puzzle.moves)
         if self._is_named(shop) or (has_motions and not puzzle.blocks):

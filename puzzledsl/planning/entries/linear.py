@@ -14,7 +14,8 @@ class Linear(Entry):
     name = "linear"
     aim = "linear equations for how often to play each move"
     needs = "commuting"
-    honours = EVERYTHING  # A goal that is a condition has no equations in the first place.
+    # A goal that is a condition has no equations in the first place.
+    honours = EVERYTHING - {"repeats"}
     is_exact = True
     names_the_others = False  # That would need the group, which takes longer than all the rest.
 

@@ -40,6 +40,8 @@ def action_space(puzzle: Puzzle, cells: Cells, budget: Budget) -> ActionSpace:
     """It serves every state that these cells lead to. Raises NoActions or OutOfBudget."""
     if puzzle.bonds or puzzle.forbidden or max(puzzle.orientations) > 1:
         raise NoActions("it has twists, bonds or forbidden positions")
+    if puzzle.has_repeats:
+        raise NoActions("some move repeats")
     if of_blocks.is_only_blocks(puzzle):
         space = of_blocks.action_space(puzzle)
     else:

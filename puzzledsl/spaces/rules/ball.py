@@ -100,6 +100,8 @@ class Ball(BreadthFirst[Forward | Backward]):
 
     @classmethod
     def behind_goal(cls, space: RuleSpace, budget: Budget, most_goals: float = math.inf) -> Ball:
+        if space.puzzle.has_repeats:
+            raise OutOfBudget("a move that repeats cannot be played backwards")
         goals = space.goals(budget)  # This may refuse, so it comes before any tables are made.
         capacity = min(space.size(space.slots), budget.memory // bytes_per_state(space))
         near = cls(space, capacity, backwards=range(len(space.puzzle.moves)))

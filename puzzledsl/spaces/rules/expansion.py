@@ -29,6 +29,8 @@ from puzzledsl.spaces.rules.triggers import MOVE, Triggers, list_candidates, try
 
 STEPS_AT_ONCE = int(tuning.KERNEL_SECONDS * tuning.BREADTH_FIRST_PACE)
 
+_STEPS_PER_REPEATED = 12  # A repeated rule takes a test or two in each of a few passes.
+
 # These say why a node was not expanded.
 NOT_REFUSED, PAUSED, TOO_MANY_CHILDREN, TOO_MANY_EDGES, TOO_MUCH_WORK = range(5)
 
@@ -38,7 +40,9 @@ def steps_per_state(puzzle: Puzzle) -> int:
     turns = sum(move.turn is not None for move in puzzle.moves)
     children = turns + min(len(puzzle.moves) - turns, 8)  # Few moves with conditions are legal.
     rules = sum(max(len(move.rules), 1) for move in puzzle.moves)
-    return children * steps_per_child(puzzle) + len(puzzle.home) * (rules // 64 + 1)
+    repeated = sum(len(rules) for move in puzzle.moves for rules in move.repeats)
+    child = steps_per_child(puzzle) + _STEPS_PER_REPEATED * repeated // max(len(puzzle.moves), 1)
+    return children * child + len(puzzle.home) * (rules // 64 + 1)
 
 
 def steps_per_child(puzzle: Puzzle) -> int:

@@ -1,7 +1,7 @@
 """A puzzle's moves as arrays that kernels run: conditions, assignments, turns, bonds and bans.
 
 The arrays mean just what model/play.py does, and are made from the puzzle alone. A condition is
-jumping code. Every rule reads the state before the move.
+jumping code. Every rule reads the state before the move, or before its pass if it is repeated.
 """
 
 from __future__ import annotations
@@ -14,7 +14,8 @@ import numpy as np
 from puzzledsl import tuning
 from puzzledsl.errors import PuzzleError
 from puzzledsl.model.definition import Definition, kept_with
-from puzzledsl.model.parts import Move, Rule
+from puzzledsl.model.parts import MAX_PASSES, Move, Rule
+from puzzledsl.model.play import endless
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Bytes, Flags, Ints, Keys, Longs, Points, Rows
 from puzzledsl.runtime.budget import Budget
@@ -25,12 +26,15 @@ from puzzledsl.spaces.rules.rules import ordered_rules, rules_by_move
 ILLEGAL = -1  # This stands in place of a move, or of the length of a sequence.
 SLOT, ORIGIN, TABLE, KIND = range(4)  # These are the columns of an effect.
 WRITES, CARRIES = 1, 2
+ENDLESS = -1  # This stands in place of the slot of a clash, for a repeat that did not end.
 
 TEST_STEPS = 2  # A test takes as long as this many steps of the breadth-first search.
 
 
 class RuleCode(NamedTuple):
     rule_start: Longs  # Each move has an item.
+    repeat_start: Longs  # For each move, this is the number of its first repeat.
+    repeated_start: Longs  # For each repeat, this is its first rule. Those follow all the others.
     every_rule: Ints  # This counts from 0, for a step that no triggers have narrowed down.
     is_turn: Flags
     is_guarded: Flags  # Bonds and bans apply to these moves.
@@ -48,6 +52,7 @@ class Scratch(NamedTuple):
     """Room for playing a move, so each thread needs its own."""
 
     after: Points
+    between: Points  # This is the state that a pass of a repeat reads.
     marks: Bytes  # For each slot, this is the kind of effect that the move had on it.
     clash: Longs  # These are a move and a slot on which it had two effects, or else -1.
     steps: Longs  # This one number counts the work that depends on the state.
@@ -57,6 +62,7 @@ def scratch_for(puzzle: Definition) -> Scratch:
     slots = len(puzzle.home)
     return Scratch(
         after=np.empty(slots, np.uint16),
+        between=np.empty(slots, np.uint16),
         marks=np.empty(slots, np.uint8),
         clash=np.full(2, -1, np.int64),
         steps=np.zeros(1, np.int64),
@@ -65,6 +71,8 @@ def scratch_for(puzzle: Definition) -> Scratch:
 
 def refuse_clash(puzzle: Definition, moves: Sequence[Move], scratch: Scratch) -> None:
     move, slot = scratch.clash.tolist()
+    if move >= 0 and slot == ENDLESS:
+        raise endless(moves[move], "some")
     if move >= 0:
         name = puzzle.slot_names[slot]
         raise PuzzleError(f"move {moves[move].name} has two effects on {name} in some position")
@@ -127,7 +135,9 @@ def assemble(puzzle: Definition, moves: Sequence[Move]) -> RuleCode:
 
 def _assembled(puzzle: Definition, moves: Sequence[Move], by_move: list[list[Rule]]) -> RuleCode:
     assembler = _Assembler(puzzle)
-    rules = [rule for own in by_move for rule in own]
+    repeats = [repeat for move in moves for repeat in move.repeats]
+    rule_start = arrays.offsets([len(own) for own in by_move])
+    rules = [rule for own in (*by_move, *repeats) for rule in own]
     first_tests = [assembler.conditions.add(rule.when) for rule in rules]
     effects = [assembler.effects(rule) for rule in rules]
     bans = [
@@ -137,7 +147,9 @@ def _assembled(puzzle: Definition, moves: Sequence[Move], by_move: list[list[Rul
     cell_start = arrays.offsets([len(assembler.cells(slot)) for slot in range(len(puzzle.home))])
     is_guarded = [has_guards and not puzzle.is_power_of(move, puzzle.rotations) for move in moves]
     return RuleCode(
-        rule_start=arrays.offsets([len(own) for own in by_move]),
+        rule_start=rule_start,
+        repeat_start=arrays.offsets([len(move.repeats) for move in moves]),
+        repeated_start=rule_start[-1] + arrays.offsets([len(own) for own in repeats]),
         every_rule=np.arange(len(rules), dtype=np.int32),
         is_turn=np.array([move.turn is not None for move in moves], np.bool_),
         is_guarded=np.array(is_guarded, np.bool_),
@@ -250,6 +262,19 @@ def step_by(
     code: RuleCode, move: int, rules: Ints, run: tuple[int, int], cells: Points, scratch: Scratch
 ) -> bool:
     """The same, where it is known that only this run of the listed rules may fire."""
+    if not _fire(code, move, rules, run, cells, scratch):
+        return False
+    for repeat in range(code.repeat_start[move], code.repeat_start[move + 1]):
+        if not _comes_to_rest(code, move, repeat, scratch):
+            return False
+    return not code.is_guarded[move] or _is_allowed(code, cells, scratch)
+
+
+@subroutine
+def _fire(
+    code: RuleCode, move: int, rules: Ints, run: tuple[int, int], cells: Points, scratch: Scratch
+) -> bool:
+    """Does any of these rules fire? Only then is the scratch changed, to the state after them."""
     after, marks, effects, has_fired = scratch.after, scratch.marks, code.effects, False
     for place in range(run[0], run[1]):
         rule = wide(rules[place])
@@ -269,17 +294,43 @@ def step_by(
                 scratch.clash[1] = slot
             marks[slot] = effects[e, KIND]
             after[slot] = code.tables[effects[e, TABLE] + cells[effects[e, ORIGIN]]]
-    if not (has_fired and code.is_guarded[move]):
-        return has_fired
+    return has_fired
+
+
+@subroutine
+def _comes_to_rest(code: RuleCode, move: int, repeat: int, scratch: Scratch) -> bool:
+    """Apply the repeat to the state in the scratch, until a pass changes nothing."""
+    after, between = scratch.after, scratch.between
+    run = code.repeated_start[repeat], code.repeated_start[repeat + 1]
+    for _ in range(MAX_PASSES):
+        if scratch.clash[0] >= 0:
+            return False  # The caller will refuse the puzzle, so further passes would be wasted.
+        for slot in range(len(after)):
+            between[slot] = after[slot]
+        scratch.steps[0] += 2 * len(after)
+        _fire(code, move, code.every_rule, run, between, scratch)
+        changed = 0
+        for slot in range(len(after)):
+            changed += after[slot] != between[slot]
+        if changed == 0:
+            return True
+    scratch.clash[0] = move
+    scratch.clash[1] = ENDLESS
+    return False
+
+
+@subroutine
+def _is_allowed(code: RuleCode, cells: Points, scratch: Scratch) -> bool:
+    """Do the bonds and the bans allow the move from these cells to the state in the scratch?"""
     scratch.steps[0] += len(code.bonds) * len(cells) + len(code.bans)
     for word in range(len(code.bonds)):  # A bond breaks if one piece goes and another stays.
         going = staying = np.uint64(0)
         for slot in range(len(cells)):
             bits = code.bonds[word, code.cell_start[slot] + cells[slot]]
-            if marks[slot] == CARRIES:
+            if scratch.marks[slot] == CARRIES:
                 going |= bits
             else:
                 staying |= bits
         if going & staying:
             return False
-    return not is_banned(code, after)
+    return not is_banned(code, scratch.after)
