@@ -19,5 +19,6 @@ def parse(text: str, *, params: Mapping[str, int] | None = None, file: str = "<t
 def write(puzzle: Puzzle) -> str:
     """Text that parses to an equivalent puzzle, whose states read and print the same."""
     from puzzledsl.language import writer
+    from puzzledsl.language.game_text import game_text
 
-    return writer.write(puzzle)
+    return game_text(puzzle) or writer.write(puzzle)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from puzzledsl.language.expressions import Evaluator
 from puzzledsl.language.legend import Legend
-from puzzledsl.language.pictures import Picture
+from puzzledsl.language.pictures import Picture, PictureReader
 from puzzledsl.language.sets import Sets
 from puzzledsl.language.source import Node
 from puzzledsl.language.values import Label, Scope, as_label
@@ -24,11 +24,11 @@ _USUAL = (Sign(WALL, "wall"), Sign(EMPTY), Sign(GAP), Sign(" ", "ignored"))
 _IN_THE_DATABASE = {"x": ("a wall", WALL), "o": ("an empty cell", EMPTY)}
 
 
-class BlocksReader:
+class BlocksReader(PictureReader):
     """The picture gives a set, its holes, its start and its moves."""
 
     def __init__(self, evaluator: Evaluator, node: Node, scope: Scope, legend: Legend) -> None:
-        self._evaluator, self._node, self._scope = evaluator, node, scope
+        super().__init__(evaluator, node, scope, legend)
         self._manners = node.children[1].children
         for manner in self._manners:
             if manner not in ("lengthwise", "straight"):
@@ -39,14 +39,13 @@ class BlocksReader:
                 cause = "for blocks, a legend has only signs for 'wall', 'empty' and 'ignored'"
                 raise evaluator.source.error(node, f"{cause}, and {sign.character!r} is none")
         self._legend = legend | {s.character: s for s in _USUAL if s.character not in legend}
-        self.places: list[tuple[int, int]] = []  # Each slot has its row and column in the picture.
 
     def arranged(self, given: Picture, own: Picture) -> Picture:
         """A level on one line has / between its rows, or is one word that fills the board.
 
         Lists of such words have numbers beside each, such as its least number of moves.
         """
-        if len(given.rows) > 1 or "/" in given.rows[0] or len(own.rows) < 2:
+        if len(given.rows) != 1 or "/" in given.rows[0] or len(own.rows) < 2:
             return given.split_at_slashes()
         words = given.rows[0].split()
         longest = max(words, key=len)

@@ -14,7 +14,7 @@ from puzzledsl.errors import PuzzleError, suggestion
 from puzzledsl.language import goals, look, notations
 from puzzledsl.language.board import Board
 from puzzledsl.language.expressions import Evaluator
-from puzzledsl.language.levels import Levels
+from puzzledsl.language.levels import READERS, Levels
 from puzzledsl.language.logic import TRUE
 from puzzledsl.language.moves import Moves
 from puzzledsl.language.pictures import BadLevel, Picture, given_picture
@@ -104,7 +104,7 @@ class _Builder:
             puzzle = notations.add_notation(self._evaluator, puzzle, node, scope)
         puzzle = self._solid.with_notation(puzzle) if self._solid else puzzle
         moves.check(puzzle)
-        for node, _ in self._later["beginning"][:1] or self._labelled_blocks():
+        for node, _ in self._later["beginning"][:1] or self._labelled_picture():
             with self._source.blaming(node):
                 check_state(puzzle, puzzle.origin)
         puzzle = self._add_spellings(self._add_methods(self._add_goals(puzzle)))
@@ -123,13 +123,18 @@ class _Builder:
             puzzle = replace(puzzle, allowed=allowed)
         return self._as_game(puzzle)
 
-    def _labelled_blocks(self) -> list[tuple[Node, Scope]]:
+    def _labelled_picture(self) -> list[tuple[Node, Scope]]:
         """Without labels for the goal, a picture has the right pieces by itself."""
-        return self._later["blocks"] if self._later["labelling"] else []
+        pictures = [found for kind in READERS for found in self._later[kind]]
+        return pictures if self._later["labelling"] else []
 
     def _as_game(self, puzzle: Definition) -> Definition:
         if self._levels.level is None:
             return puzzle
+        layout = self._levels.level.layout
+        if layout != "blocks" and not (puzzle.aim or puzzle.goals or self._later["labelling"]):
+            cause = "a level would be solved from the start; say when it is, with 'goal if'"
+            raise self._source.error(self._later[layout][0][0], cause)
         params = tuple(sorted((name, int(value)) for name, value in self._params.items()))
         file = PurePath(self._source.file).name  # A stored solver should not hold a path.
         return replace(puzzle, game=Game(self._source.text, file, params, self._levels.level))
@@ -146,7 +151,8 @@ class _Builder:
             "stickers": sets.declare_pieces,
             "var": sets.declare_variables,
             "legend": self._levels.declare_legend,
-            "blocks": partial(self._levels.declare_picture, sets),
+            "amount": self._levels.check_count,
+            **dict.fromkeys(READERS, partial(self._levels.declare_picture, sets)),
             "solid": partial(self._cut_solid, sets),
         }
         for node, scope in self._evaluator.unroll_fixed(declarations, Scope()):
@@ -177,11 +183,17 @@ class _Builder:
         self._board.declare(name, name, int(self._params.get(name.value, value)))
 
     def _require(self, node: Node, scope: Scope) -> None:
-        if self._evaluator.condition(node.children[0], scope) != TRUE:
+        test, message = node.children
+        if self._evaluator.condition(test, scope) == TRUE:
+            return
+        if message is None:
             names = [param.children[0] for param, _ in self._later["param"]]
             values = ", ".join(f"{name} = {self._board.names[name]}" for name in names)
             cause = "this requirement is not met" + (f" with {values}" if values else "")
             raise self._source.error(node, cause)
+        cause = self._evaluator.name(message, scope)
+        given = self._levels.given
+        raise given.error(cause) if given else self._source.error(node, cause)
 
     def _restrict(self, puzzle: Definition) -> Definition:
         evaluator = self._evaluator

@@ -14,6 +14,7 @@ from puzzledsl.language.board import Board
 from puzzledsl.language.logic import FALSE, TRUE
 from puzzledsl.language.operators import Operators
 from puzzledsl.language.source import MAX_BINDINGS, MAX_NAME, MAX_NUMBER, Node
+from puzzledsl.language.squares import CONSTANTS, Geometry
 from puzzledsl.language.values import (
     Cases,
     Formula,
@@ -21,6 +22,7 @@ from puzzledsl.language.values import (
     Label,
     Scope,
     Slot,
+    Squares,
     Value,
     as_label,
     describe,
@@ -29,13 +31,14 @@ from puzzledsl.model.parts import Condition
 
 _ESCAPE = re.compile(r"\\u([0-9a-f]{4})|\\(.)|\{([^{}]*)\}")
 _AGGREGATES = ("all", "any", "count", "sum", "min", "max")
-_FUNCTIONS = ("abs", "reverse", "slot", "name", "value", "has")
+_FUNCTIONS = ("abs", "reverse", "slot", "name", "value", "has", "size", "alike")
 
 
 class Evaluator:
     def __init__(self, board: Board) -> None:
         self.board, self.source, self.logic = board, board.source, board.logic
         self.operators = Operators(board)
+        self.geometry = Geometry(board)
         self.asked = False  # has a comparison depended on the state?
 
     def value(self, node: Node, scope: Scope) -> Value:
@@ -224,6 +227,8 @@ class Evaluator:
             return self.board.spellings[name]
         if name in self.board.labels:
             return name
+        if name in CONSTANTS:
+            return CONSTANTS[name]
         raise self._unknown(node, name, scope)
 
     def _unknown(self, node: Node, name: str, scope: Scope) -> PuzzleError:
@@ -244,6 +249,8 @@ class Evaluator:
             return whole[position - 1]
         if not isinstance(whole, Group) or not whole.axes:
             raise self.source.error(node, f"'{name}' is not an indexed set")
+        if whole.has_stacks and len(indices) == 1:
+            return self._stack(node, whole, self.integer(indices[0], scope))
         if len(indices) != len(whole.axes):
             cause = f"{name} has slots such as {whole.slots[0]}; the number of indices differs"
             raise self.source.error(node, cause)
@@ -269,9 +276,29 @@ class Evaluator:
             raise self.source.error(node, f"{name}[{written}] is a hole; {hint}")
         return slots[0]
 
-    def _has(self, node: Node, values: tuple[Value, ...]) -> Condition:
+    def _stack(self, node: Node, whole: Group, number: int) -> Squares:
+        count, height = map(len, whole.axes)
+        if not 1 <= number <= count:
+            raise self.source.error(node, f"{whole.name} has stacks 1..{count}, not {number}")
+        bottom = whole.first + (number - 1) * height
+        return Squares(map(Slot, range(bottom, bottom + height)))
+
+    def _alike(self, node: Node, values: tuple[Value, ...]) -> Condition:
+        """Do all the slots hold one label?"""
+        slots = [self.slot(node, part) for part in self.flatten(node, values)]
+        if len(slots) < 2:
+            return TRUE
+        cases = [self.operators.cases(node, slot) for slot in slots]
+        shared = (label for label in cases[0] if all(label in own for own in cases))
+        self.asked = True
+        ways = (self.logic.all_of(own[label] for own in cases) for label in shared)
+        return self.logic.any_of(ways)
+
+    def _has(self, node: Node, values: tuple[Value, ...]) -> Value:
         """has(set, indices): is that a slot, and neither a hole nor off the board?"""
         whole, *indices = values or (None,)
+        if isinstance(whole, Slot) and len(indices) in (1, 2):
+            return self.geometry.has_next(node, *values)
         if not isinstance(whole, Group) or not 0 < len(whole.axes) == len(indices):
             raise self.source.error(node, "has takes an indexed set, and then each of its indices")
         place = 0
@@ -308,6 +335,9 @@ class Evaluator:
         first, comparator, second = node.children
         sign, left = str(comparator.children[0]), self.value(first, scope)
         right = self.content(second, scope, left)
+        if sign == "in" and isinstance(left, Slot) and isinstance(right, Squares):
+            self.source.spend(node, len(right) // 8)
+            return TRUE if Slot(left.number) in right else FALSE
         if sign == "in":
             options = self.flatten(second, right)
             found = self.logic.any_of(
@@ -350,22 +380,29 @@ class Evaluator:
         if isinstance(formula, Formula) and formula.parameters:
             inner = self.pass_arguments(node, formula.parameters, Scope(formula.names), scope)
             return self.value(formula.body, inner)
-        if name not in _AGGREGATES + _FUNCTIONS:
+        if name not in _AGGREGATES + _FUNCTIONS and name not in self.geometry.functions:
             own = [n for n, f in scope.names.items() if isinstance(f, Formula) and f.parameters]
-            hint = suggestion(name, [*own, *_AGGREGATES, *_FUNCTIONS])
+            hint = suggestion(name, [*own, *_AGGREGATES, *_FUNCTIONS, *self.geometry.functions])
             raise self.source.error(name, f"unknown function '{name}'{hint}")
         values = tuple(self.value(argument, scope) for argument in arguments)
         if name in _AGGREGATES:
             return self._combine(node, [(v, TRUE) for v in self.flatten(node, values)], scope)
         if name == "has":
             return self._has(node, values)
+        if name == "alike":
+            return self._alike(node, values)
+        if name in self.geometry.functions:
+            return self.geometry.call(node, name, values)
         if len(values) != 1:
             raise self.source.error(node, f"{name} takes one argument")
         if name == "abs":
             opposite = self.operators.calculate(node, "-", 0, values[0], scope.given)
             return self.operators.calculate(node, "max", values[0], opposite, scope.given)
+        if name == "size":
+            return len(self.flatten(node, values[0]))
         if name == "reverse":
-            return tuple(reversed(self.flatten(node, values[0])))
+            backwards = tuple(reversed(self.flatten(node, values[0])))
+            return Squares(reversed(values[0])) if isinstance(values[0], Squares) else backwards
         slot = self.slot(node, values[0])
         if name == "value":
             return Cases(self.operators.cases(node, slot))

@@ -26,6 +26,12 @@ def read_legend(evaluator: Evaluator, node: Node, scope: Scope) -> Legend:
                 cause = f"the sign {sign.character!r} is in the legend twice"
                 raise evaluator.source.error(entry, cause)
             legend[sign.character] = sign
+    labels = {sign.label for sign in legend.values() if not sign.kind}
+    kinds = {sign.kind for sign in legend.values() if sign.kind}
+    marks = {mark for sign in legend.values() for mark in sign.marks}
+    if twice := sorted(labels & kinds | labels & marks | kinds & marks):
+        cause = f"'{twice[0]}' has two meanings; pieces, kinds and marks need names of their own"
+        raise evaluator.source.error(node, cause)
     return legend
 
 
@@ -51,7 +57,7 @@ def _entry(evaluator: Evaluator, node: Node, scope: Scope) -> Iterator[Sign]:
             label=character if named else GAP if word == EMPTY else word,
             twist=evaluator.integer(twist, scope) if twist else 0,
             kind=word if named else "",
-            marks=tuple(map(str, marks)),
+            marks=tuple(sorted(set(map(str, marks)))),
             owner=owner,
         )
 

@@ -16,6 +16,7 @@ from puzzledsl.language.logic import FALSE, TRUE, Labels, Undecided
 from puzzledsl.language.repeats import Repeat, repeating, separated
 from puzzledsl.language.source import MAX_MOVES, MAX_NESTING, Node
 from puzzledsl.language.values import Scope, Slot, Value
+from puzzledsl.language.verbs import Verbs
 from puzzledsl.model import notation, turns
 from puzzledsl.model.definition import MAX_COST, Definition
 from puzzledsl.model.holding import holding
@@ -24,6 +25,12 @@ from puzzledsl.model.state_text import write_state
 
 _CLASH_EFFORT = 200_000  # for the whole file; the player catches what this leaves undecided
 _LONGEST_STATE_SHOWN = 300  # characters
+
+
+class _Statement(NamedTuple):
+    node: Node
+    scope: Scope
+    calls: tuple[str, ...]  # These are the actions within which it stands.
 
 
 class _Effect(NamedTuple):
@@ -46,7 +53,8 @@ def move_name(evaluator: Evaluator, node: Node, scope: Scope) -> str:
 class Moves:
     def __init__(self, evaluator: Evaluator, puzzle: Definition) -> None:
         self._evaluator, self._board, self._source = evaluator, evaluator.board, evaluator.source
-        self._puzzle = puzzle
+        self._puzzle, self._verbs = puzzle, Verbs(evaluator, puzzle)
+        self._is_game = any(group.drawn for group in self._board.groups) and not puzzle.blocks
         self._actions: dict[str, tuple[Node, Scope]] = {}
         self._found: dict[str, tuple[str, Move]] = {
             move.name: ("move", move) for move in (puzzle.board.steps if puzzle.board else ())
@@ -155,7 +163,12 @@ class Moves:
 
     def _expand(self, name: str, body: Node, scope: Scope) -> Move:
         self._evaluator.asked = False
-        effects, repeats = separated(self._source, self._effects(body, scope, ()))
+        statements = list(self._statements(body, scope, ()))
+        if len(statements) == 1:
+            motion = self._verbs.whole_motion(statements[0].node, statements[0].scope)
+            if motion is not None:
+                return Move(name, rules=motion)
+        effects, repeats = separated(self._source, self._effects(statements))
         rules = self._rules(name, effects)
         if repeats:
             own = rules if effects or self._evaluator.asked else None
@@ -164,6 +177,8 @@ class Moves:
             )
         if any(rule.when != TRUE or rule.writes for rule in rules):
             return Move(name, rules=rules)
+        if self._is_game and body.children and not rules:
+            return Move(name)  # This level has no place for it, so it is never legal.
         if self._evaluator.asked and not rules:
             return Move(name)  # its conditions contradict each other, so it is never legal
         still = turns.identity(len(self._puzzle.home))
@@ -179,27 +194,33 @@ class Moves:
         return _merged([effect.rule for effect in effects])
 
     def _pass(self, repeat: Repeat) -> Iterator[_Effect | Repeat]:
-        return self._effects(repeat.body, repeat.scope, repeat.calls)
+        return self._effects(self._statements(repeat.body, repeat.scope, repeat.calls))
 
-    def _effects(
+    def _statements(
         self, block: Node, scope: Scope, calls: tuple[str, ...]
-    ) -> Iterator[_Effect | Repeat]:
+    ) -> Iterator[_Statement]:
         for node, inner in self._evaluator.unroll(block.children, scope):
+            if node.data == "perform":
+                yield from self._perform(node, inner, calls)
+            else:
+                yield _Statement(node, inner, calls)
+
+    def _effects(self, statements: Iterable[_Statement]) -> Iterator[_Effect | Repeat]:
+        for node, scope, calls in statements:
             if node.data == "cycle":
-                yield from self._cycle(node, inner)
+                yield from self._cycle(node, scope)
             elif node.data == "assignment":
                 left, right = node.children
-                slot = self._evaluator.slot(left, self._evaluator.value(left, inner))
-                value = self._evaluator.content(right, inner, slot)
-                yield from self._assign(node, slot, value, inner.given)
+                slot = self._evaluator.slot(left, self._evaluator.value(left, scope))
+                value = self._evaluator.content(right, scope, slot)
+                yield from self._assign(node, slot, value, scope.given)
             elif node.data == "repetition":
-                yield Repeat(node, inner, calls)
+                yield Repeat(node, scope, calls)
             else:
-                yield from self._perform(node, inner, calls)
+                self._evaluator.asked, run = True, object()
+                yield from (_Effect(node, rule, run) for rule in self._verbs.rules(node, scope))
 
-    def _perform(
-        self, node: Node, scope: Scope, calls: tuple[str, ...]
-    ) -> Iterator[_Effect | Repeat]:
+    def _perform(self, node: Node, scope: Scope, calls: tuple[str, ...]) -> Iterator[_Statement]:
         name = str(node.children[0])
         if name not in self._actions:
             hint = suggestion(name, self._actions)
@@ -211,7 +232,7 @@ class Moves:
         action, home = self._actions[name]
         _, parameters, body = action.children
         inner = self._evaluator.pass_arguments(node, parameters, home, scope)
-        return self._effects(body, inner, (*calls, name))
+        return self._statements(body, inner, (*calls, name))
 
     def _cycle(self, node: Node, scope: Scope) -> Iterator[_Effect]:
         *entries, closing = node.children

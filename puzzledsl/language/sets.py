@@ -74,15 +74,32 @@ class Sets:
         self._board.labels.update(labels)
 
     def declare_board(
-        self, token: Node, scope: Scope, shape: tuple[int, int], start: dict[int, Label]
+        self,
+        token: Node,
+        scope: Scope,
+        shape: tuple[int, int],
+        start: dict[int, Label],
+        *,
+        labels: list[Label] | None = None,
+        twists: list[int] | None = None,
+        orientations: int = 1,
     ) -> Group:
-        """A grid of pieces, given the label that starts in each place that is no hole."""
-        name, first = self._evaluator.name(token, scope), len(self._board.group_of)
+        """A grid of pieces, given the label that starts in each place that is no hole.
+
+        With `labels` it may hold others too, and its home has the labels of its start.
+        """
+        name, drawn = self._evaluator.name(token, scope), tuple(start.values())
         self._check_points(token, math.prod(shape))
         layout = _indexed(name, [list(range(1, size + 1)) for size in shape], list(start))
-        self._add(name, token, layout, list(dict.fromkeys(start.values())))
-        self._started |= {first + n: Item(token, label) for n, label in enumerate(start.values())}
-        return self._board.groups[-1]
+        known = labels or list(dict.fromkeys(drawn))
+        self._add(name, token, layout, known, orientations=orientations, drawn=drawn)
+        group = self._board.groups[-1]
+        pieces = zip(drawn, twists or [0] * len(drawn), strict=True)
+        self._started |= {n: Item(token, *piece) for n, piece in enumerate(pieces, group.first)}
+        if labels:
+            self._usual[group] = list(drawn)
+        self._board.labels.update(known)
+        return group
 
     def declare_variables(self, node: Node, scope: Scope) -> None:
         """An indexed variable is a set; a run of plain ones is a set named after their type."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from puzzledsl.language.logic import TRUE
 from puzzledsl.language.source import Node
@@ -35,6 +36,28 @@ class Group:
     stickers: bool = False
     labels: dict[Label, int] = field(default_factory=dict)
     periods: dict[Label, int] = field(default_factory=dict)
+    # The rest is for a set that a picture gives.
+    drawn: tuple[Label, ...] = ()  # Each slot starts with this label.
+    owners: dict[int, Label] = field(default_factory=dict)  # A slot's marks are for this piece.
+    thin_walls: frozenset[tuple[int, int]] = frozenset()  # Each is the sum of two slots' positions.
+    has_stacks: bool = False
+
+    def position(self, slot: int) -> tuple[int, int]:
+        """The row and the column, from 0, in a set with two indices."""
+        return self._positions[slot - self.first]
+
+    @cached_property
+    def slot_at(self) -> dict[tuple[int, int], int]:
+        return {position: slot for slot, position in enumerate(self._positions, self.first)}
+
+    @cached_property
+    def _positions(self) -> list[tuple[int, int]]:
+        width = len(self.axes[1])
+        return [divmod(place, width) for place in self.places or range(len(self.slots))]
+
+
+class Squares(tuple[Slot, ...]):
+    """A list of places. `s in` such a list asks whether s is one of them, whatever they hold."""
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 
+from puzzledsl.model.blocks import GAP
 from puzzledsl.model.definition import MAX_COST, MAX_POINTS, Definition
 from puzzledsl.model.motions import Motion
 from puzzledsl.model.parts import Condition, Holds, Move, Rules
@@ -33,6 +34,14 @@ def check_definition(puzzle: Definition) -> None:
     if puzzle.blocks:
         board = puzzle.sets[puzzle.blocks.set_number]
         _require(len(board.shape) == 2 and board.orientations == 1 and puzzle.board, "board")
+    if puzzle.game:
+        level = puzzle.game.level
+        group = puzzle.sets[level.set_number]
+        _require(level.set_number >= 0 and len(group.shape) == 2, "level")
+        _require(bool(puzzle.blocks) == (level.layout == "blocks"), "level")
+        _require(level.layout != "stacks" or GAP in group.labels, "level")
+        squares = level.squares(group) if level.layout == "board" else ()
+        _require(all(level.sign_at(*square).terrain == "square" for square in squares), "level")
     for move in (*puzzle.declared, *puzzle.rotations, *puzzle.aliases, *puzzle.regrips):
         _move(puzzle, move)
     patches = puzzle.look.patches if puzzle.look else ()

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 from puzzledsl.model.blocks import GAP
+from puzzledsl.model.parts import SlotSet
 
 Layout = Literal["blocks", "board", "stacks"]  # This is the declaration that has the picture.
 Terrain = Literal["square", "wall", "outside", "ignored"]
@@ -53,7 +55,29 @@ class Level:
         signs = "".join(sign.character for sign in self.legend)
         walls = {sign.character for sign in self.legend if sign.terrain == "wall"}
         is_framed = all(walls.intersection(row) for row in self.rows)
+        if self.has_thin_walls and " " not in signs:
+            signs += " "
         return LevelFormat(self.layout, signs if self.layout == "board" else "", is_framed)
+
+    def squares(self, group: SlotSet) -> list[tuple[int, int]]:
+        """For each slot of a board, its row and column among `rows`."""
+        positions = (divmod(n, group.shape[1]) for n in group.places or range(len(group.slots)))
+        if self.has_thin_walls:
+            return [(2 * row + 1, 2 * column + 1) for row, column in positions]
+        return list(positions)
+
+    def sign_at(self, row: int, column: int) -> Sign:
+        """Beyond the end of a row is the outside, and a space between squares is no wall."""
+        is_drawn = 0 <= row < len(self.rows) and 0 <= column < len(self.rows[row])
+        character = self.rows[row][column] if is_drawn else ""
+        is_between = self.has_thin_walls and not (row % 2 and column % 2)
+        if character == " " and is_between:
+            return Sign(character)
+        return self._signs.get(character) or Sign(character, "outside")
+
+    @cached_property
+    def _signs(self) -> dict[str, Sign]:
+        return {sign.character: sign for sign in self.legend}
 
 
 @dataclass(frozen=True)

@@ -88,20 +88,20 @@ class Motion(LazyRules):
     def __iter__(self) -> Iterator[Rule]:
         return iter(self._rules)
 
+    def rules_from(self, origin: int) -> Iterator[Rule]:
+        for tests, carries in self.cases(origin):
+            effects = tuple(sorted((to, source, 0) for to, source in carries))
+            is_related = any(isinstance(accepted, Relation) for _, accepted in tests)
+            each = [frozenset([mover]) for mover in sorted(self.movers)]
+            for movers in each if is_related else [self.movers]:
+                others = (Holds(slot, labels_of(own, min(movers))) for slot, own in tests)
+                when = AllOf((Holds(origin, movers), *others))
+                if all(test.labels for test in when.parts if isinstance(test, Holds)):
+                    yield Rule(when, effects)
+
     @cached_property
     def _rules(self) -> tuple[Rule, ...]:
-        rules = []
-        for origin in self.origins():
-            for tests, carries in self.cases(origin):
-                effects = tuple(sorted((to, source, 0) for to, source in carries))
-                is_related = any(isinstance(accepted, Relation) for _, accepted in tests)
-                each = [frozenset([mover]) for mover in sorted(self.movers)]
-                for movers in each if is_related else [self.movers]:
-                    others = (Holds(slot, labels_of(own, min(movers))) for slot, own in tests)
-                    when = AllOf((Holds(origin, movers), *others))
-                    if all(test.labels for test in when.parts if isinstance(test, Holds)):
-                        rules.append(Rule(when, effects))
-        return tuple(rules)
+        return tuple(rule for origin in self.origins() for rule in self.rules_from(origin))
 
 
 def labels_of(accepted: Accepted, mover: int) -> frozenset[int]:

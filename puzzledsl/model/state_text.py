@@ -110,10 +110,20 @@ def check_state(definition: Definition, cells: Cells) -> None:
         raise PuzzleError(_wrong_pieces(definition, cells))
     if definition.board:
         definition.board.check(cells)
+    if definition.game and definition.game.level.layout == "stacks":
+        _check_stacks(definition, definition.game.level.set_number, cells)
     for slot, label in definition.forbidden:
         if cells[slot] // definition.orientations[slot] == label:
             name = definition.sets[definition.set_of[slot]].labels[label]
             raise PuzzleError(f"it is forbidden for {name} to be in {definition.slot_names[slot]}")
+
+
+def _check_stacks(definition: Definition, set_number: int, cells: Cells) -> None:
+    group, slots = definition.sets[set_number], definition.slots_of(set_number)
+    gap = group.labels.index(GAP)
+    for position, slot in enumerate(slots):
+        if position % group.shape[1] and cells[slot] != gap and cells[slot - 1] == gap:
+            raise PuzzleError(f"the piece in {definition.slot_names[slot]} lies above a gap")
 
 
 class _Tables:

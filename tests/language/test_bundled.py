@@ -5,6 +5,7 @@ from math import factorial
 
 import pytest
 
+from puzzledsl.draw.scene import Scene
 from puzzledsl.language import parse
 from puzzledsl.model import turns
 from puzzledsl.resources import bundled
@@ -34,6 +35,9 @@ def test_has_a_description_and_a_look_that_shows_every_slot(path):
     assert path.read_text("utf-8").startswith("# ")
     assert puzzle.name == path.stem
     look = puzzle.look
+    if puzzle.has_levels and not puzzle.blocks:
+        assert sorted(Scene(puzzle).windows) == [(slot, 0) for slot in range(len(puzzle.home))]
+        return
     shown = [(patch.slot, patch.sticker) for patch in look.patches if patch.slot >= 0]
     if not (look.pegs or look.stacks):
         every = [(slot, n) for slot, k in enumerate(puzzle.orientations) for n in range(k)]
