@@ -8,6 +8,7 @@ from __future__ import annotations
 import hashlib
 import os
 import sys
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     from importlib.resources.abc import Traversable
 
 PACKAGE = Path(__file__).parent
+
+_CHECKSUM_BYTES = 32
 
 
 def bundled(folder: str) -> Traversable:
@@ -60,3 +63,26 @@ def cache_folder() -> Path:
     import platformdirs
 
     return platformdirs.user_cache_path("puzzledsl")
+
+
+def read_cached(name: str, key: str) -> bytes | None:
+    """A file of the cache folder; None if it is missing, damaged, or written under another key."""
+    with suppress(OSError):
+        data = (cache_folder() / name).read_bytes()
+        checksum, content = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]
+        if checksum == _checksum(key, content):
+            return content
+    return None
+
+
+def write_cached(name: str, key: str, content: bytes) -> None:
+    path = cache_folder() / name
+    temporary = path.with_suffix(f".{os.urandom(6).hex()}")
+    with suppress(OSError):  # With nowhere to write, every process does the work again.
+        path.parent.mkdir(parents=True, exist_ok=True)
+        temporary.write_bytes(_checksum(key, content) + content)
+        os.replace(temporary, path)
+
+
+def _checksum(key: str, content: bytes) -> bytes:
+    return hashlib.sha256(key.encode() + content).digest()

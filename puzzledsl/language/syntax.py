@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+import io
+import sys
 from collections.abc import Iterator
 from functools import cache
 from itertools import pairwise
 from typing import Any
 
+import lark
 from lark import Lark, Token, UnexpectedCharacters
 from lark.parsers.lalr_analysis import Shift
 
 from puzzledsl.errors import PuzzleError, suggestion
 from puzzledsl.language.source import MAX_NAME, MAX_NESTING, Node, Source
-from puzzledsl.resources import bundled
+from puzzledsl.resources import bundled, read_cached, write_cached
 
 _END = "$END"
+_TABLES_FILE = "grammar.tables"
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _OTHERWISE = {
     "_CALL": "LPAR",
@@ -29,8 +33,14 @@ _DESCRIPTIONS = {"NAME": "a name", "INT": "a number", "STRING": "quoted text", _
 
 @cache
 def _grammar() -> Lark:
+    """Its tables are kept in the cache, since they take longer to make than most solves."""
     text = (bundled("grammars") / "puzzle.lark").read_text(encoding="utf-8")
-    return Lark(text, parser="lalr", lexer="basic", propagate_positions=True)
+    options: dict[str, Any] = {"parser": "lalr", "lexer": "basic", "propagate_positions": True}
+    key = repr((text, options, lark.__version__, sys.version_info))
+    if (tables := read_cached(_TABLES_FILE, key)) is None:
+        Lark(text, **options).save(file := io.BytesIO())
+        write_cached(_TABLES_FILE, key, tables := file.getvalue())
+    return Lark.load(io.BytesIO(tables))
 
 
 @cache

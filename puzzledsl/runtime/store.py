@@ -4,23 +4,20 @@ from __future__ import annotations
 
 import functools
 import hashlib
-import os
 import re
 import sys
 from collections.abc import Iterator
-from contextlib import suppress
 from inspect import isfunction, ismodule
 from pathlib import Path
 from typing import Any
 
-from puzzledsl.resources import cache_folder, module_digest
+from puzzledsl.resources import cache_folder, module_digest, read_cached, write_cached
 from puzzledsl.runtime import machine
 from puzzledsl.runtime.subroutines import Subroutine, methods_of
 
 # A job is a kernel together with the class of its problem, if it takes one.
 Job = tuple[Subroutine, type | None]
 
-_DIGEST_SIZE = 32
 _ALWAYS_USED = (
     "arrays",
     "entry",
@@ -34,34 +31,20 @@ _ALWAYS_USED = (
 
 
 def has(symbol: str) -> bool:
-    return _path(symbol).exists()
+    return (cache_folder() / _name(symbol)).exists()
 
 
 def read(symbol: str) -> bytes | None:
     """A missing or damaged file costs a compile, never an error."""
-    with suppress(OSError):
-        data = _path(symbol).read_bytes()
-        digest, code = data[:_DIGEST_SIZE], data[_DIGEST_SIZE:]
-        if digest == _checksum(symbol, code):
-            return code
-    return None
+    return read_cached(_name(symbol), symbol)
 
 
 def write(symbol: str, code: bytes) -> None:
-    path = _path(symbol)
-    temporary = path.with_suffix(f".{os.urandom(6).hex()}")
-    with suppress(OSError):  # nowhere to write: every process compiles
-        path.parent.mkdir(parents=True, exist_ok=True)
-        temporary.write_bytes(_checksum(symbol, code) + code)
-        os.replace(temporary, path)
+    write_cached(_name(symbol), symbol, code)
 
 
-def _checksum(symbol: str, code: bytes) -> bytes:
-    return hashlib.sha256(symbol.encode() + code).digest()
-
-
-def _path(symbol: str) -> Path:
-    return cache_folder() / "kernels" / f"{symbol}.o"
+def _name(symbol: str) -> str:
+    return f"kernels/{symbol}.o"
 
 
 @functools.cache
