@@ -197,8 +197,11 @@ def solve(
     start, left = (journal.start, journal.left()) if journal else (0, cases)
     if problem.levels is None:
         left = list(left) if journal else left
-        if source.puzzle in (case.puzzle for case in left if case.error is None):
-            solver_for(source.puzzle)  # Then a bad option is one error, and not one for each line.
+        will_compile = source.puzzle in (case.puzzle for case in left if case.error is None)
+    else:
+        will_compile = choice != Choice()
+    if will_compile:
+        solver_for(source.puzzle)  # so that a bad option is one error, and not one for each line
     if isinstance(left, Lines) and scheduler is None:
         from puzzledsl.batch.streaming import streamed
 

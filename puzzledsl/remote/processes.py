@@ -6,6 +6,7 @@ back no other and a worker's death costs only its item, and results are passed o
 
 from __future__ import annotations
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -31,6 +32,8 @@ Result = TypeVar("Result")
 START_METHOD = "spawn" if sys.platform in ("win32", "darwin") else "fork"
 # So many results may wait for that of an earlier, slow item. Then the other workers pause.
 MOST_WAITING = 20_000
+# A worker looks for garbage after so many new objects. Python's 700 costs a twentieth of the time.
+_OBJECTS_BETWEEN_COLLECTIONS = 10_000
 
 
 class _Message(Enum):
@@ -214,6 +217,7 @@ def _serve(
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent.
     with suppress(RuntimeError):  # The system may allow no further thread.
         threading.Thread(target=_end_with_parent, daemon=True).start()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     workers.pool = _ParentsCompilers(connection)
     try:
         while True:
