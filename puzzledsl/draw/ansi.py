@@ -8,9 +8,12 @@ from collections.abc import Iterator
 from itertools import groupby, pairwise
 
 from puzzledsl.draw import colours, shapes, text
+from puzzledsl.draw.level_lines import level_lines
+from puzzledsl.draw.level_style import LevelStyle, drawn_level
 from puzzledsl.draw.scene import CRUST, Scene
 from puzzledsl.draw.shapes import LETTERS_PER_UNIT, Corners, Shape
 from puzzledsl.model.puzzle import State
+from puzzledsl.model.state_text import cell_text
 
 MAX_PIXELS = 400  # across or down
 MAX_BLOCKS = 2000  # units across or down
@@ -26,10 +29,23 @@ _EMPTY = (" ", "", "")
 def terminal(state: State, *, colour: bool) -> str:
     """The state as lines of text, in 24-bit colour or else with letters for colours."""
     columns = max(20, shutil.get_terminal_size().columns)
+    if level := drawn_level(state.puzzle):
+        return "\n".join(_level(state, LevelStyle(state.puzzle, level), columns, colour))
     scene = Scene(state.puzzle, columns / LETTERS_PER_UNIT, bonds=False)
     drawn = [shape for shape in scene.shapes(state.cells) if shape.kind != "crust"]
     canvas = _blocks(drawn, columns, colour) or _pixels(drawn, columns, colour)
     return "\n".join(_lines(canvas))
+
+
+def _level(state: State, style: LevelStyle, columns: int, colour: bool) -> Iterator[str]:
+    """The board or the stacks, and then a line for each slot of any other set."""
+    puzzle, cells = state.puzzle, state.cells
+    for line in level_lines(style, cells, columns, colour=colour):
+        runs = groupby(line, lambda span: span[1:])
+        yield "".join(_styled("".join(s[0] for s in run), *inks) for inks, run in runs).rstrip()
+    for slot, name in enumerate(puzzle.slot_names):
+        if slot not in style.slots:
+            yield text.printable(f"{name}: {cell_text(puzzle, slot, cells[slot])}")
 
 
 def _words(shape: Shape, colour: bool) -> str:

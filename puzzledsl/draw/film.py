@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, count, pairwise
 from typing import Any
@@ -14,7 +14,8 @@ from puzzledsl.draw.script import script
 from puzzledsl.draw.shapes import Shape
 from puzzledsl.errors import IllegalMove, PuzzleError
 from puzzledsl.model import turns
-from puzzledsl.model.parts import Cells, Move
+from puzzledsl.model.motions import Motion
+from puzzledsl.model.parts import Cells, Move, Rule
 from puzzledsl.model.play import is_true
 from puzzledsl.solution import Solution
 
@@ -129,7 +130,11 @@ class Film:
             return tuple((s, turn.source[s], turn.twist[s]) for s in sorted(turns.touched(turn)))
         if len(moves) > 1 or moves[0].repeats:  # Later rules read other states, so pieces jump.
             return ()
-        fired = (rule for rule in moves[0].rules if is_true(self._puzzle, rule.when, cells))
+        rules: Iterable[Rule] = moves[0].rules
+        if isinstance(motion := moves[0].rules, Motion):  # All its rules would be very many.
+            origins = (slot for slot in motion.origins() if cells[slot] in motion.movers)
+            rules = (rule for origin in origins for rule in motion.rules_from(origin))
+        fired = (rule for rule in rules if is_true(self._puzzle, rule.when, cells))
         return tuple(carry for rule in fired for carry in rule.carries)
 
     def _settled(self, states: Sequence[Cells]) -> list[set[int]]:

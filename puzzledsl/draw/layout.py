@@ -11,7 +11,7 @@ from itertools import groupby
 
 from puzzledsl.draw import shapes
 from puzzledsl.draw.dye import Dye
-from puzzledsl.draw.shapes import NO_SLOT, TITLE, Corners, Shape, rectangle
+from puzzledsl.draw.shapes import NO_SLOT, TITLE, Corners, Point, Shape, rectangle
 from puzzledsl.model.definition import Definition
 from puzzledsl.model.parts import Look, Patch
 
@@ -73,15 +73,27 @@ def derived(puzzle: Definition, dye: Dye, row_width: float | None) -> Block:
     seen = {facelet[0] for facelet in puzzle.facelets if not isinstance(facelet, str)}
     unseen = [n for n in range(len(puzzle.sets)) if not seen.issuperset(puzzle.slots_of(n))]
     blocks = _faces(puzzle, dye, limit) + [_set_block(puzzle, n, limit) for n in unseen]
+    return _wrapped(blocks, limit)
+
+
+def other_sets(puzzle: Definition, drawn: int, corner: Point) -> Block:
+    """Every set but the one that is drawn already, from that corner on."""
+    numbers = (number for number in range(len(puzzle.sets)) if number != drawn)
+    return _moved(_wrapped([_set_block(puzzle, n, MIN_ROW) for n in numbers], MIN_ROW), *corner)
+
+
+def _moved(block: Block, x: float, y: float) -> Block:
+    return [replace(item, corners=tuple((a + x, b + y) for a, b in item.corners)) for item in block]
+
+
+def _wrapped(blocks: list[Block], limit: float) -> Block:
     placed: Block = []
     x = y = height = 0.0
     for block in blocks:
         _, _, right, bottom = shapes.box(point for item in block for point in item.corners)
         if x and x + right > limit:
             x, y, height = 0, y + height + SPACE, 0
-        placed += (
-            replace(item, corners=tuple((a + x, b + y) for a, b in item.corners)) for item in block
-        )
+        placed += _moved(block, x, y)
         x, height = x + right + SPACE, max(height, bottom)
     return placed
 

@@ -12,6 +12,8 @@ from puzzledsl.draw import colours, layout, shapes, text
 from puzzledsl.draw.bonds import Bonds
 from puzzledsl.draw.dye import Dye
 from puzzledsl.draw.layout import Window
+from puzzledsl.draw.level_shapes import LevelShapes
+from puzzledsl.draw.level_style import LevelStyle, drawn_level
 from puzzledsl.draw.shapes import Shape, rectangle
 from puzzledsl.model.definition import Definition
 from puzzledsl.model.parts import Cells, Look
@@ -32,7 +34,11 @@ class Scene:
         self.readers: dict[int, list[int]] = defaultdict(list)  # slot: the shapes that it affects
         self.windows: dict[tuple[int, int], int] = {}  # slot and sticker: the shape that shows it
         look = puzzle.look or Look()
-        if look.patches or look.pegs or look.stacks:
+        if level := drawn_level(puzzle):
+            self._add_level(LevelStyle(puzzle, level))
+            left, _, _, bottom = shapes.bounds(self.shapes(puzzle.home))
+            block = layout.other_sets(puzzle, level.set_number, (left, bottom + layout.SPACE))
+        elif look.patches or look.pegs or look.stacks:
             block = layout.declared(puzzle, look, self._dye)
         else:
             block = layout.derived(puzzle, self._dye, row_width)
@@ -70,6 +76,14 @@ class Scene:
 
     def _add_fixed(self, shape: Shape) -> None:
         self._add(lambda _: shape, [])
+
+    def _add_level(self, style: LevelStyle) -> None:
+        drawn = LevelShapes(style)
+        for shape in drawn.ground():
+            self._add_fixed(shape)
+        for slot in style.slots:
+            self.windows[slot, 0] = len(self.drawers)
+            self._add(partial(drawn.piece, slot), [slot])
 
     def _sticker(self, window: Window, cells: Cells) -> Shape:
         slot, cell = window.slot, cells[window.slot]

@@ -28,6 +28,7 @@ class Shape:
     slot: int = NO_SLOT  # whose content it shows
     kind: Literal["sticker", "gap", "title", "disk", "crust", "stand", "bond", "badge"] = "sticker"
     burnt: Literal["", "top", "bottom"] = ""  # where a disk's crust is
+    is_edged: bool = True  # Is a dark line drawn round it, where its kind has one?
 
 
 def greyed(shape: Shape) -> Shape:

@@ -38,7 +38,8 @@ def elements(drawn: Iterable[Shape], *, empty_captions: bool = False) -> str:
     """A path for each shape, then its caption; an empty one too if a script is to fill it in."""
     parts = []
     for shape in drawn:
-        edge = "" if shape.kind in ("title", "crust", "bond") else f' stroke="{EDGE}"'
+        is_edged = shape.is_edged and shape.kind not in ("title", "crust", "bond")
+        edge = f' stroke="{EDGE}"' if is_edged else ""
         parts.append(f'<path d="{outline(shape)}" fill="{shape.fill or "none"}"{edge}/>')
         if shape.caption or empty_captions:
             x, y, size, ink = lettering(shape)
