@@ -8,6 +8,9 @@ from net.writing import read_state, state_text
 
 import puzzledsl
 from puzzledsl import OutOfBudget, PuzzleError, Unsolvable
+from puzzledsl.methods.invariants.finding import Invariants
+from puzzledsl.proofs import NO_WAY
+from puzzledsl.runtime.budget import Budget
 
 
 class Question:
@@ -69,6 +72,7 @@ class Question:
         self.routes = set()
         if isinstance(error, Unsolvable):
             assert self.distance == math.inf, error
+            self.routes = {"invariants"} if str(error).startswith(f"{NO_WAY}: no move") else set()
             return "unsolvable"
         assert getattr(error, "lower_bound", 0) <= self.distance, error
         return "out of budget"
@@ -123,6 +127,13 @@ def check_counts(sketch, puzzle):
     if goal.condition or len(goal.solved) == len(sketch.slots):
         assert {cost: count for cost, count in enumerate(found.counts) if count} == expected
         assert puzzledsl.info(puzzle).states == len(counted)
+
+
+def check_invariants(sketch, puzzle, rng):
+    """A search settles most solvable states before invariants are tried, so they are asked here."""
+    invariants = Invariants(puzzle, Budget())
+    for state in rng.sample(sketch.solvable, min(len(sketch.solvable), 12)):
+        assert not invariants.against(puzzle.state(state_text(state)).cells, Budget()), state
 
 
 def check_shortening(sketch, solver, state, names, seconds):

@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from itertools import pairwise
 
 from net.sketch import VALUES, WRITTEN, Branch, Cycle, Goal, Move, Sketch, Slot
 
@@ -24,6 +25,8 @@ def draw_sketch(seed):
     for add, chance in [*features, (_start, 0.2)]:
         if rng.random() < chance:
             sketch = add(rng, sketch)
+    if not (sketch.regrip or sketch.bond) and rng.random() < 0.25:
+        sketch = _repeats(rng, sketch, may_write=family == "rewrites")
     return sketch
 
 
@@ -35,6 +38,7 @@ def features_of(sketch):
         "free moves": any(move.cost == 0 for move in sketch.moves),
         "one-way moves": any(move.is_one_way for move in sketch.moves),
         "conditions": not all(move.is_turn for move in sketch.moves),
+        "repeats": any(move.repeats for move in sketch.moves),
         "like pieces": len(set(labels)) < len(labels),
         "hidden twists": sketch.hidden,
         "partial goal": sketch.goal and not goal.condition and len(goal.solved) < len(labels),
@@ -235,6 +239,45 @@ def _forbid(rng, sketch):
     slot = rng.choice(_sets(sketch)[0])
     others = {sketch.home[other][0] for other in _sets(sketch)[0]} - {sketch.home[slot][0]}
     return replace(sketch, forbidden=((slot, rng.choice(sorted(others))),))
+
+
+def _repeats(rng, sketch, may_write):
+    """One move goes on to repeat, or a new one does nothing else, or both."""
+
+    def blocks():
+        kinds = rng.choices(
+            [_falling, _spreading] if may_write else [_falling], k=rng.randint(1, 2)
+        )
+        return tuple(kind(rng, sketch, _path(rng, sketch)) for kind in kinds)
+
+    moves, choice = list(sketch.moves), rng.randrange(3)
+    if choice != 0:
+        number = rng.randrange(len(moves))
+        moves[number] = moves[number]._replace(repeats=blocks(), is_one_way=False)
+    if choice != 1:
+        moves.append(Move("R", (), rng.choice(moves).cost, repeats=blocks()))
+    return replace(sketch, moves=tuple(moves))
+
+
+def _path(rng, sketch):
+    slots = rng.choice(_sets(sketch))
+    return rng.sample(slots, rng.randint(3, len(slots)))
+
+
+def _falling(rng, sketch, path):
+    """Some pieces go down the path, past all the others."""
+    labels = _test(rng, sketch, path[0])
+    heavy = (labels[1] if labels[0] == "not" else labels)[2]
+    return tuple(
+        Branch(("and", ("in", a, heavy), ("not", ("in", b, heavy))), (_cycle(rng, sketch, [a, b]),))
+        for a, b in pairwise(path)
+    )
+
+
+def _spreading(rng, sketch, path):
+    """A label spreads down the path. It is also written where it stands already."""
+    label = rng.choice(WRITTEN)
+    return tuple(Branch(("in", a, (label,)), (), ((b, label),)) for a, b in pairwise(path))
 
 
 def _start(rng, sketch):

@@ -22,6 +22,7 @@ ROUTES = {
     "beam on the rules",
     "pruned search",
     "full search",
+    "invariants",
 }
 
 # With these, no table holds every state, and each search looks at its budget after every few.

@@ -39,11 +39,11 @@ class Move(NamedTuple):
     branches: tuple
     cost: int = 1
     is_one_way: bool = False
+    repeats: tuple = ()  # each is a tuple of branches, of which all that hold are taken at once
 
     @property
     def is_turn(self):
-        first = self.branches[0]
-        return first.condition is None and not first.writes
+        return not (self.repeats or self.branches[0].condition or self.branches[0].writes)
 
 
 class Goal(NamedTuple):
@@ -134,20 +134,30 @@ class Sketch:
 
     def step(self, state, option):
         """The next state, or None where the move is not legal."""
-        turn, writes = self.options[option], ()
+        move, turn, writes = option[0], self.options[option], ()
         if turn is None:
-            branches = option[0].branches
-            branch = next((b for b in branches if is_true(b.condition, state)), None)
-            if branch is None:
+            taken = _holding(move.branches, state)[:1]
+            if not (taken if move.branches else _holding(move.repeats[0], state)):
                 return None
-            turn, writes = self.turn_of(branch.cycles), branch.writes
-        after = list(self.turned(state, turn))
-        for slot, label in writes:
-            after[slot] = (label, 0)
+            turn, writes = self._effects(taken)
+        after = self._changed(state, turn, writes)
+        for branches in move.repeats:
+            while (new := self._changed(after, *self._effects(_holding(branches, after)))) != after:
+                after = new
         is_moved = {
             move != (slot, 0) for slot, move in enumerate(turn) if state[slot][0] in self.bonded
         }
-        return None if len(is_moved) == 2 or self.is_forbidden(after) else tuple(after)
+        return None if len(is_moved) == 2 or self.is_forbidden(after) else after
+
+    def _effects(self, branches):
+        cycles = [cycle for branch in branches for cycle in branch.cycles]
+        return self.turn_of(cycles), [write for branch in branches for write in branch.writes]
+
+    def _changed(self, state, turn, writes):
+        after = list(self.turned(state, turn))
+        for slot, label in writes:
+            after[slot] = (label, 0)
+        return tuple(after)
 
     def is_forbidden(self, state):
         return any(state[slot][0] == label for slot, label in self.forbidden)
@@ -188,7 +198,7 @@ class Sketch:
 
     @cached_property
     def _fixed_slots(self):
-        turns = [self.turn_of(move.branches[0].cycles) for move in self.moves]
+        turns = [self.turn_of(move.branches[0].cycles) for move in self.moves if move.branches]
         return {s for s in range(len(self.slots)) if all(turn[s] == (s, 0) for turn in turns)}
 
     def _renamed(self, state, hold):
@@ -276,6 +286,10 @@ def dijkstra(roots, edges):
             for other, cost in edges[state]:
                 heapq.heappush(queue, (total + cost, other))
     return found
+
+
+def _holding(branches, state):
+    return [branch for branch in branches if is_true(branch.condition, state)]
 
 
 def is_true(condition, state):

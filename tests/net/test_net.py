@@ -20,6 +20,8 @@ APART = [
     {"regrips", "conditional goal"},
     {"regrips", "conditions"},
     {"regrips", "bonds"},
+    {"regrips", "repeats"},
+    {"bonds", "repeats"},
     {"regrips", "forbidden positions"},
 ]
 
@@ -42,6 +44,7 @@ def tried(seeds, most_cuts):
 def test_every_claim_is_true_on_every_route():
     tally = tried(QUICK_SEEDS, most_cuts=4)
     assert ROUTES - set(tally.routes) == set()
+    assert {"look-up", "beam on the rules", "full search", "invariants"} <= tally.with_repeats
     assert set(tally.outcomes) == {"optimal", "answer", "listed", "unsolvable", "out of budget"}
     assert tally.cuts > 10 * tally.puzzles
 

@@ -27,6 +27,7 @@ class Tally:
     lines: set = field(default_factory=set)  # of the source, at which the time was cut
     outcomes: Counter = field(default_factory=Counter)
     routes: Counter = field(default_factory=Counter)  # the answers and proofs that each gave
+    with_repeats: set = field(default_factory=set)  # the routes of puzzles whose moves repeat
 
     def __str__(self):
         return (
@@ -41,6 +42,7 @@ class Tally:
         self.lines |= other.lines
         self.outcomes += other.outcomes
         self.routes += other.routes
+        self.with_repeats |= other.with_repeats
 
 
 def try_seed(seed, most_cuts):
@@ -63,11 +65,15 @@ class _Trial:
     def run(self):
         with self._noting("counting"):
             claims.check_counts(self.sketch, self.puzzle)
+        with self._noting("invariants"):
+            claims.check_invariants(self.sketch, self.puzzle, random.Random(self.text))
         self._try_method(self.rng.choice(("auto", "optimal")))
         for method in self.rng.sample(OTHER_METHODS, 3):
             if self._try_method(method):
                 break
         self.tally.cuts, self.tally.lines = self.cutter.cuts, self.cutter.lines
+        if "repeats" in features_of(self.sketch):
+            self.tally.with_repeats = set(self.tally.routes)
         return self.tally
 
     def _try_method(self, method):

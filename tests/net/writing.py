@@ -46,14 +46,23 @@ def _move(sketch, move):
     if move.is_turn:
         line = f"{head} = {_cycles(sketch, move.branches[0].cycles)}"
         return f"oneway {line}" if move.is_one_way else line
-    blocks = []
-    for condition, cycles, writes in move.branches:
-        effects = [_cycles(sketch, cycles)]
-        effects += [f"{sketch.slots[slot].name} := {label}" for slot, label in writes]
-        guard = f"if {_condition(sketch, condition)} " if condition else ""
-        blocks.append(f"{guard}{{ {' '.join(effects)} }}")
-    body = " else ".join(blocks)
-    return f"{head} {{ {body} }}" if move.branches[0].condition else f"{head} {body}"
+    if move.branches and not move.branches[0].condition:
+        parts = [_effects(sketch, move.branches[0])]
+    else:
+        parts = [" else ".join(_block(sketch, branch) for branch in move.branches)]
+    for branches in move.repeats:
+        parts.append(f"repeat {{ {' '.join(_block(sketch, branch) for branch in branches)} }}")
+    return f"{head} {{ {' '.join(parts)} }}"
+
+
+def _block(sketch, branch):
+    guard = f"if {_condition(sketch, branch.condition)} " if branch.condition else ""
+    return f"{guard}{{ {_effects(sketch, branch)} }}"
+
+
+def _effects(sketch, branch):
+    writes = (f"{sketch.slots[slot].name} := {label}" for slot, label in branch.writes)
+    return " ".join([_cycles(sketch, branch.cycles), *writes])
 
 
 def _cycles(sketch, cycles):

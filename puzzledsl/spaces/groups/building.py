@@ -25,6 +25,8 @@ _POINTS_AT_ONCE = 4_000_000  # Loops are multiplied out in blocks of this size.
 
 def build_space(puzzle: Puzzle, budget: Budget) -> GroupSpace:
     """Raise NoGroup unless the moves permute pieces, be it always or only in some shapes."""
+    if puzzle.has_repeats:
+        raise NoGroup("some move repeats")
     images = [points.fixed_image(puzzle, move) for move in puzzle.moves]
     rewrites = any(move.written_slots for move in puzzle.moves)
     conditional = None in images or bool(puzzle.bonds or puzzle.forbidden)

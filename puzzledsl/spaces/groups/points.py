@@ -33,6 +33,8 @@ def fixed_image(puzzle: Puzzle, move: Move) -> list[int] | None:
     """Return the move as one permutation of the points, or None if it depends on the state."""
     if move.turn:
         return turn_image(puzzle, move.turn)
+    if move.repeats:
+        return None
     reads: dict[int, set[int]] = {}
     for rule in move.rules:
         seen = {test.slot for test in tests(rule.when)}
