@@ -34,7 +34,7 @@ class Request:
     """What is asked for every case. A search option given here wins over a case's own."""
 
     time: float | None = None  # for each state
-    memory: str | None = None
+    memory: int | str | None = None
     threads: int | None = None
     seed: int | None = None
     target: str | None = None
@@ -57,6 +57,9 @@ class Request:
         if slack is None and (self.every or self.limit is None):
             slack = 0
         return Listing(slack, max_depth, self.limit, case.move_limits)
+
+    def within(self, memory: int, threads: int) -> Request:
+        return replace(self, memory=memory, threads=threads)
 
     def heading(self, number: int, case: Case) -> Record:
         """The first keys of the case's records."""
@@ -105,8 +108,10 @@ def answers(
         if solver is None:
             yield from (task.heading | (task.failure or {}) for task in tasks)
         elif executor is None or (len(tasks) == 1 and (request.optimal or tasks[0].listing)):
+            budget = Budget.of(None, request.memory, request.threads)  # This asks the system once.
+            settled = request if executor else request.within(budget.memory, budget.threads)
             for task in tasks:
-                yield from answer(solver, request, task, executor)
+                yield from answer(solver, settled, task, executor)
         else:
             from puzzledsl.remote.spread import spread
 

@@ -52,7 +52,7 @@ def solve_levels(
     In order, it yields for each level the object that `solve --levels --json` prints.
     """
     Budget.of(time, memory, threads, seed)
-    request = Request(time, None if memory is None else str(memory), threads, seed, optimal=optimal)
+    request = Request(time, memory, threads, seed, optimal=optimal)
     return level_answers(level_cases(puzzle, path), level_solver, request, executor)
 
 
@@ -84,13 +84,13 @@ def level_answers(
     if executor is not None:
         from puzzledsl.remote.spread import spread
 
-        game = game.within(request.memory, request.threads or 1)
+        game = replace(game, request=replace(request, threads=request.threads or 1))
         yield from chain.from_iterable(spread(executor, game, _Game.all_answers, numbered))
     elif processes > 1:
         from puzzledsl.remote.processes import in_processes
 
         threads = whole.threads if len(first) <= few else whole.threads // processes
-        game = game.within(str(whole.memory // processes), threads)
+        game = replace(game, request=request.within(whole.memory // processes, threads))
         yield from in_processes(
             game, _Game.answers, numbered, processes=processes, if_lost=game.lost, progress=progress
         )
@@ -105,9 +105,6 @@ class _Game:
     puzzle: Puzzle
     solver_for: Callable[[Puzzle], Solver]
     request: Request
-
-    def within(self, memory: str | None, threads: int) -> _Game:
-        return replace(self, request=replace(self.request, memory=memory, threads=threads))
 
     def answers(self, numbered: Numbered) -> Iterator[Record]:
         number, level = numbered

@@ -9,7 +9,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import chain, islice
+from itertools import chain, islice, starmap
 
 import numpy as np
 
@@ -25,11 +25,13 @@ from puzzledsl.model.state_text import may_be_facelets
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Flags, Ints, Letters, Points
 from puzzledsl.runtime.budget import Budget
+from puzzledsl.runtime.parallel import spans
 from puzzledsl.solver import Solver
 from puzzledsl.spaces.rules import rule_code
 
 BATCH_LINES = 2048  # solved and written at once; enough to hide Python's cost for each block
 
+_LINES_READ_AHEAD = 64  # They share the look-up of their solver, which hashes the whole puzzle.
 _MOST_WORDS = 2000  # different ones, in scrambles that are played in a kernel
 
 Numbered = list[tuple[int, str]]
@@ -74,20 +76,20 @@ def streamed(
         if solver and solver._bulk:
             outcomes = _in_bulk(batch, block, solver, scrambles, request)
         else:
-            outcomes = iter(range(len(block)))
+            outcomes = (slice(*span) for span in spans(len(block), _LINES_READ_AHEAD))
         for outcome in outcomes:
             if isinstance(outcome, Block):
                 yield replace(outcome, first_index=index + outcome.first_index)
             else:
-                case = batch.case(*block[outcome])
-                yield from answers([case], solver_for, request, None, index + outcome)
+                cases = starmap(batch.case, block[outcome])
+                yield from answers(cases, solver_for, request, None, index + outcome.start)
         index += len(block)
 
 
 def _in_bulk(
     batch: Lines, block: Numbered, solver: Solver, scrambles: _Scrambles, request: Request
-) -> Iterator[Block | int]:
-    """In order: runs of answers, and the number of each line that is left to do."""
+) -> Iterator[Block | slice]:
+    """In order: runs of answers, and the place of each line that is left to do."""
     bulk, setting, puzzle = solver._bulk, solver._runner.setting, batch.puzzle
     assert bulk
     began, names = time.perf_counter(), list[str | None]([None] * len(block))
@@ -109,7 +111,7 @@ def _in_bulk(
             headings = start, numbers, names[run], questions
             yield Block(puzzle, *headings, moves[run], lengths[run], bound, seconds)
         if end < len(block):
-            yield end
+            yield slice(end, end + 1)
         start = end + 1
 
 

@@ -162,8 +162,6 @@ def solve(
             refuse("a cluster shares out a --batch or a search", {"--scheduler": scheduler})
     check_destination(html, source.name, source.level, problem.state, problem.target)
     check_destination(resume, source.name, source.level, problem.file, problem.target)
-    if not first and problem.levels is not None:
-        raise PuzzleError(f"{problem.levels} has no levels of {source.puzzle.name}")
     if not first:
         out.note(f"{problem.batch} has no scrambles or states")
     request = Request(

@@ -19,6 +19,7 @@ _FLOOR = "-_"  # Mail and web pages swallow spaces, so these stand for them.
 _NOTE = re.compile(r"\s*(?://|::|#+\s.*[a-z]{2}.*[^#\s]\s*$|[^\W\d][\w .'-]{1,30}:(?:\s|$))")
 _NUMBERING = re.compile(r"\s*[0-9]+[.)]\s*")
 _WORD = re.compile(r"[^\W\d_]{3,}")
+_CAPITALISED = re.compile("[A-Z][a-z]{2}")
 _RUN = re.compile(r"([0-9]*)\(([^()]*)\)|([0-9]+)([^0-9()])")
 _COUNTS_AND_BRACKETS = re.compile("[0-9()]")
 
@@ -34,14 +35,15 @@ class Rows(NamedTuple):
 class RowReader(ABC):
     """It is shown every line of a file in turn."""
 
-    def __init__(self, signs: str) -> None:
-        self._signs = frozenset(signs)
+    def __init__(self, level_format: LevelFormat) -> None:
+        self._signs, self._is_framed = frozenset(level_format.signs), level_format.is_framed
 
     def read(self, line: str, *, is_within: bool) -> Rows | None:
         """None if the line is no part of a level. `is_within` says that a row came before it."""
         if ";" not in self._signs:
             line = line.partition(";")[0]
-        is_note = _NOTE.match(line) and not self._signs.issuperset(line.strip())
+        may_be_drawn = not self._is_framed and self._signs.issuperset(line.strip())
+        is_note = _NOTE.match(line) and not may_be_drawn
         return None if is_note or not line.strip() else self._rows(line.rstrip(), is_within)
 
     def picture(self, rows: list[str]) -> str | None:
@@ -53,14 +55,14 @@ class RowReader(ABC):
 
 
 def row_reader(level_format: LevelFormat) -> RowReader:
-    return _Lines() if level_format.is_one_line else _Boards(level_format)
+    return _Lines(level_format) if level_format.is_one_line else _Boards(level_format)
 
 
 class _Lines(RowReader):
     """Any word may be a piece, so every line that is not marked as a note is a level or a row."""
 
-    def __init__(self) -> None:
-        super().__init__("")
+    def __init__(self, level_format: LevelFormat) -> None:
+        super().__init__(level_format)
         self._follows_whole_level = False
 
     def read(self, line: str, *, is_within: bool) -> Rows | None:
@@ -75,8 +77,8 @@ class _Lines(RowReader):
 
 class _Boards(RowReader):
     def __init__(self, level_format: LevelFormat) -> None:
-        super().__init__(level_format.signs)
-        signs, self._is_framed = self._signs, level_format.is_framed
+        super().__init__(level_format)
+        signs = self._signs
         self._marks = {sign for sign in signs if not sign.isalnum()} - {" ", *_FLOOR}
         self._has_runs = not any(sign.isdigit() or sign in "()" for sign in signs)
         floors = {floor: " " for floor in _FLOOR if " " in signs}
@@ -106,11 +108,12 @@ class _Boards(RowReader):
         if not self._is_framed:
             return 2 * sum(sign in self._signs for sign in drawn) >= len(drawn)
         marks = sum(sign in self._marks for sign in drawn)
-        if self._signs.issuperset(drawn):
-            return is_within or marks > 0
+        has_frame = {drawn[0], drawn[-1]} <= self._marks
+        if self._signs.issuperset(drawn):  # Where all letters are signs, so is many a title.
+            return has_frame or ((is_within or marks > 0) and not _CAPITALISED.search(drawn))
         if any(not self._signs.issuperset(word) for word in _WORD.findall(drawn)):
             return False
-        return 2 * marks > len(drawn) or {drawn[0], drawn[-1]} <= self._marks
+        return 2 * marks > len(drawn) or has_frame
 
 
 def _written_out(text: str) -> str:

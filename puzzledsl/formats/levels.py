@@ -9,6 +9,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from puzzledsl.errors import PuzzleError
@@ -46,7 +47,10 @@ def read_level_file(
 ) -> Iterator[LevelEntry]:
     """Each level in turn, in memory that does not grow with their number."""
     file = "<stdin>" if path == STDIN else os.fspath(path)
-    return _named(_parts(read_lines(path), file, row_reader(level_format)))
+    levels = _named(_parts(read_lines(path), file, row_reader(level_format)))
+    if (first := next(levels, None)) is None:
+        raise PuzzleError(f"{file} has no levels in this puzzle's signs")
+    return chain([first], levels)
 
 
 def read_one_level(given: str | os.PathLike[str], level_format: LevelFormat) -> LevelEntry:
@@ -58,10 +62,9 @@ def read_one_level(given: str | os.PathLike[str], level_format: LevelFormat) -> 
         return _only(read_level_file(text, level_format), text, f"choose one, as in {text}#1")
     if (choice := _ONE_OF_FILE.fullmatch(text)) and os.path.exists(choice[1]):
         return _chosen(read_level_file(choice[1], level_format), choice[1], int(choice[2]))
-    lines = tidy(text).split("\n")
-    levels = list(_named(_parts(lines, "", row_reader(level_format))))
     if _FILE_NAME.fullmatch(text) and not _has_equal_rows(text):
         raise PuzzleError(f"{choice[1] if choice else text}: no such file")
+    levels = list(_named(_parts(tidy(text).split("\n"), "", row_reader(level_format))))
     # If nothing looks like a level, the rules can best say what is wrong with the text.
     return _only(iter(levels or [LevelEntry(text)]), "the text", "give one")
 
@@ -73,8 +76,7 @@ def _has_equal_rows(text: str) -> bool:
 
 
 def _only(levels: Iterator[LevelEntry], name: str, advice: str) -> LevelEntry:
-    if (first := next(levels, None)) is None:
-        raise PuzzleError(f"{name} has no levels of this puzzle")
+    first = next(levels)
     if others := sum(1 for _ in levels):
         raise PuzzleError(f"{name} has {1 + others:,} levels; {advice}")
     return first

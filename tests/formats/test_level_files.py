@@ -98,9 +98,9 @@ def test_endless_runs_are_one_level_s_fault(levels):
 
 def test_the_legend_decides_what_is_a_row(levels):
     board = "#####\n#A a#\n#####"
-    assert [(each.name, each.text) for each in levels(f"Above\n{board}", ROBOTS)] == [
-        ("Above", board)
-    ]
+    found = levels(f"A. Bold\n{board}\nCold\n{board}\n\n# a cold cave\n{board}", ROBOTS)
+    assert [each.name for each in found] == ["A. Bold", "Cold", "a cold cave"]
+    assert {each.text for each in found} == {board}
     found = levels("; one\nRGB\n3RX\n\nthe next\nBB\n", COLOURS)
     assert [(each.name, each.text) for each in found] == [("one", "RGB\n3RX"), ("the next", "BB")]
 
