@@ -46,6 +46,9 @@ StateText = Annotated[
 Scramble = Annotated[
     str | None, text_option("MOVES", "Play these moves from the start or the goal.", "--scramble")
 ]
+Level = Annotated[
+    str | None, text_option("TEXT|FILE", "Take this level; FILE#3 is a file's third.", "--level")
+]
 NotationName = Annotated[
     str | None,
     text_option("NAME", "Read and write moves in this notation, such as wca.", "--notation"),
@@ -117,9 +120,7 @@ class Source:
     any_rotation: Annotated[
         bool, Option("--any-rotation", help="Accept the goal in any of the puzzle's rotations.")
     ] = False
-    level: Annotated[
-        str | None, text_option("TEXT|FILE", "Play this level; FILE#3 is a file's third.")
-    ] = None
+    level: Level = None
 
     @cached_property
     def saved(self) -> Solver | None:

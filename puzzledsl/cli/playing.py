@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from puzzledsl import loading
-from puzzledsl.cli.options import Limits, Source, refuse
+from puzzledsl.cli.options import Level, Limits, Source, refuse
 from puzzledsl.cli.output import Output
 from puzzledsl.errors import PuzzleError
 
@@ -19,6 +19,7 @@ def play(
     name: Annotated[
         str, Argument(metavar="[PUZZLE]", help="The puzzle to start with.", show_default=False)
     ] = "",
+    level: Level = None,
     port: Annotated[
         int,
         Option(metavar="N", min=0, max=65535, help="A free one by default.", show_default=False),
@@ -33,7 +34,9 @@ def play(
         from puzzledsl.playground.server import Playground
     except ImportError:
         raise PuzzleError("play needs Flask: install the extra puzzledsl[play]") from None
-    text = _text_of(name) if name else loading.bundled_text(_FIRST_PUZZLE)
+    if not name:
+        refuse("no puzzle is named", {"--level": level})
+    text = _text_of(name, level) if name else loading.bundled_text(_FIRST_PUZZLE)
     playground = Playground(text, port, {"memory": limits.memory, "threads": limits.threads})
     out.result({"url": playground.url}, [playground.url])
     out.note("the playground is at that address until you press Ctrl-C")
@@ -42,12 +45,13 @@ def play(
     playground.serve()
 
 
-def _text_of(name: str) -> str:
-    """A .puzzle file is opened as it is, faults and all. Any other is converted."""
+def _text_of(name: str, level: str | None) -> str:
+    """A .puzzle file is opened as it is, faults and all. Any other, or a level, is converted."""
     from puzzledsl import formats
 
-    if saved := Source(name).saved:
-        return formats.convert(saved.puzzle, "puzzle")
+    source = Source(name, level=level)
+    if source.saved or level is not None:
+        return formats.convert(source.puzzle, "puzzle")
     text, path = loading.source_text(name)
     if formats.format_of(text, path) == "puzzle":
         return text

@@ -18,7 +18,7 @@ _FLOOR = "-_"  # Mail and web pages swallow spaces, so these stand for them.
 
 _NOTE = re.compile(r"\s*(?://|::|#+\s.*[a-z]{2}.*[^#\s]\s*$|[^\W\d][\w .'-]{1,30}:(?:\s|$))")
 _NUMBERING = re.compile(r"\s*[0-9]+[.)]\s*")
-_WORD = re.compile(r"[^\W\d_]{3,}")
+_WORD = re.compile(r"(?<!\S)[^\W\d_]{3,}(?!\S)")
 _CAPITALISED = re.compile("[A-Z][a-z]{2}")
 _RUN = re.compile(r"([0-9]*)\(([^()]*)\)|([0-9]+)([^0-9()])")
 _COUNTS_AND_BRACKETS = re.compile("[0-9()]")
@@ -94,26 +94,25 @@ class _Boards(RowReader):
         text = line.translate(self._plain)
         has_runs = self._has_runs and not (text[-1].isdigit() or _NUMBERING.fullmatch(text))
         signs = _COUNTS_AND_BRACKETS.sub("", text) if has_runs else text
-        if not self._is_row("".join(signs.split()), is_within):
+        if not self._is_row(signs, is_within):
             return None
         is_whole = not is_within and text.count("\n") > 1 and not text.endswith("\n")
         if has_runs and (text := _written_out(text)) == "":
             return Rows([line], is_whole, f"its runs make more than {LONGEST_LINE:,} characters")
         return Rows(text.removesuffix("\n").split("\n"), is_whole)
 
-    def _is_row(self, drawn: str, is_within: bool) -> bool:
-        """`drawn` is the line without its spaces."""
-        if not drawn:
+    def _is_row(self, text: str, is_within: bool) -> bool:
+        if not (drawn := "".join(text.split())):
             return is_within  # It is a row of floor alone.
         if not self._is_framed:
             return 2 * sum(sign in self._signs for sign in drawn) >= len(drawn)
-        marks = sum(sign in self._marks for sign in drawn)
+        marks = [sign for sign in drawn if sign in self._marks]
         has_frame = {drawn[0], drawn[-1]} <= self._marks
         if self._signs.issuperset(drawn):  # Where all letters are signs, so is many a title.
-            return has_frame or ((is_within or marks > 0) and not _CAPITALISED.search(drawn))
-        if any(not self._signs.issuperset(word) for word in _WORD.findall(drawn)):
-            return False
-        return 2 * marks > len(drawn) or has_frame
+            return has_frame or (bool(is_within or marks) and not _CAPITALISED.search(drawn))
+        if _WORD.search(text):  # It is prose or a banner, unless all else speaks for a row.
+            return is_within and has_frame and len(set(marks)) > 1
+        return 2 * len(marks) > len(drawn) or has_frame
 
 
 def _written_out(text: str) -> str:

@@ -31,7 +31,7 @@ Result = TypeVar("Result")
 # A fork starts at once, with all modules loaded. The system libraries of macOS do not survive one.
 START_METHOD = "spawn" if sys.platform in ("win32", "darwin") else "fork"
 # So many results may wait for that of an earlier, slow item. Then the other workers pause.
-MOST_WAITING = 20_000
+MOST_WAITING = 5000
 # A worker looks for garbage after so many new objects. Python's 700 costs a twentieth of the time.
 _OBJECTS_BETWEEN_COLLECTIONS = 10_000
 

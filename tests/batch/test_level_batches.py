@@ -5,6 +5,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from knobs import tune
@@ -160,3 +161,28 @@ def test_ctrl_c_ends_every_process_without_a_traceback(tmp_path):
         _, errors = process.communicate(timeout=60)  # The workers hold the pipes open too.
     assert process.returncode == 130
     assert errors.endswith("interrupted\n") and "Traceback" not in errors
+
+
+def test_the_playground_opens_on_a_level(cli, monkeypatch):
+    server = pytest.importorskip("puzzledsl.playground.server", exc_type=ImportError)
+    texts = []
+
+    def playground(text, port, budgets):
+        texts.append(text)
+        return SimpleNamespace(url="", serve=lambda: None)
+
+    monkeypatch.setattr(server, "Playground", playground)
+    cli(f"play rush_hour --level {EASY} --no-browser")
+    assert puzzledsl.parse(texts[0]).start == puzzledsl.load("rush_hour", level=EASY).start
+
+
+def test_a_collection_of_boards_with_a_bad_one(cli):
+    Path("set.sok").write_text(
+        "Author: me\n\nShort\n5#|#@$.#|5#\n\nSolution\nR\n\n"
+        "Mistyped\n#####\n#@$x#\n#####\n\n"
+        "######\n#.$-@#\n######\nTitle: Longer\n"
+    )
+    short, mistyped, longer = cli("solve sokoban --levels set.sok --json", 2).records
+    assert (short["name"], short["moves"]) == ("Short", ["R"])
+    assert mistyped["error"].startswith("set.sok:10: row 2, column 4: 'x'")
+    assert (longer["name"], longer["moves"], longer["cost"]) == ("Longer", ["l", "L"], 1)

@@ -84,10 +84,15 @@ def test_a_row_of_floor_alone_keeps_its_picture_together(levels):
     assert [level.text for level in levels("###\n-\n#@#\n---\n")] == ["###\n \n#@#"]
 
 
-@pytest.mark.parametrize("row", ["#@X.#", "X@$.#", "#@$.x", "# ? #", "#@\t.#"])
+@pytest.mark.parametrize("row", ["#@X.#", "X@$.#", "#@$.x", "# ? #", "#xyz#", "#@\t.#"])
 def test_a_mistyped_row_stays_in_its_level(levels, row):
     for picture in (f"#####\n{row}\n#####", f"{row}\n#####", f"#####\n{row}"):
         assert [level.text for level in levels(f"{picture}\n\n{FIRST}")] == [picture, FIRST]
+
+
+def test_a_word_in_a_row_does_not_cut_its_level(levels):
+    picture = "#########\n#@ oops #\n#########"
+    assert [level.text for level in levels(picture)] == [picture]
 
 
 def test_endless_runs_are_one_level_s_fault(levels):
