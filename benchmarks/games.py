@@ -122,11 +122,11 @@ class Bench:
         """Each card has a long title, so that to keep the file or the answers would show."""
         card = self.judge.read_levels(self.options.levels / "rush_hour.txt")[0]
         path, peaks = self.scratch / "long.txt", []
-        for count in (1000, 10_000):
+        for count in (1, 1000, 10_000):  # The first run puts the parsed puzzle into the cache.
             path.write_text(f"; {'title ' * 400}\n{card}\n" * count)
             run = harness.run(*COMMAND, "solve", "rush_hour", "--levels", path, "--json")
             peaks.append(run.megabytes)
-        short, long = peaks
+        _, short, long = peaks
         result = f"the largest process has {short:.0f} MB for 1,000 cards, {long:.0f} MB for 10,000"
         return Side(result, is_wrong=long > MOST_GROWTH * short), Side()
 

@@ -91,8 +91,9 @@ def level_answers(
 
         threads = whole.threads if len(first) <= few else whole.threads // processes
         game = replace(game, request=request.within(whole.memory // processes, threads))
+        work = _Game.answers if request.listing(first[0]) else _Game.all_answers
         yield from in_processes(
-            game, _Game.answers, numbered, processes=processes, if_lost=game.lost, progress=progress
+            game, work, numbered, processes=processes, if_lost=game.lost, progress=progress
         )
     else:
         yield from chain.from_iterable(map(game.answers, numbered))

@@ -40,7 +40,7 @@ class _Message(Enum):
     """What a worker tells its parent."""
 
     RESULT = auto()
-    FINISHED = auto()
+    LAST_RESULTS = auto()
     CRASHED = auto()
     ORDER_KERNELS = auto()
     AWAIT_KERNEL = auto()
@@ -64,6 +64,7 @@ def in_processes(
 ) -> Generator[Result, None, None]:
     """Yield all that `function(shared, item)` yields, in the items' order.
 
+    A generator's results come one by one, and a list in a single message, which is quicker.
     `if_lost` gives the last result for an item whose worker has died. Everything has to pickle.
     Where the system allows no further process, the work is done in this one.
     """
@@ -165,12 +166,12 @@ class _Crew:
             kind, content = connection.recv()
         except (EOFError, OSError):
             self._dismiss(connection)
-            self._add(connection, self._if_lost(self._running[connection].item))
-            kind, content = _Message.FINISHED, None
+            kind, content = _Message.LAST_RESULTS, [self._if_lost(self._running[connection].item)]
         match kind:
             case _Message.RESULT:
+                self._add(connection, [content])
+            case _Message.LAST_RESULTS:
                 self._add(connection, content)
-            case _Message.FINISHED:
                 self._running.pop(connection).is_finished = True
             case _Message.CRASHED:
                 raise RuntimeError(f"a worker process has failed:\n{content}")
@@ -179,9 +180,9 @@ class _Crew:
             case _Message.AWAIT_KERNEL:
                 _send(connection, workers.pool.result(content, self._progress))
 
-    def _add(self, connection: Connection, result: Any) -> None:
-        self._running[connection].results.append(result)
-        self._waiting += 1
+    def _add(self, connection: Connection, results: list[Any]) -> None:
+        self._running[connection].results += results
+        self._waiting += len(results)
 
     def _dismiss(self, connection: Connection) -> None:
         process = self._processes.pop(connection)
@@ -221,9 +222,12 @@ def _serve(
     workers.pool = _ParentsCompilers(connection)
     try:
         while True:
-            for result in function(shared, connection.recv()):
-                connection.send((_Message.RESULT, result))
-            connection.send((_Message.FINISHED, None))
+            results = function(shared, connection.recv())
+            if not isinstance(results, list):
+                for result in results:
+                    connection.send((_Message.RESULT, result))
+                results = []
+            connection.send((_Message.LAST_RESULTS, results))
     except Exception:
         _send(connection, (_Message.CRASHED, traceback.format_exc()))
     os._exit(1)
