@@ -65,7 +65,9 @@ def for_level(puzzle: Puzzle) -> Compiled:
     from puzzledsl.planning import outline
 
     summary = Summary("forward", "a level is searched forward from its start")
-    return Compiled(puzzle, Recipe(), outline.forward(Deferred(Recipe())).program(summary))
+    # Moves that repeat are slow to play, so `auto` would take long to try a list of all states.
+    otherwise = Deferred(Recipe("beam" if puzzle.has_repeats else "auto"))
+    return Compiled(puzzle, Recipe(), outline.forward(otherwise).program(summary))
 
 
 def search_near(puzzle: Puzzle, cells: Cells, budget: Budget) -> Compiled | None:

@@ -216,7 +216,7 @@ def forward(otherwise: Algorithm | None = None) -> Outline:
     outline.add("prove", InvariantCheck())
     outline.add("prove", AStar())
     if otherwise:
-        outline.add("last resort", BriefSearch(), share=BRIEF_SHARE)
+        outline.add("last resort", BriefSearch(), share=BRIEF_SHARE, seconds=tuning.RULES_SECONDS)
         outline.add("last resort", otherwise)
     outline.add("last resort", FullSearch())
     outline.add("improve", GreedySearch(), share=GREEDY_SHARE)

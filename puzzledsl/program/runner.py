@@ -129,7 +129,7 @@ def _share(step: ProgramStep, job: Job, budget: Budget) -> Budget:
 def _run_patiently(step: ProgramStep, algorithm: Algorithm, job: Job, budget: Budget) -> None:
     """An algorithm may use all the time that it gets, so the grace is handed out by degrees."""
     if not step.grace or budget.left() == math.inf:
-        algorithm.improve(job, budget.share(step.share))
+        algorithm.improve(job, budget.share(step.share, step.seconds))
         return
     for quarterings in range(5, -1, -1):
         share = budget.extended(max(-budget.left(), 0.0) + step.grace / 4**quarterings)

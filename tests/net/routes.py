@@ -24,6 +24,8 @@ ROUTES = {
     "full search",
     "invariants",
 }
+# The same for games with levels.
+LEVEL_ROUTES = {"blind search", "best-first search", "A*", "look-up", "full search", "invariants"}
 
 # With these, no table holds every state, and each search looks at its budget after every few.
 _LARGE = {
@@ -63,6 +65,12 @@ def spare_the_polish(patch):
     tune(patch, COMMUTATOR_POINTS=1000)
     tune(patch, CANDIDATES=4)
     tune(patch, CHOICE_ROUNDS=2)
+
+
+def as_if_a_hard_level(patch):
+    """The blind search gives up at once, so that bounds, dead ends and symmetries are derived."""
+    tune(patch, BLIND_STATES=0, BLIND_STATES_PER_ACTION=0)
+    tune(patch, REASON_SECONDS=0.05)
 
 
 def as_if_large(patch, rng):

@@ -10,10 +10,13 @@ from net import claims, routes
 from net.claims import Question
 from net.cutting import Cutter
 from net.drawing import draw_sketch, features_of
-from net.writing import puzzle_text
+from net.games import draw_game
+from net.writing import puzzle_text, state_text
 
 import puzzledsl
 from puzzledsl import OutOfBudget, PuzzleError, Solver
+from puzzledsl.loading import with_level
+from puzzledsl.planning.compiling import for_level
 
 SECONDS = 0.02  # of counted work, for a state
 COMPILE_SECONDS = 2
@@ -51,16 +54,84 @@ def try_seed(seed, most_cuts):
         return _Trial(seed, patch, most_cuts).run()
 
 
-class _Trial:
-    def __init__(self, seed, patch, most_cuts):
-        self.rng, self.sketch = random.Random(f"trial {seed}"), draw_sketch(seed)
-        self.text = puzzle_text(self.sketch)
-        self.puzzle = puzzledsl.parse(self.text)
+def try_level(seed, most_cuts):
+    """The same for a game with a level."""
+    with pytest.MonkeyPatch.context() as patch:
+        return _LevelTrial(seed, patch, most_cuts).run()
+
+
+class _Asking:
+    seconds = SECONDS
+
+    def __init__(self, seed, text, patch, most_cuts):
+        self.rng, self.text = random.Random(f"trial {seed}"), text
         self.tally, self.most_cuts = Tally(puzzles=1), most_cuts
+        self.cutter = Cutter(patch, repeats=4)
+
+    def _finished(self, has_repeats):
+        self.tally.cuts, self.tally.lines = self.cutter.cuts, self.cutter.lines
+        self.tally.with_repeats = set(self.tally.routes) if has_repeats else set()
+        return self.tally
+
+    def _ask(self, ask, solver, most_cuts=None, **options):
+        """Once for each point at which the time can end, and some of that in very little memory."""
+
+        def attempt():
+            memory = "1M" if self.rng.random() < 0.2 else "64M"
+            with self._noting(f"{ask.__name__} of {ask.__self__}, {options}, in {memory}"):
+                outcome = ask(solver, time=self.seconds, memory=memory, threads=1, **options)
+            self.tally.outcomes[outcome] += 1
+            self.tally.routes.update(ask.__self__.routes)
+
+        most_cuts = self.most_cuts if most_cuts is None else most_cuts
+        self.cutter.at_each_point(attempt, self.seconds, most_cuts)
+
+    @contextmanager
+    def _noting(self, doing):
+        try:
+            yield
+        except Exception as error:
+            if not getattr(error, "__notes__", None):
+                error.add_note(self.text)
+            error.add_note(doing)
+            raise
+
+
+class _LevelTrial(_Asking):
+    seconds = 5 * SECONDS  # A level's analysis is part of its solve.
+
+    def __init__(self, seed, patch, most_cuts):
+        self.game = draw_game(seed)
+        super().__init__(seed, f"{self.game.text}\n{self.game.level}", patch, most_cuts)
+        if self.rng.random() < 0.75:
+            routes.as_if_large(patch, self.rng)
+            routes.as_if_a_hard_level(patch)
+
+    def run(self):
+        game, rng = self.game, self.rng
+        with self._noting("reading"):
+            puzzle = with_level(puzzledsl.parse(game.text), game.level)
+            assert puzzle.start == puzzle.state(state_text(game.start))
+            claims.check_invariants(game, puzzle, rng)
+            compiled = puzzledsl.compile(puzzle, time=COMPILE_SECONDS, threads=1)
+        for solver in (Solver(for_level(puzzle)), Solver.from_bytes(compiled.to_bytes())):
+            for state in (game.start, *game.solvable[-1:]):  # That is the farthest from the goal.
+                question = Question(game, state)
+                self._ask(question.solve, solver, optimal=True)
+                self._ask(question.solve, solver)
+            listing = {"slack": rng.choice((0, 1)), "limit": 3, "max_depth": None}
+            self._ask(question.search, solver, **listing)
+        return self._finished(puzzle.has_repeats)
+
+
+class _Trial(_Asking):
+    def __init__(self, seed, patch, most_cuts):
+        self.sketch = draw_sketch(seed)
+        super().__init__(seed, puzzle_text(self.sketch), patch, most_cuts)
+        self.puzzle = puzzledsl.parse(self.text)
         routes.spare_the_polish(patch)
         if self.rng.random() < 0.75:
             routes.as_if_large(patch, self.rng)
-        self.cutter = Cutter(patch, repeats=4)
 
     def run(self):
         with self._noting("counting"):
@@ -71,10 +142,7 @@ class _Trial:
         for method in self.rng.sample(OTHER_METHODS, 3):
             if self._try_method(method):
                 break
-        self.tally.cuts, self.tally.lines = self.cutter.cuts, self.cutter.lines
-        if "repeats" in features_of(self.sketch):
-            self.tally.with_repeats = set(self.tally.routes)
-        return self.tally
+        return self._finished(self.puzzle.has_repeats)
 
     def _try_method(self, method):
         """Does it apply?"""
@@ -136,19 +204,6 @@ class _Trial:
         elif not (sketch.regrip and features_of(sketch) & {"like pieces", "hidden twists"}):
             yield Question(sketch, state, target=rng.choice(solvable))
 
-    def _ask(self, ask, solver, most_cuts=None, **options):
-        """Once for each point at which the time can end, and some of that in very little memory."""
-
-        def attempt():
-            memory = "1M" if self.rng.random() < 0.2 else "64M"
-            with self._noting(f"{ask.__name__} of {ask.__self__}, {options}, in {memory}"):
-                outcome = ask(solver, time=SECONDS, memory=memory, threads=1, **options)
-            self.tally.outcomes[outcome] += 1
-            self.tally.routes.update(ask.__self__.routes)
-
-        most_cuts = self.most_cuts if most_cuts is None else most_cuts
-        self.cutter.at_each_point(attempt, SECONDS, most_cuts)
-
     def _shorten(self, solver):
         sketch, names = self.sketch, []
         start = state = self.rng.choice(sketch.typable)
@@ -162,13 +217,3 @@ class _Trial:
 
         with self._noting(f"shortening {' '.join(names)} from {start}"):
             self.cutter.at_each_point(attempt, SECONDS, self.most_cuts)
-
-    @contextmanager
-    def _noting(self, doing):
-        try:
-            yield
-        except Exception as error:
-            if not getattr(error, "__notes__", None):
-                error.add_note(self.text)
-            error.add_note(doing)
-            raise

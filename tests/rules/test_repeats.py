@@ -2,12 +2,14 @@
 
 import itertools
 import random
+from pathlib import Path
 
 import pytest
 
 import puzzledsl
 from puzzledsl import PuzzleError, Solver, Unsolvable
 from puzzledsl.language.writer import write
+from puzzledsl.loading import with_level
 from puzzledsl.planning.compiling import for_level
 
 TRAY = """
@@ -88,6 +90,47 @@ def test_a_tilt_is_solved_as_brute_force_does(method):
     assert {None, 1, 2, 3} <= found
     solvable = [state for state in states if tilts_to_goal(state) is not None]
     assert sum(puzzledsl.distances(puzzle).counts) == len(solvable)
+
+
+def floods_needed(rows):
+    """By breadth-first search on the usual game, in which the corner's region is painted."""
+    start = {(r, c): colour for r, row in enumerate(rows) for c, colour in enumerate(row)}
+    layer = {tuple(start.values())}
+    for count in itertools.count():
+        if any(len(set(colours)) == 1 for colours in layer):
+            return count
+        boards, layer = [dict(zip(start, colours, strict=True)) for colours in layer], set()
+        for board in boards:
+            region = [(0, 0)]
+            for r, c in region:
+                around = (r - 1, c), (r + 1, c), (r, c - 1), (r, c + 1)
+                region += [n for n in around if board.get(n) == board[0, 0] and n not in region]
+            layer |= {tuple((board | dict.fromkeys(region, new)).values()) for new in "rgby"}
+
+
+@pytest.fixture(scope="module")
+def flood_it():
+    return puzzledsl.load(Path(__file__).parents[2] / "examples" / "flood_it.puzzle")
+
+
+def flood_level(seed, height, width, colours):
+    rng = random.Random(seed)
+    rows = ["".join(rng.choices(colours, k=width)) for _ in range(height)]
+    return ["@" + rows[0][1:], *rows[1:]]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_flood_takes_as_many_moves_as_brute_force_finds(flood_it, seed):
+    rows = flood_level(seed, 3 + seed % 3, 5, "rgby")
+    puzzle = with_level(flood_it, "\n".join(rows))
+    solution = Solver(for_level(puzzle)).solve(puzzle.start, optimal=True)
+    assert (len(solution.moves), solution.optimal) == (floods_needed(rows), True)
+
+
+def test_the_beam_is_led_by_what_a_flood_covers(flood_it):
+    puzzle = with_level(flood_it, "\n".join(flood_level(1, 10, 10, "rgbyop")))
+    solution = puzzledsl.compile(puzzle, method="beam").solve(puzzle.start, time=0.3, threads=1)
+    assert len(solution.moves) <= 18  # Without a score, it takes over 20.
 
 
 def test_blocks_are_applied_in_order_after_the_other_effects():

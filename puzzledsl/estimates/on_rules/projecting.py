@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import random
+from functools import cached_property
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from puzzledsl.estimates.on_rules.admissible import Certifier, Family
 from puzzledsl.estimates.on_rules.slot_tables import SlotTables
 from puzzledsl.estimates.on_rules.wide_tables import WideTables
 from puzzledsl.estimates.tables import Numbers
-from puzzledsl.model.transformations import with_passes_as_moves
+from puzzledsl.model.transformations import with_passes_as_moves, without_costs
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.spaces.rules.projections import SCORE_UNIT, Projections
@@ -27,19 +28,29 @@ class Projector:
         self._puzzle = space.puzzle
         if space.puzzle.has_repeats:
             space = RuleSpace(with_passes_as_moves(space.puzzle))
-        self._space, self._budget, self._certifier = space, budget, Certifier(space, budget)
+        self._space, self._budget = space, budget
         self.details: tuple[str, ...] = ()  # What a summary says of the registered estimates.
 
     def project(self, entries: int, seconds: float) -> Projections:
         """With tables of up to so many entries, as far as the seconds of work allow."""
-        families = self._with_registered(self._derived(entries, seconds))
-        return _packed(families, len(self._space.slots))
+        derived = self._of_passes() if self._puzzle.has_repeats else self._derived(entries, seconds)
+        return _packed(self._with_registered(derived), len(self._space.slots))
+
+    @cached_property
+    def _certifier(self) -> Certifier:
+        return Certifier(self._space, self._budget)
+
+    def _of_passes(self) -> list[Family]:
+        """Scores that count each pass as a move. Free passes would leave next to no bound."""
+        space = RuleSpace(without_costs(self._space.puzzle))
+        singles = SlotTables(space, Certifier(space, self._budget), self._budget)
+        families = filter(None, [singles.distances(), singles.wrong_values()])
+        return [family._replace(is_bound=False) for family in families]
 
     def _derived(self, entries: int, seconds: float) -> list[Family]:
         patterns = WideTables(self._space, self._certifier, self._budget)
         wide: list[Family] = []
-        # Passes are free, so distances would hide the progress that repeats make.
-        while entries >= LEAST_PROJECTION and not (wide or self._puzzle.has_repeats):
+        while entries >= LEAST_PROJECTION and not wide:
             wide = list(patterns.families(entries, seconds))
             entries //= 4
         singles = SlotTables(self._space, self._certifier, self._budget)

@@ -25,6 +25,8 @@ from puzzledsl.spaces.rules.playing import merge
 
 # So many states are searched for a short answer, where there is a long one and no table.
 BRIEF_STATES = 20_000
+# Without a time or an answer, a brief search takes no more states than fit in so many seconds.
+BRIEF_WORK = 3.0
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,10 @@ class BriefSearch(Algorithm):
         if budget.left() < math.inf:
             states = tuning.TABLED_STATES
         elif job.best is None:
-            states = 2 * tuning.NEAR_STATES_ALONE
+            from puzzledsl.spaces.rules.sizing import work_of_table
+
+            affordable = BRIEF_WORK / work_of_table(job.setting.rule_space, 1)
+            states = min(2 * tuning.NEAR_STATES_ALONE, math.ceil(affordable))
         elif job.setting.rule_tables.distances is None:
             states = BRIEF_STATES
         else:
