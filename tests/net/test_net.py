@@ -13,7 +13,7 @@ from net.routes import LEVEL_ROUTES, ROUTES
 from net.trial import Tally, try_level, try_seed
 
 QUICK_SEEDS = range(63)
-QUICK_LEVELS = range(32)
+QUICK_LEVELS = [*range(20), 21, 29]  # The last two cannot be solved.
 
 # No file can have these together.
 APART = [

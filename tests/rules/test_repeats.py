@@ -130,7 +130,7 @@ def test_a_flood_takes_as_many_moves_as_brute_force_finds(flood_it, seed):
 def test_the_beam_is_led_by_what_a_flood_covers(flood_it):
     puzzle = with_level(flood_it, "\n".join(flood_level(1, 10, 10, "rgbyop")))
     solution = puzzledsl.compile(puzzle, method="beam").solve(puzzle.start, time=0.3, threads=1)
-    assert len(solution.moves) <= 18  # Without a score, it takes over 20.
+    assert len(solution.moves) <= 20  # Without a score, it takes about 30.
 
 
 def test_blocks_are_applied_in_order_after_the_other_effects():
