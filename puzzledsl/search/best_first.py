@@ -15,7 +15,6 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from puzzledsl import tuning
-from puzzledsl.errors import OutOfBudget
 from puzzledsl.runtime.arrays import Ints, Keys, Longs, Rows
 from puzzledsl.runtime.budget import Budget, write_size
 from puzzledsl.runtime.jit import kernel, prefetch, subroutine, wide
@@ -26,7 +25,7 @@ NO_NODE = 0  # The root is node 1, so that memory which was never written is an 
 ROOT = 1
 
 # A step is one child, or as much other work. The search takes about this many in a second.
-BEST_FIRST_PACE = 2e7
+BEST_FIRST_PACE = 5e7
 _PRIORITIES = 1 << 20
 # The first hash table fits in the processor's cache. It grows by this factor when it is this full.
 _FIRST_BUCKETS, _GROWTH, _LOAD = 1 << 14, 4, 0.7
@@ -44,9 +43,10 @@ class Weights(NamedTuple):
     cost: int
     bound: int
     unmet: int  # This is for each demand of the goal that a state does not meet.
+    loose: int  # This is for each piece that can still be moved.
 
 
-A_STAR = Weights(1, 1, 0)
+A_STAR = Weights(1, 1, 0, 0)
 
 
 class Children(NamedTuple):
@@ -59,6 +59,12 @@ class Children(NamedTuple):
     steps: Longs  # Its one item counts the work.
 
 
+def children_for(fanout: int) -> Children:
+    option, cost, bound = np.empty((3, fanout), np.int32)
+    shared_key, steps = np.zeros(1, np.uint64), np.zeros(1, np.int64)
+    return Children(np.empty(fanout, np.uint64), option, cost, bound, shared_key, steps)
+
+
 class Informed(Protocol):
     """Keeps a state for each node, and has one of them in hand."""
 
@@ -67,6 +73,9 @@ class Informed(Protocol):
 
     def assess(self, children: Children) -> int:
         """Return the best lower bound that it knows for that state."""
+
+    def loose(self) -> int:
+        """Count its pieces that may yet be moved."""
 
     def children(self, children: Children) -> int:
         """Write its children, and return their number."""
@@ -89,15 +98,14 @@ class BestFirst:
     def __init__(
         self, problem: Any, capacity: int, fanout: int, weights: Weights, least_cost: int
     ) -> None:
-        self._problem, self._capacity = problem, capacity
+        self.problem, self._capacity = problem, capacity
         status = np.zeros(_OVERFLOW + 1, np.int64)
         status[[_SIZE, _BEST]] = ROOT + 1, HOPELESS
         nodes, top = np.empty((capacity, 5), np.int32), np.zeros(_PRIORITIES, np.int32)
         nodes[ROOT], top[0] = (NO_NODE, 0, 0, 0, NO_NODE), ROOT
         self._queue = _Queue(nodes, top, status, weights, least_cost)
-        option, cost, bound = np.empty((3, fanout), np.int32)
-        keys, steps = np.empty(fanout, np.uint64), np.zeros(1, np.int64)
-        self._children = Children(keys, option, cost, bound, np.zeros(1, np.uint64), steps)
+        self._children = children_for(fanout)
+        self.steps = 0
         self._index = _index_of(_FIRST_BUCKETS)
 
     @staticmethod
@@ -130,20 +138,23 @@ class BestFirst:
             return self.limit
         return min(int(status[_LOWEST]), self.limit) if self._queue.weights == A_STAR else 0
 
-    def advance(self, budget: Budget) -> None:
-        """Search for a few milliseconds. Raises OutOfBudget if there is no room to go on."""
+    def obstacle(self, budget: Budget) -> str:
+        """Why a search that is not done cannot go on; or nothing if it can."""
         status, fanout = self._queue.status, len(self._children.key)
         if status[_LOWEST] > status[_HIGHEST]:
-            raise OutOfBudget("the solutions cost too much for the search's queue")
-        while status[_KEYS] + fanout >= self._key_room:
-            self._enlarge_index(budget)
+            return "the solutions cost too much for the search's queue"
         if len(self) + fanout > self._capacity or status[_KEYS] > self._capacity:
             size = write_size(budget.memory)
-            raise OutOfBudget(
-                f"a search of over {len(self):,} states needs more memory than {size}"
-            )
+            return f"a search of over {len(self):,} states needs more memory than {size}"
+        return ""
+
+    def advance(self, budget: Budget) -> None:
+        """Search for a few milliseconds, if there is no obstacle."""
+        while self._queue.status[_KEYS] + len(self._children.key) >= self._key_room:
+            self._enlarge_index(budget)
         self._children.steps[0], steps = 0, int(BEST_FIRST_PACE * tuning.KERNEL_SECONDS)
-        _advance(self._problem, self._queue, self._index, self._children, self._key_room, steps)
+        _advance(self.problem, self._queue, self._index, self._children, self._key_room, steps)
+        self.steps += int(self._children.steps[0])
         budget.spend(self._children.steps[0], BEST_FIRST_PACE)
 
     def best_path(self) -> list[int] | None:
@@ -210,7 +221,8 @@ def _advance(
 ) -> None:
     """It stops before the keys could pass `room`, or the nodes theirs, and at each solution."""
     nodes, top, status, weights = queue.nodes, queue.top, queue.status, queue.weights
-    is_a_star, best = weights.cost == weights.bound and weights.unmet == 0, status[_BEST]
+    is_a_star = weights.cost == weights.bound and weights.unmet + weights.loose == 0
+    best = status[_BEST]
     while children.steps[0] < steps and status[_BEST] == best:
         priority = status[_LOWEST]
         if priority > status[_HIGHEST] or (is_a_star and priority >= best):
@@ -266,6 +278,7 @@ def _expand(problem: Informed, queue: _Queue, index: Index, children: Children, 
         and not _improves(queue, index, children.shared_key[0], cost)
     ):
         return
+    loose = weights.loose * problem.loose() if weights.loose else 0
     for child in range(count):
         total = cost + children.cost[child]
         rest = max(wide(children.bound[child]), bound - children.cost[child])
@@ -282,4 +295,5 @@ def _expand(problem: Informed, queue: _Queue, index: Index, children: Children, 
             status[_BEST] = total
             status[_BEST_NODE] = new
         else:
-            _push(queue, new, weights.cost * total + weights.bound * rest + weights.unmet * unmet)
+            ahead = weights.bound * rest + weights.unmet * unmet + loose
+            _push(queue, new, weights.cost * total + ahead)

@@ -8,20 +8,22 @@ has to reach one, and a piece that cannot is a dead end.
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from puzzledsl.estimates import lone_pieces
-from puzzledsl.estimates.on_actions.frozen import Exits
+from puzzledsl.estimates.on_actions.frozen import NO_EXITS, Exits
 from puzzledsl.estimates.on_actions.matching import STRANDED
+from puzzledsl.estimates.on_actions.patterns import NO_PATTERNS, Patterns
 from puzzledsl.model.motions import Relation
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Ints
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.spaces.actions.decisions import as_flags
-from puzzledsl.spaces.actions.space import EMPTY, ActionSpace
+from puzzledsl.spaces.actions.space import EMPTY, ActionSpace, Board
 from puzzledsl.spaces.actions.tracks import GONE, Ride, Tracks
 from puzzledsl.spaces.rules.rules import needs
 
@@ -39,6 +41,7 @@ class PieceBounds(NamedTuple):
     divisor: int  # One action moves at most so many of the pieces that count.
     distances: Ints  # For the matching, as [target, fact]; it has no rows if it would add nothing.
     exits: Exits
+    patterns: Patterns = NO_PATTERNS  # These come later, if the search goes on for long.
 
     @property
     def is_informed(self) -> bool:
@@ -47,17 +50,25 @@ class PieceBounds(NamedTuple):
 
 def no_bounds(space: ActionSpace) -> PieceBounds:
     facts = space.rules.squares << space.shift
-    return PieceBounds(np.zeros(facts, np.int32), 1, np.zeros((0, 1), np.int32), _NO_EXITS)
+    away, distances = np.zeros(facts, np.int32), np.zeros((0, 1), np.int32)
+    return PieceBounds(away, 1, distances, NO_EXITS)
 
 
-_NO_EXITS = Exits(
-    np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros((0, 2), np.int32), np.zeros((0, 0), bool)
-)
+def piece_bounds(
+    space: ActionSpace, board: Board, walker: frozenset[int], budget: Budget
+) -> PieceBounds:
+    """For the states that the board leads to. The walker is not counted."""
+    if not needs(space.goal):
+        return no_bounds(space)
+    return _Deriver(space, board, walker, budget).bounds()
 
 
-class Deriver:
-    def __init__(self, space: ActionSpace, tracks: Tracks, budget: Budget) -> None:
-        self._space, self._tracks, self._budget = space, tracks, budget
+class _Deriver:
+    def __init__(
+        self, space: ActionSpace, board: Board, walker: frozenset[int], budget: Budget
+    ) -> None:
+        self._space, self._walker, self._budget = space, walker, budget
+        self._tracks = tracks = Tracks(space, board, space.alike, budget)
         self._facts = space.rules.squares << space.shift
         self._wanted = {
             square: frozenset(space.alike[label] for label in labels)
@@ -84,11 +95,12 @@ class Deriver:
         is_plain = all(count == self._pieces[family] == 1 for family, count in counts.items())
         is_matched = not is_plain and len(targets) <= MOST_MATCHED
         starts = {(ride.action, self._tracks.parts(ride.start)[0]) for ride in rides}
+        can_freeze = not is_plain and away.any()
         return PieceBounds(
             away=away,
             divisor=max(Counter(action for action, _ in starts).values(), default=1),
             distances=distances if is_matched else np.zeros((0, 1), np.int32),
-            exits=_NO_EXITS if is_plain or not away.any() else self._exits(away),
+            exits=self._exits(away, targets) if can_freeze else NO_EXITS,
         )
 
     def _family_of(self, fact: int) -> int:
@@ -116,8 +128,8 @@ class Deriver:
                     allowed[square] = allowed.get(square, frozenset()) | {label}
             if len(allowed) == self._pieces[family] and wanted.keys() - allowed.keys():
                 found += sorted(allowed.items())
-        created = set(map(self._family_of, tracks.created))
-        return [target for target in found if self._family[min(target[1])] not in created]
+        ignored = {*map(self._family_of, tracks.created), *(self._family[n] for n in self._walker)}
+        return [target for target in found if self._family[min(target[1])] not in ignored]
 
     def _distances(self, targets: list[Target], rides: list[Ride]) -> Ints:
         actions = self._space.rules.actions
@@ -136,21 +148,30 @@ class Deriver:
         alike[: len(space.alike)] = space.alike
         return (np.arange(space.rules.squares)[:, None] << space.shift | alike).ravel()
 
-    def _exits(self, away: Ints) -> Exits:
+    def _exits(self, away: Ints, targets: list[Target]) -> Exits:
+        wanted = [self._tracks.fact(square, *own) for square, own in targets if len(own) == 1]
         space, tables = self._space, dict[frozenset[int], int]()
-        by_fact: dict[int, list[list[tuple[int, int]]]] = {}
-        for start, end, number in self._tracks.rides:
-            if end == GONE or away[end] < STRANDED:
-                action = space.rules.actions[number]
-                tests = ((action.origin, space.movers(action.kind)), *action.tests)
-                plain = ((square, own) for square, own in tests if not isinstance(own, Relation))
-                rows = [(square, tables.setdefault(own, len(tables))) for square, own in plain]
-                by_fact.setdefault(start, []).append(rows)
+        by_fact = defaultdict[int, list[Ride]](list)
+        for ride in self._tracks.rides:
+            if ride.end == GONE or away[ride.end] < STRANDED:
+                by_fact[ride.start].append(ride)
+
+        @cache
+        def tests_of(number: int) -> list[tuple[int, int]]:
+            action = space.rules.actions[number]
+            tests = ((action.origin, space.movers(action.kind)), *action.tests)
+            plain = ((square, own) for square, own in tests if not isinstance(own, Relation))
+            return [(square, tables.setdefault(own, len(tables))) for square, own in plain]
+
         runs = [by_fact.get(fact, []) for fact in self._each_fact().tolist()]
-        exits = [tests for run in runs for tests in run]
+        rides = [ride for run in runs for ride in run]
+        tests = [tests_of(ride.action) for ride in rides]
         return Exits(
             start=arrays.offsets([len(run) for run in runs]),
-            test_start=arrays.offsets([len(tests) for tests in exits]),
-            tests=np.array([test for tests in exits for test in tests], np.int32).reshape(-1, 2),
+            end=np.array([ride.end for ride in rides], np.int32),
+            test_start=arrays.offsets([len(own) for own in tests]),
+            tests=np.array([test for own in tests for test in own], np.int32).reshape(-1, 2),
             accepts=as_flags(list(tables), len(space.kind_of)),
+            lowest=self._each_fact().astype(np.int32),
+            wanted=np.array(wanted, np.int32),
         )

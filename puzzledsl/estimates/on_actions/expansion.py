@@ -11,11 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from puzzledsl.estimates.on_actions.frozen import Exits, is_lost
-from puzzledsl.estimates.on_actions.matching import STRANDED, Matching, least_total
+from puzzledsl.estimates.on_actions.deriving import PieceBounds
+from puzzledsl.estimates.on_actions.frozen import Freezer, count_frozen, freezer_for, is_lost
+from puzzledsl.estimates.on_actions.matching import STRANDED, Matching, least_total, matching_for
+from puzzledsl.estimates.on_actions.patterns import Patterns, has_lost_pattern, with_own_room
 from puzzledsl.runtime.arrays import Flags, Ints, Keys, Longs, Points, Rows
 from puzzledsl.runtime.jit import subroutine, wide
 from puzzledsl.search.best_first import HOPELESS, Children
+from puzzledsl.spaces.actions import decisions
 from puzzledsl.spaces.actions.decisions import (
     APPLIES,
     LABEL,
@@ -28,11 +31,12 @@ from puzzledsl.spaces.actions.decisions import (
     Reading,
     unmet_demands,
 )
-from puzzledsl.spaces.actions.space import EMPTY, NO_KIND, WRITTEN
-from puzzledsl.spaces.actions.views import Views, add_to, key_of
+from puzzledsl.spaces.actions.space import EMPTY, NO_KIND, WRITTEN, ActionSpace
+from puzzledsl.spaces.actions.views import Family, Views, add_to, key_of, label_keys, views_of
 
-# These are the items of Hand.counts: its pieces, their total distance, and the walker's fact.
-_PIECES, _TOTAL, _WALKER = range(3)
+# These are the items of Hand.counts: its pieces, their total distance, the walker's fact, and
+# the facts that the walker can get to.
+_PIECES, _TOTAL, _WALKER, _WALKED = range(4)
 # A walker's key is multiplied by this for each square that it can get to.
 _REGION = np.uint64(0xD1B54A32D192ED03)
 
@@ -54,14 +58,14 @@ class Hand(NamedTuple):
     spare: Points  # This is an empty board.
 
 
-def empty_hand(blank: list[int], shift: int, views: int, fanout: int) -> Hand:
+def _empty_hand(blank: list[int], shift: int, views: int, fanout: int) -> Hand:
     squares = len(blank)
     sums, child_sums, region_sums = np.empty((3, views), np.uint64)
     held, before, after, spare = np.zeros((4, squares), np.uint16)
     return Hand(
         board=np.array(blank, np.uint16),
         held=held,
-        counts=np.zeros(3, np.int64),
+        counts=np.zeros(_WALKED + 1, np.int64),
         sums=sums,
         child_sums=child_sums,
         region_sums=region_sums,
@@ -71,6 +75,26 @@ def empty_hand(blank: list[int], shift: int, views: int, fanout: int) -> Hand:
         before=before,
         after=after,
         spare=spare,
+    )
+
+
+class PieceEstimator(NamedTuple):
+    """PieceBounds with room to work in."""
+
+    away: Ints
+    divisor: int
+    matching: Matching
+    freezer: Freezer
+    patterns: Patterns
+
+
+def estimator_for(bounds: PieceBounds, pieces: int) -> PieceEstimator:
+    return PieceEstimator(
+        away=bounds.away,
+        divisor=bounds.divisor,
+        matching=matching_for(bounds.distances, pieces),
+        freezer=freezer_for(bounds.exits),
+        patterns=with_own_room(bounds.patterns),
     )
 
 
@@ -84,10 +108,7 @@ class Boards(NamedTuple):
     label_keys: Keys
     is_walker: Flags  # Each label has an item.
     shift: int
-    away: Ints  # This and the next three are those of the PieceBounds.
-    divisor: int
-    matching: Matching
-    exits: Exits
+    estimator: PieceEstimator
     pieces: Rows[Points]  # Each node has a row of facts, which ends at the first 0.
     hand: Hand
 
@@ -108,7 +129,7 @@ class Boards(NamedTuple):
             hand.board[fact >> shift] = fact & mask
             hand.held[count] = fact
             add_to(self.views, hand.sums, fact >> shift, self.label_keys[fact & mask])
-            total += self.away[fact]
+            total += self.estimator.away[fact]
             count += 1
         hand.counts[_PIECES] = count
         hand.counts[_TOTAL] = total
@@ -117,17 +138,34 @@ class Boards(NamedTuple):
         add_to(self.views, hand.child_sums, walker >> shift, self.label_keys[walker & mask])
         return key_of(hand.child_sums)
 
+    def walker_square(self) -> int:
+        return wide(self.hand.counts[_WALKER]) >> self.shift
+
+    def walked(self) -> int:
+        """How many facts of `hand.walk` the walker could get to, when the children were made."""
+        return wide(self.hand.counts[_WALKED])
+
     def assess(self, children: Children) -> int:
-        hand, targets = self.hand, len(self.matching.distances)
+        hand, (away, divisor, matching, freezer, patterns) = self.hand, self.estimator
         count, total = hand.counts[_PIECES], hand.counts[_TOTAL]
-        if len(self.exits.start) and total < STRANDED:
-            children.steps[0] += count
-            if is_lost(self.exits, self.away, hand.held[:count], self.shift, hand.spare):
+        if len(patterns.can_be_won):
+            children.steps[0] += count * len(patterns.chosen)
+            if has_lost_pattern(patterns, hand.held[:count], self.shift, self.walker_square()):
                 return HOPELESS
-        if targets and total < STRANDED:
-            children.steps[0] += targets * count // 4
-            total = max(total, least_total(self.matching, hand.held, count))
-        return _bound(total, self.divisor)
+        if len(freezer.exits.start) and total < STRANDED:
+            children.steps[0] += count
+            if is_lost(freezer, away, hand.held[:count], self.shift):
+                return HOPELESS
+        if len(matching.distances) and total < STRANDED:
+            children.steps[0] += len(matching.distances) * count // 4
+            total = max(total, least_total(matching, hand.held, count))
+        return _bound(total, divisor)
+
+    def loose(self) -> int:
+        freezer, count = self.estimator.freezer, wide(self.hand.counts[_PIECES])
+        if len(freezer.exits.start) == 0:
+            return 0
+        return count - count_frozen(freezer, self.hand.held[:count], self.shift)
 
     def children(self, children: Children) -> int:
         hand, shift, mask = self.hand, self.shift, (1 << self.shift) - 1
@@ -167,8 +205,9 @@ class Boards(NamedTuple):
                     count += 1
             if walker:
                 board[square] = EMPTY
-        children.steps[0] += listed // 2
-        children.shared_key[0] = _region_key(self, listed) if walker else np.uint64(0)
+        hand.counts[_WALKED] = listed
+        children.steps[0] += listed + count * len(hand.sums) // 8
+        children.shared_key[0] = _region_key(self) if walker else np.uint64(0)
         for child in range(count):
             _describe(self, children, child)
         return count
@@ -208,12 +247,40 @@ class Boards(NamedTuple):
         return unmet
 
 
+def boards_for(
+    space: ActionSpace,
+    walker: frozenset[int],
+    bounds: PieceBounds,
+    families: tuple[Family, ...],
+    capacity: int,
+    width: int,
+) -> Boards:
+    """With room for `capacity` states, of at most `width` pieces each."""
+    tree, reading = decisions.compiled(space)
+    views = views_of(space.rules.squares, families)
+    # A walker that changes its label may set one action off under each.
+    labels = len(walker) if walker & space.rules.written else 1
+    fanout = max(len(space.rules.actions) * labels, 1)
+    return Boards(
+        tree=tree,
+        reading=reading,
+        goal=decisions.goal_code(space),
+        views=views,
+        label_keys=label_keys(space.alike),
+        is_walker=decisions.as_flags([walker], len(space.kind_of))[0],
+        shift=space.shift,
+        estimator=estimator_for(bounds, width),
+        pieces=np.empty((capacity, width), np.uint16),
+        hand=_empty_hand(space.blank, space.shift, len(views.blank), fanout),
+    )
+
+
 @subroutine
 def _describe(boards: Boards, children: Children, child: int) -> None:
     """Fill in a child's key, cost and quick bound."""
     hand, tree, keys, shift = boards.hand, boards.tree, boards.label_keys, boards.shift
     action, total = children.option[child] >> shift, hand.counts[_TOTAL]
-    origin = wide(hand.origin[child])
+    origin, away = wide(hand.origin[child]), boards.estimator.away
     _copy(hand.sums, hand.child_sums)
     if hand.counts[_WALKER]:
         label = origin & (1 << shift) - 1
@@ -224,20 +291,20 @@ def _describe(boards: Boards, children: Children, child: int) -> None:
         old, new = hand.board[square], _new_label(tree.changes, change, hand.board)
         add_to(boards.views, hand.child_sums, wide(square), keys[new] - keys[old])
         place = np.uint32(square << shift)
-        total += boards.away[np.uint32(place | new)] - boards.away[np.uint32(place | old)]
+        total += away[np.uint32(place | new)] - away[np.uint32(place | old)]
     if hand.counts[_WALKER]:
         hand.board[origin >> shift] = EMPTY
     children.key[child] = key_of(hand.child_sums)
     children.cost[child] = tree.cost[action]
-    children.bound[child] = _bound(total, boards.divisor)
+    children.bound[child] = _bound(total, boards.estimator.divisor)
 
 
 @subroutine
-def _region_key(boards: Boards, walked: int) -> np.uint64:
+def _region_key(boards: Boards) -> np.uint64:
     """The key of the other pieces with all that the walker can get to. It forgets the walk."""
     hand, mask = boards.hand, (1 << boards.shift) - 1
     _copy(hand.sums, hand.region_sums)
-    for i in range(walked):
+    for i in range(hand.counts[_WALKED]):
         fact = hand.walk[i]
         hand.is_walked[fact] = False
         label_key = boards.label_keys[fact & mask] * _REGION

@@ -1,104 +1,106 @@
-"""What is known of one state's game, and the searches from that state.
+"""One state's game, and what has been learnt of it.
 
-Most levels are small, and are solved sooner than they could be analysed. So the first search is
-blind, and bounds and symmetries are only derived once it has taken as long as they would.
+Most levels are small, and are solved sooner than they could be analysed. So a search begins blind,
+and each piece of knowledge is only derived once the searches have taken as long as that would.
 """
 
 from __future__ import annotations
 
 from functools import cached_property
-from typing import NamedTuple
 
-import numpy as np
-
-from puzzledsl.estimates.on_actions.deriving import Deriver, PieceBounds, no_bounds
-from puzzledsl.estimates.on_actions.expansion import Boards, empty_hand
-from puzzledsl.estimates.on_actions.matching import matching_for
+from puzzledsl.estimates.on_actions.deriving import no_bounds, piece_bounds
+from puzzledsl.estimates.on_actions.expansion import Boards, boards_for, estimator_for
+from puzzledsl.estimates.on_actions.pulling import Pulling
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.search.best_first import ROOT, BestFirst, Weights
-from puzzledsl.spaces.actions import decisions, symmetries, views, walker
+from puzzledsl.spaces.actions import reversal, symmetries, views, walker
 from puzzledsl.spaces.actions.space import EMPTY, WRITTEN, Action, ActionSpace, Board, after
-from puzzledsl.spaces.actions.tracks import Tracks
+from puzzledsl.spaces.actions.tracks import live_actions
 
-
-class Insight(NamedTuple):
-    bounds: PieceBounds
-    families: tuple[views.Family, ...]
-
-    @property
-    def prunes(self) -> bool:
-        return self.bounds.is_informed or any(len(family) > 1 for family in self.families)
+# To analyse a level takes about as long as so many steps of a search, and so many for each action.
+BLIND_STEPS = 200_000
+BLIND_STEPS_PER_ACTION = 400
+# A table of dead ends may take this share of the memory.
+PATTERN_SHARE = 0.2
 
 
 class Level:
-    def __init__(self, space: ActionSpace, board: Board) -> None:
-        self.space, self.board = space, board
-        self.walker = walker.walker_labels(space, board)
-        self._tree, self._reading = decisions.compiled(space)
-        self._goal = decisions.goal_code(space)
-        self._insight: Insight | None = None
+    added_cost = 0  # Each of its solutions costs so much more than the puzzle's.
+
+    def __init__(self, space: ActionSpace, board: Board, walker: frozenset[int]) -> None:
+        self.space, self.board, self.walker = space, board, walker
+        self.bounds = no_bounds(space)
+        self.families = views.without_symmetry(space.rules.squares)
+        self.is_analysed = False
+        self.steps = 0  # All its searches have taken so many.
 
     @property
-    def blind(self) -> Insight:
-        return Insight(no_bounds(self.space), views.without_symmetry(self.space.rules.squares))
+    def analysis_steps(self) -> int:
+        return BLIND_STEPS + BLIND_STEPS_PER_ACTION * len(self.space.rules.actions)
 
-    def insight(self, budget: Budget) -> Insight:
-        """Raises OutOfBudget."""
-        if self._insight is None:
-            tracks = Tracks(self.space, self.board, budget)
-            families = symmetries.view_families(self.space, tracks.live_actions(), budget)
-            self._insight = Insight(Deriver(self.space, tracks, budget).bounds(), families)
-        return self._insight
+    @property
+    def has_symmetry(self) -> bool:
+        return any(len(family) > 1 for family in self.families)
 
-    def search(self, insight: Insight, weights: Weights, memory: int) -> LevelSearch:
-        space, bounds, width = self.space, insight.bounds, self._most_pieces
-        capacity = max(BestFirst.room(memory, 2 * width), ROOT + 1)
-        # A walker that changes its label may set one action off under each.
-        labels = len(self.walker) if self.walker & space.rules.written else 1
-        fanout = max(len(space.rules.actions) * labels, 1)
-        seen = views.views_of(space.rules.squares, insight.families)
-        problem = Boards(
-            tree=self._tree,
-            reading=self._reading,
-            goal=self._goal,
-            views=seen,
-            label_keys=views.label_keys(space.alike),
-            is_walker=decisions.as_flags([self.walker], len(space.kind_of))[0],
-            shift=space.shift,
-            away=bounds.away,
-            divisor=bounds.divisor,
-            matching=matching_for(bounds.distances, width),
-            exits=bounds.exits,
-            pieces=np.empty((capacity, width), np.uint16),
-            hand=empty_hand(space.blank, space.shift, len(seen.blank), fanout),
-        )
-        facts = [square << space.shift | label for square, label in space.pieces(self.board)]
-        problem.pieces[ROOT] = facts + [0] * (width - len(facts))
-        least = min(space.rules.costs - ({0} if self.walker else set()), default=0)
-        return LevelSearch(self, BestFirst(problem, capacity, fanout, weights, least))
+    @property
+    def has_pruning(self) -> bool:
+        return bool(self.walker) or self.bounds.is_informed or self.has_symmetry
+
+    def analyse(self, budget: Budget) -> None:
+        """Find its symmetries and its bounds. Raises OutOfBudget."""
+        if not self.is_analysed:
+            space, board = self.space, self.board
+            families = symmetries.view_families(space, live_actions(space, board, budget), budget)
+            self.bounds = piece_bounds(space, board, self.walker, budget)
+            self.families, self.is_analysed = families, True
+
+    def learn_dead_ends(self, budget: Budget) -> None:
+        """Make the table for one more piece, if that is due. Raises OutOfBudget."""
+        if not self.is_analysed or self.steps < 2 * self.analysis_steps or not self._pulling:
+            return
+        size = max(len(self.bounds.patterns.chosen), 1) + 1
+        if self._pulling.steps(size, int(PATTERN_SHARE * budget.memory)) <= self.steps:
+            self.bounds = self.bounds._replace(patterns=self._pulling.table(size, budget))
 
     def moves(self, options: list[int]) -> list[int]:
         """The puzzle's moves for a search's path, with the walks that lie between its actions."""
         space, board, moves = self.space, self.board, []
         for option in options:
             number, label = divmod(option, 1 << space.shift)
-            action = space.rules.actions[number]
-            walk = (
-                walker.walk(space, board, (action.origin, label), self.walker)
-                if self.walker
-                else []
-            )
-            for step in (*walk, action):
-                moves.append(space.move_of(step.tag, board[step.origin]))
-                board = after(board, step)
+            actions = [space.rules.actions[number]]
+            if self.walker:
+                actions[:0] = walker.walk(space, board, (actions[0].origin, label), self.walker)
+            for action in actions:
+                moves.append(space.move_of(action.tag, board[action.origin]))
+                board = after(board, action)
         return moves
 
     @cached_property
-    def _most_pieces(self) -> int:
+    def most_pieces(self) -> int:
         rules = self.space.rules
         if rules.written and any(map(_may_add_a_piece, rules.actions)):
             return rules.squares
         return max(len(self.space.pieces(self.board)), 1)
+
+    @cached_property
+    def backwards(self) -> Level | None:
+        game = reversal.reversed_game(self.space, self.board, self.walker)
+        return _Backwards(*game, self) if game else None
+
+    @cached_property
+    def _pulling(self) -> Pulling | None:
+        return Pulling.of(self.space, self.board, self.walker, self.bounds.away)
+
+
+class _Backwards(Level):
+    added_cost = reversal.ADDED_COST
+
+    def __init__(self, space: ActionSpace, board: Board, forwards: Level) -> None:
+        super().__init__(space, board, forwards.walker)
+        self._forwards_moves = forwards.moves
+
+    def moves(self, options: list[int]) -> list[int]:
+        return self._forwards_moves(options[1:-1][::-1])
 
 
 def _may_add_a_piece(action: Action) -> bool:
@@ -112,9 +114,31 @@ def _may_add_a_piece(action: Action) -> bool:
     return added > len(overwritten & (filled | {action.origin}))
 
 
-class LevelSearch(NamedTuple):
-    level: Level
-    nodes: BestFirst
+class LevelSearch:
+    """A best-first search from the level's start, with what the level knows at each moment."""
+
+    def __init__(self, level: Level, weights: Weights, memory: int) -> None:
+        self.level, self._bounds = level, level.bounds
+        space, width = level.space, level.most_pieces
+        capacity = max(BestFirst.room(memory, 2 * width), ROOT + 1)
+        boards = boards_for(space, level.walker, level.bounds, level.families, capacity, width)
+        facts = [square << space.shift | label for square, label in space.pieces(level.board)]
+        boards.pieces[ROOT] = facts + [0] * (width - len(facts))
+        least = min(space.rules.costs - ({0} if level.walker else set()), default=0)
+        self.nodes = BestFirst(boards, capacity, len(boards.hand.origin), weights, least)
+
+    def advance(self, budget: Budget) -> None:
+        """Search for a few milliseconds. The bounds that its nodes already have remain true."""
+        level, nodes = self.level, self.nodes
+        if self._bounds is not level.bounds:
+            boards: Boards = nodes.problem
+            nodes.problem = boards._replace(
+                estimator=estimator_for(level.bounds, level.most_pieces)
+            )
+            self._bounds = level.bounds
+        before = nodes.steps
+        nodes.advance(budget)
+        level.steps += nodes.steps - before
 
     def solution(self) -> list[int] | None:
         """The moves of the cheapest that it has found."""

@@ -93,7 +93,8 @@ class AStar(Algorithm):
         if not (searches := job.kept(_Forward).searches(budget)):
             return
         searches.search_blindly(budget)
-        level = searches.level
-        if job.is_proved or (self.has_rival and not (level.walker or level.insight(budget).prunes)):
+        if job.is_proved:
             return
-        searches.search_exactly(budget)
+        searches.analyse(budget)
+        if searches.level.has_pruning or not self.has_rival:
+            searches.search_exactly(budget)

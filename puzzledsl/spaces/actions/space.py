@@ -81,7 +81,7 @@ class ActionSpace:
     labels_at: Sequence[Sequence[int]]  # For each square, the label of each of its slot's cells.
     move_of: Callable[[int, int], int]  # From a tag and the mover's label to a number of a move.
 
-    @property
+    @cached_property
     def shift(self) -> int:
         """A fact is its square shifted by so many bits, plus its label."""
         return (len(self.kind_of) - 1).bit_length()

@@ -13,15 +13,18 @@ from puzzledsl.spaces.actions.space import EMPTY, WRITTEN, Action, ActionSpace, 
 def walker_labels(space: ActionSpace, board: Board) -> frozenset[int]:
     """The labels that the walker can have; none if the puzzle has no walker.
 
-    It has to be the only piece that sets actions off, and the goal must not ask where it is.
+    Only it may set actions off, and the goal must not depend on where it walks.
     """
     if 0 not in space.rules.costs:
         return frozenset()
     labels = frozenset[int]().union(*map(space.movers, range(space.rules.kinds)))
     is_alone = sum(label in labels for label in board) == 1
+    free = (action for action in space.rules.actions if action.cost == 0)
+    walked = {square for action in free for square, _, _ in action.changes}
     is_unseen = all(
         (label in accepted) == (EMPTY in accepted) or label not in space.labels_at[square]
         for square, accepted in space.goal_tests
+        if square in walked
         for label in labels
     )
     is_walking = all(_keeps_one_walker(action, labels) for action in space.rules.actions)
