@@ -42,7 +42,7 @@ _RECORDS: dict[str, tuple[str, str]] = {
         "facelet_orders game",
     ),
     "Game": ("model.levels:Game", "text file params level"),
-    "Level": ("model.levels:Level", "layout set_number legend rows has_thin_walls"),
+    "Level": ("model.levels:Level", "layout set_number legend rows has_thin_walls is_one_word"),
     "Sign": ("model.levels:Sign", "character terrain label twist kind marks owner"),
     "SlotSet": (
         "model.parts:SlotSet",
@@ -54,6 +54,7 @@ _RECORDS: dict[str, tuple[str, str]] = {
     "Push": ("model.motions:Push", "movers empty lines pushed"),
     "Slide": ("model.motions:Slide", "movers empty lines stoppers walls_stop"),
     "Restack": ("model.motions:Restack", "movers empty source target onto"),
+    "Pour": ("model.motions:Pour", "movers empty source target onto unlike"),
     "Relation": ("model.motions:Relation", "pairs"),
     "Turn": ("model.parts:Turn", "source twist"),
     "Rule": ("model.parts:Rule", "when carries writes"),

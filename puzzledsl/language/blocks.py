@@ -39,20 +39,22 @@ class BlocksReader(PictureReader):
                 cause = "for blocks, a legend has only signs for 'wall', 'empty' and 'ignored'"
                 raise evaluator.source.error(node, f"{cause}, and {sign.character!r} is none")
         self._legend = legend | {s.character: s for s in _USUAL if s.character not in legend}
+        self._is_square = False  # If the file's own board is, a word's length tells its rows.
 
     def arranged(self, given: Picture, own: Picture) -> Picture:
         """A level on one line has / between its rows, or is one word that fills the board.
 
         Lists of such words have numbers beside each, such as its least number of moves.
         """
+        height, width = len(own.rows), len(self._without_ignored("".join(own.rows[:1])))
+        self._is_square = height == width > 1
         if len(given.rows) != 1 or "/" in given.rows[0] or len(own.rows) < 2:
             return given.split_at_slashes()
         words = given.rows[0].split()
         longest = max(words, key=len)
         has_notes = len(longest) > 3 and sum(not word.isdecimal() for word in words) == 1
         signs = longest if has_notes and not longest.isdecimal() else "".join(words)
-        height, width = len(own.rows), len(self._without_ignored(own.rows[0]))
-        if height == width and math.isqrt(len(signs)) ** 2 == len(signs):
+        if self._is_square and math.isqrt(len(signs)) ** 2 == len(signs):
             width = math.isqrt(len(signs))
         elif len(signs) != height * width:
             cause = f"this line has {len(signs)} cells, not the {height * width} of {height} rows"
@@ -82,7 +84,9 @@ class BlocksReader(PictureReader):
             raise picture.error(f"a board needs a block, and an empty cell, drawn as {EMPTY}")
         shape = len(rows), len(rows[0])
         group = sets.declare_board(self._node.children[0], self._scope, shape, labels)
-        return Level("blocks", group.number, tuple(self._legend.values()), rows)
+        is_one_word = self._is_square and len(rows) == len(rows[0])
+        legend = tuple(self._legend.values())
+        return Level("blocks", group.number, legend, rows, is_one_word=is_one_word)
 
     def finish(self, puzzle: Definition, level: Level, picture: Picture) -> Definition:
         blocks = Blocks(level.set_number, lengthwise="lengthwise" in self._manners)

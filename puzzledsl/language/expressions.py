@@ -10,6 +10,7 @@ from itertools import product
 from lark import Token
 
 from puzzledsl.errors import PuzzleError, suggestion
+from puzzledsl.language import contents
 from puzzledsl.language.board import Board
 from puzzledsl.language.logic import FALSE, TRUE
 from puzzledsl.language.operators import Operators
@@ -31,7 +32,7 @@ from puzzledsl.model.parts import Condition
 
 _ESCAPE = re.compile(r"\\u([0-9a-f]{4})|\\(.)|\{([^{}]*)\}")
 _AGGREGATES = ("all", "any", "count", "sum", "min", "max")
-_FUNCTIONS = ("abs", "reverse", "slot", "name", "value", "has", "size", "alike")
+_FUNCTIONS = ("abs", "reverse", "slot", "name", "value", "has", "size", *contents.FUNCTIONS)
 
 
 class Evaluator:
@@ -283,17 +284,6 @@ class Evaluator:
         bottom = whole.first + (number - 1) * height
         return Squares(map(Slot, range(bottom, bottom + height)))
 
-    def _alike(self, node: Node, values: tuple[Value, ...]) -> Condition:
-        """Do all the slots hold one label?"""
-        slots = [self.slot(node, part) for part in self.flatten(node, values)]
-        if len(slots) < 2:
-            return TRUE
-        cases = [self.operators.cases(node, slot) for slot in slots]
-        shared = (label for label in cases[0] if all(label in own for own in cases))
-        self.asked = True
-        ways = (self.logic.all_of(own[label] for own in cases) for label in shared)
-        return self.logic.any_of(ways)
-
     def _has(self, node: Node, values: tuple[Value, ...]) -> Value:
         """has(set, indices): is that a slot, and neither a hole nor off the board?"""
         whole, *indices = values or (None,)
@@ -389,8 +379,11 @@ class Evaluator:
             return self._combine(node, [(v, TRUE) for v in self.flatten(node, values)], scope)
         if name == "has":
             return self._has(node, values)
-        if name == "alike":
-            return self._alike(node, values)
+        if name in contents.FUNCTIONS:
+            slots = [self.slot(node, part) for part in self.flatten(node, values)]
+            self.asked = True
+            held = [self.operators.cases(node, slot) for slot in slots]
+            return contents.FUNCTIONS[name](self.logic, held)
         if name in self.geometry.functions:
             return self.geometry.call(node, name, values)
         if len(values) != 1:

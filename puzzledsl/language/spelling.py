@@ -16,10 +16,14 @@ from puzzledsl.model.parts import SlotSet
 
 _WIDTH = 100
 
+# These are keywords only in places where no name could stand, so they need no quotes.
+_PLAIN = """legend board stacks level has thin around named on of step slide take pour from to onto
+    pushing then against"""
+
 
 def is_name(text: str) -> bool:
     plain = re.fullmatch(r"(?![0-9]+$)\w+'*", text) and tidy(text) == text
-    return bool(plain) and text not in keywords()
+    return bool(plain) and (text not in keywords() or text in _PLAIN.split())
 
 
 def quoted(text: str) -> str:

@@ -37,7 +37,7 @@ class StacksReader(PictureReader):
             if not words:
                 raise picture.error(f"this stack has no places; an empty one is {GAP}", row)
             if len(words) != len(rows[0]):
-                cause = f"this stack has {len(words)} places, but the first has {len(rows[0])}"
+                cause = f"this stack is {len(words)} high, but the first is {len(rows[0])}"
                 raise picture.error(f"{cause}; an empty place is drawn as {GAP}", row)
             for column, word in enumerate(words):
                 label = GAP if word == "." or word in self._legend else as_label(word)

@@ -1,10 +1,11 @@
-"""The statements that say a whole motion in a few words: step, slide and take."""
+"""The statements that say a whole motion in a few words: step, slide, take and pour."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from itertools import product
+from functools import lru_cache
+from itertools import permutations, product
 
 from lark import Token
 
@@ -15,7 +16,17 @@ from puzzledsl.language.source import Node
 from puzzledsl.language.values import Formula, Group, Label, Scope
 from puzzledsl.model.blocks import GAP
 from puzzledsl.model.definition import Definition
-from puzzledsl.model.motions import SAME, Accepted, Line, Motion, Push, Relation, Restack, Slide
+from puzzledsl.model.motions import (
+    SAME,
+    Accepted,
+    Line,
+    Motion,
+    Pour,
+    Push,
+    Relation,
+    Restack,
+    Slide,
+)
 from puzzledsl.model.parts import Rule
 
 WALL = "wall"
@@ -30,6 +41,7 @@ class Verbs:
             "step": self._step,
             "slide": self._slide,
             "take": self._take,
+            "pour": self._pour,
         }
 
     def whole_motion(self, node: Node, scope: Scope) -> Motion | None:
@@ -74,7 +86,7 @@ class Verbs:
         stoppers = self._numbers(against, group, labels)
         return Slide(movers, group.labels[GAP], lines, stoppers, WALL in against.children)
 
-    def _take(self, node: Node, scope: Scope) -> Motion:
+    def _take(self, node: Node, scope: Scope) -> Restack:
         piece, first, second, onto = node.children
         source, target = self._stack(first, scope), self._stack(second, scope)
         group, *others = {self._board.group_of[slot] for slot in (*source, *target)}
@@ -85,6 +97,12 @@ class Verbs:
         self._check(node, group)
         movers = self._numbers(piece, group, self._labels(piece, scope))
         return Restack(movers, group.labels[GAP], source, target, self._onto(onto, scope, group))
+
+    def _pour(self, node: Node, scope: Scope) -> Pour:
+        one = self._take(node, scope)
+        self._source.spend(node, len(one.movers) ** 2 // 64)
+        unlike = _unlike(len(self._board.group_of[one.source[0]].labels))
+        return Pour(one.movers, one.empty, one.source, one.target, one.onto, unlike)
 
     def _along(
         self, piece: Node, direction: Node, scope: Scope
@@ -163,6 +181,11 @@ class Verbs:
 
 def _origin_of(node: Node) -> Node:
     return node.children[2] if node.data in ("step", "slide") else None
+
+
+@lru_cache(maxsize=8)
+def _unlike(labels: int) -> Relation:
+    return Relation(frozenset(permutations(range(labels), 2)))
 
 
 def _pieces(group: Group) -> frozenset[int]:

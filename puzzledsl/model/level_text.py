@@ -54,7 +54,6 @@ def _stacks(puzzle: Definition, level: Level, cells: Cells) -> str:
 
 
 def _blocks(puzzle: Definition, level: Level, cells: Cells) -> str:
-    """A square board needs no / between its rows, and the lists of such cards have none."""
     assert puzzle.board
     labels = puzzle.sets[level.set_number].labels
     wall = next(sign.character for sign in level.legend if sign.terrain == "wall")
@@ -64,4 +63,4 @@ def _blocks(puzzle: Definition, level: Level, cells: Cells) -> str:
         "".join(wall if slot == HOLE else signs[cells[slot]] for slot in row)
         for row in puzzle.board.grid
     ]
-    return ("" if len(rows) == len(rows[0]) else "/").join(rows)
+    return ("" if level.is_one_word else "/").join(rows)

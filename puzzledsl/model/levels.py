@@ -49,6 +49,7 @@ class Level:
     legend: tuple[Sign, ...] = ()
     rows: tuple[str, ...] = ()  # These are without ignored signs. Stacks have none.
     has_thin_walls: bool = False  # The squares are then at every second row and column.
+    is_one_word: bool = False  # Its blocks can be written without / between the rows.
 
     @property
     def format(self) -> LevelFormat:

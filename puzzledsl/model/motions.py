@@ -198,3 +198,27 @@ class Restack(Motion):
     def labels(self) -> Iterable[int]:
         named = (label for mover in self.movers for label in labels_of(self.onto, mover))
         return (*super().labels(), *named)
+
+
+@dataclass(frozen=True)
+class Pour(Restack):
+    """The like pieces right below the top one go along, as far as there is room for them."""
+
+    unlike: Relation  # For each mover, this has every other label.
+
+    def cases(self, origin: int) -> Iterator[Case]:
+        downward = self.source[self.source.index(origin) :: -1]
+        for tests, ((end, _), _) in super().cases(origin):
+            pairs = list(zip(downward, self.target[self.target.index(end) :], strict=False))
+            carries: tuple[tuple[int, int], ...] = ()
+            for count, (source, to) in enumerate(pairs, 1):
+                carries += (to, source), (source, to)
+                if count == len(pairs):
+                    yield Case(tests, carries)
+                else:
+                    yield Case((*tests, (downward[count], self.unlike)), carries)
+                    tests += ((downward[count], SAME),)
+
+    def labels(self) -> Iterable[int]:
+        named = (label for mover in self.movers for label in self.unlike.labels(mover))
+        return (*super().labels(), *named)

@@ -306,6 +306,8 @@ def _wrong_count(definition: Definition, words: list[str]) -> str:
         cause += f": nothing is given from position {given + 1} ({definition.slot_names[given]}) on"
     else:
         cause += f": {words[size][:60]!r}, at position {size + 1}, is the first too many"
+    if definition.game and definition.game.level.layout == "board":
+        cause += "; a picture is given as a level, not as a state"
     if definition.facelets:
         letters = sum(map(len, words))
         cause += f"; a facelet string has {len(definition.facelets)} letters, not {letters}"

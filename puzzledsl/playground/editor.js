@@ -4,7 +4,8 @@ const byId = (id) => document.getElementById(id);
 // No word is reserved, so these are only the words that usually are keywords.
 const KEYWORDS = `puzzle param require let type pieces stickers orientations var goal start blocks solid
   cut wide action move oneway rotation alias regrip cost bond forbid metric only shorthand notation spell
-  as solved placed oriented method stage facelets look colours pegs stack captions for in if else and or not`;
+  as solved placed oriented method stage facelets look colours pegs stack captions for in if else and or not
+  legend board stacks level thin around named on of step slide take pour pushing against onto repeat`;
 const keywords = new Set(KEYWORDS.split(/\s+/));
 const TOKEN = /#.*|"(?:\\.|[^"\\\n])*"?|[0-9]+\.[0-9]+|[\p{L}\p{M}\p{N}_]+'*|\s+|./gu;
 const MOST_COLOURED = 100000; // characters; more would make typing slow
