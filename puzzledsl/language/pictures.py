@@ -43,7 +43,7 @@ class Picture:
         """A level on one line has / between its rows."""
         if len(self.rows) != 1 or "/" not in self.rows[0]:
             return self
-        return replace(self, rows=tuple(self.rows[0].split("/")))
+        return replace(self, rows=tuple(self.rows[0].removesuffix("/").split("/")))
 
 
 @dataclass(frozen=True)

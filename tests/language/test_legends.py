@@ -47,6 +47,7 @@ def test_reading_a_level_writes_out_no_rules(game, level):
         ("rush_hour", CARD, f"03 {CARD} 260"),
         ("rush_hour", CARD, ".BB.../..D.../AAD.../CCC.../....../......"),
         ("rush_hour", CARD, ". B B . . .\n..D...\nAAD...\nCCC...\n......\n......"),
+        ("ball_sort", "a b / b a / _ _", "a b / b a / _ _ /"),
         ("ball_sort", "a b / b a / _ _", "a, b\nb, a\n. ."),
     ],
 )
