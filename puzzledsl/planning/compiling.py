@@ -100,7 +100,7 @@ def _by_invariants(job: Job, budget: Budget) -> Compiled | None:
     if not any(move.written_slots for move in job.puzzle.moves):
         return None  # A compile may find a group, whose reasons are plainer.
     try:
-        InvariantCheck().improve(job, budget.for_compiling(None).share(1, budget.left() / 4))
+        InvariantCheck().improve(job, budget.for_compiling(None))
     except Unsolvable:
         summary = Summary("optimal", "an invariant rules the state out")
         return Compiled(job.puzzle, Recipe(), outline.by_invariants().program(summary))

@@ -20,7 +20,7 @@ COSTS = [(1,), (1,), (0, 1), (1, 2, 3)]
 FEATURES = {
     *("walls", "thin walls", "free moves"),
     *("walk", "push", "shove", "trot", "skate", "run", "bump", "lean", "drift", "tilt"),
-    *("take", "take onto same", "take onto fits", "one ball", "pour"),
+    *("take", "repeated take", "pour", "onto any", "onto same", "onto fits"),
 }
 
 
@@ -255,17 +255,23 @@ def _take(height, fits, source, target, labels):
     return [ball for tube in tubes for ball in tube + [EMPTY] * (height - len(tube))]
 
 
+def _pour(height, fits, source, target, labels):
+    after = _take(height, fits, source, target, labels)
+    rest = partial(_take, height, _ONTO["onto same"], source, target)
+    return after and (_until_at_rest(rest, after) or after)
+
+
 def _stacks(rng):
     colours, height, count = rng.choice([(2, 3, 3), (2, 3, 4), (3, 2, 4), (2, 4, 3)])
     balls = [str(colour + 1) for colour in range(colours)] * height
     rng.shuffle(balls)
     labels = balls + [EMPTY] * (height * (count - colours))
-    onto, is_poured = rng.choice(list(_ONTO)), rng.random() < 0.35
+    onto, manner = rng.choice(list(_ONTO)), rng.choice(["take", "repeated take", "pour"])
     pairs, moves = list(permutations(range(count), 2)), []
     for a, b in rng.sample(pairs, len(pairs) - rng.choice((0, 0, 2))):
-        text = f"take ball from tube[{a + 1}] to tube[{b + 1}] {onto}"
-        play = partial(_take, height, _ONTO[onto], a, b)
-        if is_poured:
+        text = f"{manner.split()[-1]} ball from tube[{a + 1}] to tube[{b + 1}] {onto}"
+        play = partial(_pour if manner == "pour" else _take, height, _ONTO[onto], a, b)
+        if manner == "repeated take":
             text, play = f"repeat {{ {text} }}", partial(_until_at_rest, play)
         moves.append(GameMove(f"from{a}_{b}", text, play))
     starts, own = range(0, len(labels), height), ['"1 2"'] + ['"_ _"'] * (count - 1)
@@ -276,5 +282,5 @@ def _stacks(rng):
         meets_goal=lambda labels: all(len(set(labels[s : s + height])) == 1 for s in starts),
         level="\n".join(" ".join(labels[start : start + height]) for start in starts),
         labels=tuple(labels),
-        features=frozenset({f"take {onto}".strip(), "pour" if is_poured else "one ball"}),
+        features=frozenset({manner, onto or "onto any"}),
     )

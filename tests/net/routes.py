@@ -69,7 +69,7 @@ def spare_the_polish(patch):
 
 def as_if_a_hard_level(patch):
     """The blind search gives up at once, so that bounds, dead ends and symmetries are derived."""
-    tune(patch, BLIND_STATES=0, BLIND_STATES_PER_ACTION=0)
+    tune(patch, BLIND_STEPS=0, BLIND_STEPS_PER_ACTION=0)
     tune(patch, REASON_SECONDS=0.05)
 
 

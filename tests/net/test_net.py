@@ -55,7 +55,7 @@ def test_every_claim_on_a_level_is_true():
     assert set().union(*(draw_game(seed).features for seed in QUICK_LEVELS)) == FEATURES
     tally = tried(QUICK_LEVELS, 3, try_level)
     assert LEVEL_ROUTES - set(tally.routes) == set()
-    assert {"brief search", "narrow beam on the rules", "full search"} <= tally.with_repeats
+    assert {"look-up", "brief search", "full search"} <= tally.with_repeats
     assert set(tally.outcomes) == {"optimal", "answer", "listed", "unsolvable", "out of budget"}
 
 
