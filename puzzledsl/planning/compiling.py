@@ -19,6 +19,8 @@ from puzzledsl.runtime.budget import Budget
 
 # A solve searches near its own state for so many seconds of work, before it has anything compiled.
 NEAR_SECONDS = 0.25
+# Where a compile would have very many goals to walk back from, a search forward gets so many more.
+FORWARD_SECONDS = 1.0
 
 
 class Stored:
@@ -71,7 +73,7 @@ def for_level(puzzle: Puzzle) -> Compiled:
 
 
 def search_near(puzzle: Puzzle, cells: Cells, budget: Budget) -> Compiled | None:
-    """A solver without tables, if a brief search on the rules or an invariant settles this state.
+    """A solver without tables, if a brief search or an invariant settles this state.
 
     A designer's puzzle often has few states round its start, and very many round its goals.
     """
@@ -88,7 +90,7 @@ def search_near(puzzle: Puzzle, cells: Cells, budget: Budget) -> Compiled | None
         except Unsolvable:
             return None  # A compiled solver may know the reason.
         if not is_settled:
-            return _by_invariants(job, budget)
+            return _by_invariants(job, budget) or _by_forward_search(job, budget)
     summary = Summary("optimal", "a brief search round the state has met the goal")
     return Compiled(puzzle, Recipe(), outline.without_tables().program(summary))
 
@@ -105,3 +107,14 @@ def _by_invariants(job: Job, budget: Budget) -> Compiled | None:
         summary = Summary("optimal", "an invariant rules the state out")
         return Compiled(job.puzzle, Recipe(), outline.by_invariants().program(summary))
     return None
+
+
+def _by_forward_search(job: Job, budget: Budget) -> Compiled | None:
+    from puzzledsl.methods.forward.steps import is_for_forward_search, suits_forward_search
+
+    work = budget.for_compiling(None).share(1, min(FORWARD_SECONDS, budget.left() / 4))
+    try:
+        is_chosen = suits_forward_search(job.puzzle) and is_for_forward_search(job, work)
+    except Unsolvable:
+        is_chosen = True
+    return for_level(job.puzzle) if is_chosen else None

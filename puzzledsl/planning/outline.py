@@ -122,6 +122,7 @@ def on_rules(
     has_beam: bool,
     main: Algorithm | None = None,
     guide: Outline | None = None,
+    searches_forward: bool = False,
 ) -> Outline:
     """`guide` is a group's program that gives a first answer, and `main` one more algorithm."""
     outline = Outline(tuning.RULES_SECONDS if has_beam or main else 0.0, rules=tables)
@@ -133,10 +134,16 @@ def on_rules(
     if macros or guide or has_beam:
         outline.add("look", BriefSearch(), share=BRIEF_SHARE)
     outline.add("last resort", InvariantCheck(), share=BRIEF_SHARE)
+    a_star, greedy = AStar(has_rival=True), GreedySearch(has_rival=True)
+    if searches_forward:
+        outline.add("look", a_star, share=BRIEF_SHARE, seconds=BRIEF_SHARE * tuning.RULES_SECONDS)
+        outline.add("last resort", greedy, share=BRIEF_SHARE, seconds=tuning.RULES_SECONDS)
     if main:
         outline.add("improve", main, share=0.5 if has_beam else 1 - POLISH_SHARE)
     if has_beam:
         outline.add("last resort", ProjectedBeam(stops_at_first=True), share=0.5)
+    if searches_forward:
+        outline.add("last resort", greedy, share=GREEDY_SHARE)
     outline.add("last resort", FullSearch())
     if has_beam:
         outline.add("improve", ProjectedBeam())
@@ -147,9 +154,13 @@ def on_rules(
     if has_beam:
         outline.add("warm up", LookUp())
         outline.add("warm up", BriefSearch(), share=BRIEF_SHARE)
+        if searches_forward:
+            outline.add("warm up", a_star, share=BRIEF_SHARE, seconds=tuning.RULES_SECONDS)
         outline.add("warm up", InvariantCheck(), share=BRIEF_SHARE)
         outline.add("warm up", ProjectedBeam(), share=BRIEF_SHARE, seconds=tuning.RULES_SECONDS)
         outline.add("prove", InvariantCheck())
+        if searches_forward:
+            outline.add("prove", a_star)
         outline.add("prove", PrunedSearch())
     outline.add("prove", FullSearch())
     return outline
@@ -212,7 +223,7 @@ def forward(otherwise: Algorithm | None = None) -> Outline:
     outline.add("last resort", InvariantCheck(), share=BRIEF_SHARE)
     outline.add("last resort", GreedySearch())
     outline.add("warm up", BlindSearch())
-    outline.add("warm up", AStar(), share=BRIEF_SHARE, seconds=INVARIANT_SECONDS)
+    outline.add("warm up", AStar(), share=BRIEF_SHARE, seconds=5 * INVARIANT_SECONDS)
     outline.add("prove", InvariantCheck())
     outline.add("prove", AStar())
     if otherwise:

@@ -13,7 +13,7 @@ from puzzledsl.program.job import Job
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.runtime.parallel import for_each
 from puzzledsl.search.best_first import A_STAR, HOPELESS, Weights
-from puzzledsl.spaces.actions.grounding import action_space
+from puzzledsl.spaces.actions.space import ActionSpace
 from puzzledsl.spaces.actions.walker import walker_labels
 
 # A search for any answer looks mostly ahead. The cost so far only keeps it from wandering.
@@ -28,9 +28,7 @@ ANALYSES_BEFORE_RIVALS = 8
 
 
 class Searches:
-    def __init__(self, job: Job, budget: Budget) -> None:
-        """Raises NoActions or OutOfBudget."""
-        space = action_space(job.puzzle, job.cells, budget)
+    def __init__(self, job: Job, space: ActionSpace) -> None:
         board = space.board(job.cells)
         self._job, self.level = job, Level(space, board, walker_labels(space, board))
         self._exact: _Race | None = None
@@ -50,20 +48,18 @@ class Searches:
 
     def search_exactly(self, budget: Budget) -> None:
         """Until the job's answer is proved cheapest. Raises OutOfBudget or Unsolvable."""
-        self.analyse(budget)
         self._exact = self._exact or _Race(self._job, self.level, [A_STAR], budget)
         self._exact.run(budget, lambda: False)
 
     def search_greedily(self, budget: Budget) -> None:
         """Until the job has an answer, or if it has one, for cheaper ones while the time lasts."""
-        self.analyse(budget)
         self._exact = None  # Both might not fit in the memory.
         job = self._job
         if job.best is None:
             race = _Race(job, self.level, [GREEDY, WARY], budget)
             race.run(budget, lambda: job.best is not None)
         else:
-            _Race(job, self.level, [THRIFTY], budget).run(budget, lambda: False)
+            _Race(job, self.level, [THRIFTY, WARY], budget).run(budget, lambda: False)
 
 
 class _Race:

@@ -10,32 +10,70 @@ from typing import TYPE_CHECKING
 from puzzledsl import proofs
 from puzzledsl.contract import Answer, Query
 from puzzledsl.errors import OutOfBudget
+from puzzledsl.model.parts import Cells
+from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.program.algorithm import Algorithm
 from puzzledsl.program.job import Job
+from puzzledsl.program.setting import Setting
 from puzzledsl.runtime.budget import Budget
-from puzzledsl.spaces.actions.space import NoActions
+from puzzledsl.spaces.actions.space import ActionSpace, NoActions
 
 if TYPE_CHECKING:
     from puzzledsl.methods.forward.searches import Searches
+
+
+def suits_forward_search(puzzle: Puzzle) -> bool:
+    """A search from both ends is hard to beat, unless there are many goals or moves are free."""
+    return puzzle.goal_condition is not None or any(move.cost == 0 for move in puzzle.moves)
+
+
+class _Spaces:
+    """A puzzle's actions serve all states with the same pieces. None means that it has none."""
+
+    def __init__(self, setting: Setting) -> None:
+        self._puzzle = setting.puzzle
+        self._last: tuple[list[tuple[int, int]], ActionSpace | None] = [], None
+
+    def of(self, cells: Cells, budget: Budget) -> ActionSpace | None:
+        from puzzledsl.spaces.actions.grounding import action_space  # A look-up starts sooner.
+
+        pieces, (last_pieces, space) = (
+            sorted(zip(self._puzzle.set_of, cells, strict=True)),
+            self._last,
+        )
+        if pieces != last_pieces:
+            try:
+                space = action_space(self._puzzle, cells, budget)
+            except NoActions:
+                space = None
+            self._last = pieces, space
+        return space
 
 
 class _Forward:
     """A job's searches, once some step has had the time to set them up."""
 
     def __init__(self, job: Job) -> None:
-        self._job, self._has_actions = job, True
+        self._job = job
         self._searches: Searches | None = None
 
     def searches(self, budget: Budget) -> Searches | None:
         """None if the puzzle has no actions. Raises OutOfBudget."""
-        from puzzledsl.methods.forward.searches import Searches  # A look-up starts sooner.
+        from puzzledsl.methods.forward.searches import Searches
 
-        if self._has_actions and not self._searches:
-            try:
-                self._searches = Searches(self._job, budget)
-            except NoActions:
-                self._has_actions = False
+        job = self._job
+        if not self._searches and (space := job.setting.kept(_Spaces).of(job.cells, budget)):
+            self._searches = Searches(job, space)
         return self._searches
+
+    def informed(self, budget: Budget) -> Searches | None:
+        """The same after a blind search and an analysis, unless the first has settled the job."""
+        if searches := self.searches(budget):
+            searches.search_blindly(budget)
+            if not self._job.is_proved:
+                searches.analyse(budget)
+                return searches
+        return None
 
 
 @dataclass(frozen=True)
@@ -55,11 +93,18 @@ class GreedySearch(Algorithm):
     name = "best-first search"
     purpose = "goes on from the state whose pieces are nearest to their targets"
 
+    has_rival: bool = False  # If so, it leaves alone a state for which it knows no pruning.
+
     def improve(self, job: Job, budget: Budget) -> bool:
         before = job.cost
-        with suppress(OutOfBudget):
-            if searches := job.kept(_Forward).searches(budget):
+        try:
+            searches = job.kept(_Forward).informed(budget)
+            if searches and (searches.level.has_pruning or not self.has_rival):
                 searches.search_greedily(budget)
+        except OutOfBudget as error:
+            # A later step would first have to write out the rules, and so overrun the time.
+            if job.best is None and budget.spent() and not self.has_rival:
+                raise proofs.unfinished(error, job.bound, has_costs=job.puzzle.has_costs) from None
         return job.cost < before
 
 
@@ -90,11 +135,15 @@ class AStar(Algorithm):
         return iter(filter(None, [job.result()])) if job.is_proved else None
 
     def _search(self, job: Job, budget: Budget) -> None:
-        if not (searches := job.kept(_Forward).searches(budget)):
-            return
-        searches.search_blindly(budget)
-        if job.is_proved:
-            return
-        searches.analyse(budget)
-        if searches.level.has_pruning or not self.has_rival:
+        searches = job.kept(_Forward).informed(budget)
+        if searches and (searches.level.has_pruning or not self.has_rival):
             searches.search_exactly(budget)
+
+
+def is_for_forward_search(job: Job, budget: Budget) -> bool:
+    """Does A* settle the state within the budget, or has it a walker, whom no table can follow?"""
+    AStar(has_rival=True).improve(job, budget)
+    with suppress(OutOfBudget):
+        searches = job.kept(_Forward).searches(budget)
+        return job.is_proved or bool(searches and searches.level.walker)
+    return False

@@ -7,6 +7,7 @@ from textwrap import shorten
 
 from puzzledsl import strategy, tuning
 from puzzledsl.errors import OutOfBudget, PuzzleError
+from puzzledsl.methods.forward.steps import suits_forward_search
 from puzzledsl.methods.on_rules import ProjectedBeam
 from puzzledsl.methods.serial.algorithm import SerialMacros
 from puzzledsl.planning import outline
@@ -40,14 +41,23 @@ class RuleEntry(Entry):
         macros = SerialMacros(shop.rules.macros) if shop.rules.macros else None
         guide = shop.guide() if self.is_guided(shop) else None
         found = outline.on_rules(
-            tables, macros, has_beam=has_beam, main=self.extra(own), guide=guide
+            tables,
+            macros,
+            has_beam=has_beam,
+            main=self.extra(own),
+            guide=guide,
+            searches_forward=has_beam and suits_forward_search(shop.puzzle),
         )
         found.details += tuple(_details(shop.rules, tables))
         return found
 
     def preview(self, shop: Workshop) -> Outline:
         macros = SerialMacros(shop.rules.macros) if shop.rules.macros else None
-        return outline.on_rules(RuleTables(), macros, has_beam=not self.is_exact)
+        has_beam = not self.is_exact
+        searches_forward = has_beam and suits_forward_search(shop.puzzle)
+        return outline.on_rules(
+            RuleTables(), macros, has_beam=has_beam, searches_forward=searches_forward
+        )
 
 
 class AllRuleDistances(RuleEntry):

@@ -19,14 +19,12 @@ from puzzledsl.model.parts import AllOf
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Flags, Ints, Layers, Longs, Points, Rows
 from puzzledsl.runtime.jit import subroutine, wide
-from puzzledsl.spaces.actions.space import ActionSet, ActionSpace, NoActions
+from puzzledsl.spaces.actions.space import ActionSet, ActionSpace
 from puzzledsl.spaces.jumping import FALSE, JumpingCode
 
 SQUARE, TABLE, SKIP = range(3)  # These are the columns of a decision.
 APPLIES = -1  # With this in place of a square, the decision's second column is an action.
 SOURCE, LABEL = 1, 2  # With SQUARE, these are the columns of a change.
-
-_MOST_TABLE_BYTES = 1 << 25
 
 
 class DecisionTree(NamedTuple):
@@ -63,8 +61,6 @@ class _Branch:
 def compiled(space: ActionSpace) -> tuple[DecisionTree, Reading]:
     tree, tables = _tree_of(space.rules)
     labels = len(space.kind_of)
-    if len(tables) * labels**2 > _MOST_TABLE_BYTES:
-        raise NoActions("its moves have too many different tests")
     accepts = np.zeros((len(tables), labels, labels), np.bool_)
     for table, accepted in zip(accepts, tables, strict=True):
         if not isinstance(accepted, Relation):

@@ -29,7 +29,9 @@ from puzzledsl.spaces.rules.rules import goal_as_condition, rules_of
 
 MOST_ACTIONS = 200_000  # To index more would take several seconds.
 MOST_FACTS = 1 << 16  # A fact has 16 bits.
-MOST_LABELS = 256  # Each test has a table for every pair of labels.
+# Each test has a table for every pair of labels.
+MOST_LABELS = 256
+MOST_TABLE_BYTES = 1 << 25
 
 # An action without its mover: the origin, the tests, the changes and the cost.
 Body = tuple[int, tuple[Test, ...], tuple[Change, ...], int]
@@ -48,6 +50,8 @@ def action_space(puzzle: Puzzle, cells: Cells, budget: Budget) -> ActionSpace:
         space = _Grounder(puzzle, cells, budget).space()
     if space.rules.squares << space.shift > MOST_FACTS or len(space.kind_of) > MOST_LABELS:
         raise NoActions("it has too many slots and labels")
+    if len(space.rules.accepted) * len(space.kind_of) ** 2 > MOST_TABLE_BYTES:
+        raise NoActions("its moves have too many different tests")
     return space
 
 
@@ -200,7 +204,7 @@ class _Grounder:
         yield frozenset([EMPTY])
         yield from map(frozenset, self._labels)
         yield from (labels for _, labels in space.goal_tests)
-        for accepted in {own for action in space.rules.actions for _, own in action.tests}:
+        for accepted in space.rules.accepted:
             if isinstance(accepted, Relation):
                 yield from (frozenset([label]) for label in range(self._always))
             else:

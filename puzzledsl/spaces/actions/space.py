@@ -14,7 +14,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from puzzledsl.model.checking import tests
-from puzzledsl.model.motions import Test, applies
+from puzzledsl.model.motions import Accepted, Test, applies
 from puzzledsl.model.parts import Cells, Condition
 
 EMPTY = 0
@@ -61,6 +61,11 @@ class ActionSet:
         return frozenset(action.cost for action in self.actions)
 
     @cached_property
+    def accepted(self) -> set[Accepted]:
+        """What the different tests accept."""
+        return {own for action in self.actions for _, own in action.tests}
+
+    @cached_property
     def written(self) -> frozenset[int]:
         """The labels that some action may add to the board."""
         changes = (change for action in self.actions for change in action.changes)
@@ -71,9 +76,8 @@ class ActionSet:
 class ActionSpace:
     rules: ActionSet
     kind_of: Sequence[int]  # Each label has an item.
-    alike: Sequence[
-        int
-    ]  # For each label, the lowest that neither an action nor the goal tells it from.
+    # For each label, this has the lowest that neither an action nor the goal tells it from.
+    alike: Sequence[int]
     goal: Condition  # It is on squares and labels.
     blank: Board  # This has the labels of the squares that are no slots.
     walls: frozenset[int]  # What stands on these squares never changes, and sets nothing off.
