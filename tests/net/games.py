@@ -101,14 +101,14 @@ def _until_at_rest(play, labels):
 
 # Boards.
 
-_LEGEND = """legend {
+LEGEND = """legend {
     "#" = wall  "." = empty  "o" = empty on target  "$" = box  "*" = box on target
     "@" = man  "+" = man on target  "&" = dog  "%" = dog on target
 }"""
 _SIGNS = {EMPTY: ".o", "box": "$*", "man": "@+", "dog": "&%"}
 
 
-class _Floor(NamedTuple):
+class Floor(NamedTuple):
     size: tuple
     squares: list
     thin_walls: set  # each is the set of the two places that it parts
@@ -163,7 +163,7 @@ class _Floor(NamedTuple):
         return "\n".join(map("".join, rows))
 
 
-def _verbs(floor, way):
+def verbs_of(floor, way):
     """For each way to move, its statement and its meaning."""
     step, slide = floor.step, floor.slide
     return {
@@ -206,20 +206,20 @@ def _board(rng):
     squares = sorted(rng.sample(places, len(places) - rng.randint(0, 3)))
     sides = [{(r, c), (r + n, c + 1 - n)} for r, c in places for n in (0, 1)]
     inner = [frozenset(side) for side in sides if side <= set(places)]
-    floor = _Floor(size, squares, set(rng.sample(inner, 3 if is_thin else 0)))
+    floor = Floor(size, squares, set(rng.sample(inner, 3 if is_thin else 0)))
     verbs, pieces = rng.choice(_KINDS)
     ways = rng.sample(list(STEPS), rng.choice((4, 4, 4, 3)))
-    moves = [GameMove(f"{v}_{way}", *_verbs(floor, way)[v]) for v in verbs for way in ways]
+    moves = [GameMove(f"{v}_{way}", *verbs_of(floor, way)[v]) for v in verbs for way in ways]
     labels = [*pieces, *[EMPTY] * (len(squares) - len(pieces))]
     rng.shuffle(labels)
-    end = _wandered(rng, moves, labels) if rng.random() < 0.6 else rng.sample(labels, len(labels))
+    end = wandered(rng, moves, labels) if rng.random() < 0.6 else rng.sample(labels, len(labels))
     wanted = rng.choice([piece for piece in pieces if piece != "box" or set(verbs) & _MOVING_BOXES])
     targets = [slot for slot, label in enumerate(end) if label == wanted][: rng.choice((1, 2, 2))]
     quantifier = rng.choice((all, all, any))
     own = '"#######" "#@ o &#" "#######"' if is_thin else '"@o$&"'
     features = {*verbs, "thin walls"} if is_thin else set(verbs)
     return Game(
-        head=f"{_LEGEND}\nboard floor {'thin' if is_thin else ''} {{ {own} }}",
+        head=f"{LEGEND}\nboard floor {'thin' if is_thin else ''} {{ {own} }}",
         moves=tuple(moves),
         goal=f"{quantifier.__name__}(square == {wanted} for square in target)",
         meets_goal=lambda labels: quantifier(labels[slot] == wanted for slot in targets),
@@ -229,7 +229,7 @@ def _board(rng):
     )
 
 
-def _wandered(rng, moves, labels):
+def wandered(rng, moves, labels):
     for move in rng.choices(moves, k=200):
         labels = move.play(labels) or labels
     return labels
