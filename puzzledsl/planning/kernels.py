@@ -5,6 +5,8 @@ They are in the order of their first use. One that is missing here is compiled w
 
 from __future__ import annotations
 
+from puzzledsl.estimates.on_actions import pulling
+from puzzledsl.estimates.on_actions.expansion import Boards
 from puzzledsl.estimates.on_group import additive, coset, coset_score, training
 from puzzledsl.estimates.on_group.additive_search import AdditivePaths
 from puzzledsl.estimates.on_group.folded_search import FoldedPaths
@@ -19,7 +21,16 @@ from puzzledsl.methods.macro.few import transitions
 from puzzledsl.methods.macro.few.conjugates import Carried
 from puzzledsl.methods.optimal import filling
 from puzzledsl.runtime import jit
-from puzzledsl.search import beam, breadth_first, dense, depth_first, lookup, perfect, waves
+from puzzledsl.search import (
+    beam,
+    best_first,
+    breadth_first,
+    dense,
+    depth_first,
+    lookup,
+    perfect,
+    waves,
+)
 from puzzledsl.spaces.groups import chain, colours, coordinates, ranking
 from puzzledsl.spaces.groups.neighbourhood import Placements
 from puzzledsl.spaces.linear import decoding
@@ -75,6 +86,8 @@ _OTHERS: list[jit.Family] = [
     (depth_first, AdditivePaths),
     (depth_first, TermPaths),
     (beam, Projected),
+    (best_first, Boards),
+    (pulling, Boards),
     edges,
     likeness,
     decoding,
