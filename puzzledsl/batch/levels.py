@@ -61,8 +61,9 @@ def level_cases(puzzle: Puzzle, path: str | os.PathLike[str]) -> Iterator[Case]:
     return (_case(puzzle, level) for level in levels)
 
 
-def level_solver(puzzle: Puzzle, *, uses_cache: bool = False) -> Solver:
-    return Solver(for_level(puzzle), uses_cache=uses_cache)
+def level_solver(puzzle: Puzzle) -> Solver:
+    """What it compiles serves no other level, and so is not put in the cache."""
+    return Solver(for_level(puzzle))
 
 
 def level_answers(

@@ -195,7 +195,7 @@ class Source:
         puzzle, budget = state.puzzle, Budget.of(limits.time, limits.memory, limits.threads)
         has_rules = puzzle.has_conditions or puzzle.goal_condition is not None
         if puzzle.has_levels and not (self.saved and puzzle == self.saved.puzzle):
-            return Solver(for_level(puzzle), uses_cache=True)
+            return Solver(for_level(puzzle))
         if self.saved or not has_rules or files.has_solver(puzzle, Recipe(default), budget):
             return None
         compiled = search_near(puzzle, state.cells, budget)

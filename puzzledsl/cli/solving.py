@@ -228,7 +228,7 @@ def _peeked(cases: Iterable[Case]) -> tuple[list[Case], Iterable[Case]]:
 def _solver_for_levels(choice: Choice, default: str, limits: Limits) -> Callable[[Puzzle], Solver]:
     """A method that is asked for is compiled for each level, and would only flood the cache."""
     if choice == Choice():
-        return partial(level_solver, uses_cache=True)
+        return level_solver
     untimed = replace(limits, time=None)
     return partial(choice.compile, default=default, limits=untimed, progress=None, cache=False)
 

@@ -17,12 +17,13 @@ from puzzledsl.runtime.budget import Budget
 
 @dataclass(frozen=True)
 class Deferred(Algorithm):
-    """The compile is not counted as the step's time."""
+    """A compile that serves later states too is not counted as the step's time."""
 
     purpose = "is compiled when it is first needed"
 
     recipe: Recipe
     seconds: float = math.inf  # For the compile, at most.
+    is_for_one_state: bool = False  # If so, the compile gets half of the step's time.
 
     @property
     def name(self) -> str:
@@ -46,11 +47,14 @@ class Deferred(Algorithm):
         return bool(companions and companions.ready(setting.puzzle, self.recipe, budget))
 
     def _companion(self, job: Job, budget: Budget) -> tuple[Companion | None, Budget]:
-        """The other program, and the budget with the compile's time given back."""
+        """The other program, and the budget that is left for it."""
         companions, began, found = job.setting.companions, budget.now(), None
         if companions:
             found = companions.ready(job.puzzle, self.recipe, budget)
-        if companions and not found and (seconds := min(self.seconds, job.compile_seconds)):
+        seconds = min(self.seconds, job.compile_seconds)
+        if self.is_for_one_state:
+            seconds = min(seconds, max(budget.left(), 0.0) / 2)
+        if companions and not found and seconds:
             with suppress(OutOfBudget):  # The later steps then stand in.
                 found = companions.compiled(job.puzzle, self.recipe, seconds, budget)
-        return found, budget.extended(budget.now() - began)
+        return found, budget if self.is_for_one_state else budget.extended(budget.now() - began)

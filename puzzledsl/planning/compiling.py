@@ -68,7 +68,7 @@ def for_level(puzzle: Puzzle) -> Compiled:
 
     summary = Summary("forward", "a level is searched forward from its start")
     # Moves that repeat are slow to play, so `auto` would take long to try a list of all states.
-    otherwise = Deferred(Recipe("beam" if puzzle.has_repeats else "auto"))
+    otherwise = Deferred(Recipe("beam" if puzzle.has_repeats else "auto"), is_for_one_state=True)
     return Compiled(puzzle, Recipe(), outline.forward(otherwise).program(summary))
 
 

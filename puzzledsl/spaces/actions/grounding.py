@@ -87,6 +87,8 @@ class _Grounder:
                     lone_movers.append(movers)
             else:
                 several.append(self._add_rules(move, number, bodies))
+                if len(several) == 1:  # Most puzzles that fail this do so in every move.
+                    self._require_one_effect(frozenset(), [], several)
         self._bodies += bodies.items()
         for (motion, cost), names in motions.items():
             self._add_motion(motion, cost, names)
