@@ -7,7 +7,18 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from puzzledsl.api import algorithms, compile, distances, export, info, register, scramble
+    from puzzledsl.api import (
+        algorithms,
+        compile,
+        distances,
+        export,
+        generate,
+        info,
+        random_walks,
+        register,
+        scramble,
+        state_graph,
+    )
     from puzzledsl.batch.levels import solve_levels
     from puzzledsl.errors import OutOfBudget, PuzzleError, Unsolvable
     from puzzledsl.estimates import Estimate, Table
@@ -36,12 +47,15 @@ __all__ = [
     "distances",
     "export",
     "from_generators",
+    "generate",
     "info",
     "load",
     "parse",
+    "random_walks",
     "register",
     "scramble",
     "solve_levels",
+    "state_graph",
 ]
 
 _HOMES = (

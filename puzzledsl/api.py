@@ -14,6 +14,7 @@ from puzzledsl.errors import PuzzleError
 from puzzledsl.estimates import Estimate, register_estimate
 from puzzledsl.files import cached_solver
 from puzzledsl.methods.guest import GUESTS, Method
+from puzzledsl.model.level_text import game_of
 from puzzledsl.model.puzzle import Puzzle, State
 from puzzledsl.model.transformations import without_costs
 from puzzledsl.planning import recipes
@@ -27,7 +28,11 @@ from puzzledsl.solver import Solver
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from puzzledsl.generating.levels import NewLevel
+    from puzzledsl.generating.walks import Walk
     from puzzledsl.planning.survey import Survey
+
+LEVEL_SECONDS = 60.0  # `generate` looks so long for each level, if no time is given.
 
 
 def compile(
@@ -74,12 +79,63 @@ def scramble(
     """Uniformly random solvable states."""
     if n < 0:
         raise PuzzleError(f"the number of states is 0 or more, not {n}")
-    budget = Budget.of(
-        seed=int.from_bytes(os.urandom(7)) if seed is None else seed, progress=progress
-    )
+    budget = Budget.of(seed=_any_if_none(seed), progress=progress)
     with reporting(progress):
         states = _survey(puzzle, budget).random_states(budget.seed)
         return [State(puzzle, cells) for cells in islice(states, n)]
+
+
+def random_walks(
+    puzzle: Puzzle,
+    length: int,
+    n: int = 1,
+    *,
+    seed: int | None = None,
+    progress: Progress | None = None,
+) -> list[Walk]:
+    """So many random moves from the start, or else from the goal; for states too many to list."""
+    from puzzledsl.generating.walks import Walks
+
+    if n < 0 or length < 0:
+        raise PuzzleError(f"the number of walks and their length are 0 or more, not {n}, {length}")
+    walks = Walks(_checked(puzzle), Budget.of(seed=_any_if_none(seed), progress=progress))
+    with reporting(progress):
+        return [walks.take(length) for _ in range(n)]
+
+
+def generate(
+    puzzle: Puzzle,
+    n: int = 1,
+    *,
+    at_least: int | None = None,
+    unique: bool = False,
+    time: float | None = None,
+    memory: int | str | None = None,
+    threads: int | None = None,
+    seed: int | None = None,
+    progress: Progress | None = None,
+) -> Iterator[NewLevel]:
+    """New levels with the pieces, walls and targets of the puzzle's own, each as it is found.
+
+    They cost `at_least` so much, or else are the hardest of a short search. With `unique`, their
+    shortest solutions differ only in the order of independent moves. The `time` is for each level.
+    If it runs out, the OutOfBudget has the hardest level that was found as `best`, or None.
+    """
+    from puzzledsl.generating.levels import Generator
+
+    if n < 0:
+        raise PuzzleError(f"the number of levels is 0 or more, not {n}")
+    if at_least is not None and at_least < 1:
+        raise PuzzleError(f"a level's least cost is 1 or more, not {at_least}")
+    game_of(_checked(puzzle))
+    budget = Budget.of(time, memory, threads, _any_if_none(seed), progress)
+    generator = Generator(puzzle, at_least, unique, budget)
+
+    def next_level() -> NewLevel:
+        with reporting(progress), quotas.at_most(threads):
+            return generator.next_level(LEVEL_SECONDS if time is None else time)
+
+    return (next_level() for _ in range(n))
 
 
 def distances(
@@ -131,6 +187,20 @@ def distances(
                 found = census.of_state(puzzle.origin, depth)
     farthest = tuple(State(puzzle, cells) for cells in found.farthest)
     return Distances(found.counts, farthest, found.complete, found.exact_to, found.uncounted)
+
+
+def state_graph(
+    puzzle: Puzzle,
+    *,
+    time: float | None = None,
+    memory: int | str | None = None,
+    progress: Progress | None = None,
+) -> str:
+    """The states of a small puzzle and the moves between them, in the DOT language of Graphviz."""
+    from puzzledsl.planning.state_graph import StateGraph
+
+    with reporting(progress):
+        return StateGraph(_checked(puzzle), Budget.of(time, memory, progress=progress)).dot()
 
 
 def algorithms(
@@ -216,6 +286,10 @@ def register(entry: Method | Estimate) -> None:
     if name in ("auto", "evolve", *(each.name for each in BUILT_IN)):
         raise PuzzleError(f"'{name}' is the name of a built-in method")
     GUESTS[name] = entry
+
+
+def _any_if_none(seed: int | None) -> int:
+    return int.from_bytes(os.urandom(7)) if seed is None else seed
 
 
 def _survey(puzzle: Puzzle, budget: Budget) -> Survey:

@@ -112,6 +112,10 @@ class Facts:
     plan: tuple[str, ...] = ()  # what a default compile will try, in order
     rejected: tuple[tuple[str, str], ...] = ()  # the methods that it will not, and why
     program: tuple[str, ...] = ()  # the steps of a solve, if the plan's first method is built
+    # These are of a start. Each is None if there is no start, or if the budget ended first.
+    dead_ends: int | None = None  # states after it from which no goal can be reached
+    shortest_solutions: int | None = None  # those that differ only in free moves count as one
+    shortest_cost: int | None = None  # also None if there is no solution
 
 
 @dataclass(frozen=True)

@@ -46,6 +46,9 @@ def distances(
     from_start: Annotated[
         bool, Option("--from-start", help="Count by the distance from the start, or from --state.")
     ] = False,
+    graph: Annotated[
+        str | None, text_option("FILE", "Also write a small puzzle's states and moves as DOT.")
+    ] = None,
     scheduler: Scheduler = None,
 ) -> None:
     """God's algorithm: count the states at each distance from the goal."""
@@ -58,7 +61,12 @@ def distances(
     else:
         refuse("it is for --all-cosets", {"--resume": cosets.resume, "--scheduler": scheduler})
     check_destination(cosets.resume, source.name)
+    check_destination(graph, source.name, source.level, state)
     puzzle = source.starting_at(state)
+    if graph is not None:
+        refuse("a graph has every state", {"--max-depth": max_depth, "--subgroup": cosets.subgroup})
+        dot = api.state_graph(puzzle, time=limits.time, memory=limits.memory, progress=out.progress)
+        out.save(dot, graph)
     with cluster_at(scheduler) as executor:
         found = api.distances(
             puzzle,

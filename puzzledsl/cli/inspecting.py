@@ -10,7 +10,7 @@ from puzzledsl import api, loading
 from puzzledsl.batch.records import Record
 from puzzledsl.cli.building import summary_lines
 from puzzledsl.cli.options import Choice, Limits, Seed, Source, StateText, refuse
-from puzzledsl.cli.output import Output, digits
+from puzzledsl.cli.output import Output, counted, digits
 from puzzledsl.contract import Facts
 from puzzledsl.errors import PuzzleError
 from puzzledsl.model import turns
@@ -47,7 +47,7 @@ def info(
     record: Record = {
         "name": puzzle.name,
         "kind": facts.kind,
-        "states": None if facts.states is None else digits(facts.states),
+        "states": _exact(facts.states),
         "orbits": facts.orbits,
         "move_orders": orders,
         "methods": dict(facts.methods),
@@ -58,6 +58,9 @@ def info(
     }
     if puzzle.start:
         record["start"] = str(puzzle.start)
+        record["dead_ends"] = _exact(facts.dead_ends)
+        record["shortest_solutions"] = _exact(facts.shortest_solutions)
+        record["shortest_cost"] = facts.shortest_cost
     if facts.group_order is not None:
         record["group_order"] = digits(facts.group_order)
     lines = list(_fact_lines(puzzle, facts, orders))
@@ -66,6 +69,11 @@ def info(
         lines += ["saved solver:", *(f"  {line}" for line in summary_lines(source.saved.summary))]
     title = "program:" if source.saved else "program, if the plan's first method is chosen:"
     out.result(record, [*lines, title, *(f"  {line}" for line in program)])
+
+
+def _exact(count: int | None) -> str | None:
+    """As text, since many readers of JSON round a large number."""
+    return None if count is None else digits(count)
 
 
 def _move_orders(puzzle: Puzzle) -> dict[str, int | None]:
@@ -77,6 +85,8 @@ def _fact_lines(puzzle: Puzzle, facts: Facts, orders: dict[str, int | None]) -> 
     yield f"{puzzle.name}: {facts.kind}"
     count = "too many to count" if facts.states is None else digits(facts.states, ",")
     yield f"states: {count}, reachable from the start" if puzzle.initial else f"states: {count}"
+    if puzzle.initial:
+        yield from _start_lines(puzzle, facts)
     if facts.group_order is not None:
         yield f"group order: {digits(facts.group_order, ',')}"
     alike: dict[int | None, list[str]] = {}
@@ -98,6 +108,21 @@ def _fact_lines(puzzle: Puzzle, facts: Facts, orders: dict[str, int | None]) -> 
         if entries:
             yield f"{title}:"
             yield from (f"  {entry}" for entry in entries)
+
+
+def _start_lines(puzzle: Puzzle, facts: Facts) -> Iterator[str]:
+    unknown = "not counted, as that takes more than the budget"
+    if facts.dead_ends is None:
+        yield f"dead ends: {unknown}"
+    else:
+        yield f"dead ends: {facts.dead_ends:,} of them, from which no goal can be reached"
+    count, cost = facts.shortest_solutions, facts.shortest_cost
+    line = f"shortest solutions: {unknown if count is None else digits(count, ',')}"
+    if cost is not None:
+        line += f", of cost {cost:,}" if puzzle.has_costs else f", of {counted(cost, 'move')}"
+    if count and any(move.cost == 0 for move in puzzle.moves):
+        line += "; those that differ only in free moves count as one"
+    yield line
 
 
 def list_puzzles(out: Output) -> None:

@@ -16,7 +16,7 @@ from puzzledsl.cli.options import (
     refuse,
     text_option,
 )
-from puzzledsl.cli.output import Output, check_destination
+from puzzledsl.cli.output import Output, check_destination, counted
 from puzzledsl.cli.terminal import shows_colours
 
 
@@ -38,10 +38,27 @@ def scramble(
     source: Source,
     count: Annotated[int, count_option("N", "How many; 1 by default.", "-n")] = 1,
     seed: Seed = None,
+    walk: Annotated[
+        int | None, count_option("N", "Play N random moves instead, from the start or the goal.")
+    ] = None,
 ) -> None:
     """Print uniformly random solvable states."""
+    if walk is not None:
+        _print_walks(out, source, walk, count, seed)
+        return
     for text in map(str, api.scramble(source.puzzle, count, seed=seed, progress=out.progress)):
         out.result({"state": text}, [text])
+
+
+def _print_walks(out: Output, source: Source, length: int, count: int, seed: int | None) -> None:
+    for walk in api.random_walks(source.puzzle, length, count, seed=seed, progress=out.progress):
+        text = str(walk.state)
+        record = {"state": text, "moves": walk.moves, "known_solvable": walk.known_solvable}
+        out.result(record, [text])
+        if len(walk.moves) < length:
+            out.note(f"this walk has {counted(len(walk.moves), 'move')}, as it met dead ends")
+        if not walk.known_solvable:
+            out.note("it is not known whether this state can be solved")
 
 
 def show(

@@ -15,6 +15,7 @@ from puzzledsl.estimates.on_group.scored import Colourings, TermPaths
 from puzzledsl.estimates.on_group.sliding import Slides
 from puzzledsl.estimates.on_rules.beam import Projected
 from puzzledsl.methods import evolve
+from puzzledsl.methods.components import on_actions
 from puzzledsl.methods.cycles import anneal, discover, insert, table
 from puzzledsl.methods.macro import batch, compose, matching
 from puzzledsl.methods.macro.few import transitions
@@ -34,7 +35,7 @@ from puzzledsl.search import (
 from puzzledsl.spaces.groups import chain, colours, coordinates, ranking
 from puzzledsl.spaces.groups.neighbourhood import Placements
 from puzzledsl.spaces.linear import decoding
-from puzzledsl.spaces.rules import edges, expansion, hashing, likeness, rule_code
+from puzzledsl.spaces.rules import edges, expansion, hashing, likeness, rule_code, wandering
 
 # A family is a module's kernels, or a search together with the problem that it is compiled for.
 _MACRO: list[jit.Family] = [lookup, compose, (breadth_first, Placements), matching]
@@ -88,6 +89,10 @@ _OTHERS: list[jit.Family] = [
     (beam, Projected),
     (best_first, Boards),
     (pulling, Boards),
+    (breadth_first, on_actions.Listing),
+    on_actions,
+    (wandering, expansion.Forward),
+    (wandering, expansion.Backward),
     edges,
     likeness,
     decoding,

@@ -10,15 +10,21 @@ import numpy as np
 from puzzledsl import tuning
 from puzzledsl.contract import Distances
 from puzzledsl.errors import OutOfBudget
+from puzzledsl.estimates.goal_table import GoalTable
 from puzzledsl.estimates.on_rules import distances
 from puzzledsl.methods.serial.algorithm import BYTES_PER_MOVE
 from puzzledsl.methods.serial.portable import AnswerTooLong
 from puzzledsl.model.parts import Cells
 from puzzledsl.planning.rule_workshop import RuleWorkshop
-from puzzledsl.runtime.work import bounded
-from puzzledsl.spaces.rules.ball import Ball
+from puzzledsl.runtime.budget import write_size
+from puzzledsl.runtime.work import Ration, bounded
+from puzzledsl.spaces.rules.ball import Ball, bytes_per_state
+from puzzledsl.spaces.rules.wandering import seem_more_than
 
 FARTHEST_SHOWN = 10
+# A list to draw from gets so many seconds of work. If that is too little, random walks get so many.
+FIRST_TRY_SECONDS = 0.5
+WALKING_SECONDS = 2.0
 
 
 class RuleCensus:
@@ -43,12 +49,39 @@ class RuleCensus:
         try:
             if macros and macros.count(space) is not None:
                 yield from macros.random_states(space, seed, budget.memory // BYTES_PER_MOVE)
-            table = self._rules.complete_table(bounded(budget))
-        except (OutOfBudget, AnswerTooLong) as error:
-            raise OutOfBudget(f"cannot draw uniformly from the solvable states: {error}") from None
+            table = self._table_unless_hopeless()
+        except AnswerTooLong as error:
+            raise OutOfBudget(str(error)) from None
         rng = np.random.default_rng(seed)
         while True:
             yield from space.states(table.keys[rng.integers(len(table), size=64)])
+
+    def _table_unless_hopeless(self) -> GoalTable:
+        """To run out of memory takes long, and a few random walks can foretell it."""
+        budget = self._budget
+        with suppress(OutOfBudget):
+            return self._rules.complete_table(Ration.within(budget, FIRST_TRY_SECONDS))
+        room = budget.memory // bytes_per_state(self._space)
+        room //= 2 if self._puzzle.initial else 1  # The other half is for the moves between them.
+        roots = self._roots()
+        if roots and seem_more_than(room, roots, Ration.within(budget, WALKING_SECONDS)):
+            size = write_size(budget.memory)
+            raise OutOfBudget(f"by a sample of them, there are too many to list in {size}")
+        return self._rules.complete_table(bounded(budget))
+
+    def _roots(self) -> Ball | None:
+        """The start, or some goals from which to go backwards, with room for one more state."""
+        space, puzzle = self._space, self._puzzle
+        if puzzle.initial:
+            rows, backwards = space.rows([puzzle.origin]), None
+        elif puzzle.has_repeats:
+            return None
+        else:
+            chunks = (rows for rows in space.goals(bounded(self._budget)) if len(rows))
+            rows, backwards = next(chunks, space.rows([])), range(len(puzzle.moves))
+        roots = Ball(space, len(rows) + 1, backwards=backwards)
+        roots.add(rows)
+        return roots
 
     def distances(self, max_depth: int | None, from_start: bool = False) -> Distances[Cells]:
         space, budget = self._space, self._budget

@@ -7,7 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
+from puzzledsl import tuning
 from puzzledsl.contract import Distances, Facts, Recipe, Summary
+from puzzledsl.errors import OutOfBudget
+from puzzledsl.model.motions import Motion
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.planning.analysis import Analysis
@@ -15,8 +18,11 @@ from puzzledsl.planning.entry import Entry
 from puzzledsl.planning.group_census import GroupCensus
 from puzzledsl.planning.planner import Planner
 from puzzledsl.planning.rule_census import RuleCensus
+from puzzledsl.planning.start_census import StartCensus
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.spaces.groups.chain import QUIET
+
+_WALK_HINT = "`scramble --walk N` takes a random walk of N moves instead, as does `random_walks`"
 
 
 class Survey:
@@ -28,7 +34,11 @@ class Survey:
     def random_states(self, seed: int) -> Iterator[Cells]:
         """Uniformly random solvable states, without end."""
         if self._analysis.lack_of("commuting"):
-            yield from (self._group or self._rules).random_states(seed)
+            try:
+                yield from (self._group or self._census).random_states(seed)
+            except OutOfBudget as error:
+                cause = f"cannot draw uniformly from the solvable states: {error}"
+                raise OutOfBudget(f"{cause}; {_WALK_HINT}") from None
         puzzle, translations = self._puzzle, self._analysis.equations.translations
         rng = np.random.default_rng(seed)
         while True:
@@ -42,7 +52,8 @@ class Survey:
 
     def facts(self) -> Facts:
         group = self._group
-        states = (group or self._rules).count()
+        states = (group or self._census).count()
+        dead_ends, cost, solutions = self._of_start(states)
         rounds = self._rounds(states)
         preview = rounds[0][0].preview(self._shop).program(Summary("", ""))
         return Facts(
@@ -55,7 +66,31 @@ class Survey:
             plan=tuple(_plan_line(rivals, number) for number, rivals in enumerate(rounds)),
             rejected=tuple(self._rejected.items()),
             program=preview.lines(),
+            dead_ends=dead_ends,
+            shortest_solutions=solutions,
+            shortest_cost=cost,
         )
+
+    def _of_start(self, states: int | None) -> tuple[int | None, int | None, int | None]:
+        """The dead ends, and the cost and number of the shortest solutions.
+
+        A large group's states are counted without being listed, and would take too long to list.
+        """
+        is_listable = states is not None and states <= tuning.TABLED_STATES
+        if not self._puzzle.initial or (self._group and not is_listable):
+            return None, None, None
+        return None if states is None else self._start.dead_ends(), *self._start.shortest()
+
+    @cached_property
+    def _start(self) -> StartCensus:
+        return StartCensus(self._puzzle, self._analysis.budget)
+
+    @property
+    def _census(self) -> RuleCensus | StartCensus:
+        """To write out the rules of pushes and slides takes long on a large board."""
+        puzzle = self._puzzle
+        has_motions = any(isinstance(move.rules, Motion) for move in puzzle.moves)
+        return self._start if has_motions and puzzle.initial and not puzzle.blocks else self._rules
 
     @cached_property
     def _rules(self) -> RuleCensus:
