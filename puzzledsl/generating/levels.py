@@ -12,7 +12,7 @@ from itertools import islice
 from puzzledsl import loading
 from puzzledsl.errors import OutOfBudget, PuzzleError
 from puzzledsl.generating.climbing import Climber
-from puzzledsl.generating.rating import Rater, Rating
+from puzzledsl.generating.rating import UNKNOWN, Rater, Rating
 from puzzledsl.generating.rearranging import rearranger_for
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.planning.compiling import for_level
@@ -23,6 +23,8 @@ from puzzledsl.solver import Solver
 # Where no cost is asked for, a climb ends after so many tries, or so many seconds of work.
 USUAL_TRIES = 600
 USUAL_SECONDS = 3.0
+# The effort is doubled up to so many times to rate the given level, since others are as hard.
+GIVEN_RETRIES = 2
 # After so many tries in a row that gave nothing new, a second level of one component will do.
 STALE_TRIES = 300
 # To check a level may take so many seconds beyond the time.
@@ -55,6 +57,7 @@ class Generator:
         self._climber = Climber(self._rater, self._rearranger, rng)
         self._given: Rating | None = None
         self._met: list[Rating] = []  # These are the solvable ones, from all climbs.
+        self._highest = 0
         self._taken: set[Hashable] = set()  # These are the identities of the levels so far.
         self._used: set[Hashable] = set()  # These are those of their components' hardest states.
 
@@ -79,25 +82,32 @@ class Generator:
         start = self._given = self._given or self._rate_given(budget)
         for passed in self._climber.wander(self._given, budget):
             self._note(start := passed, budget)
-        stale = 0
-        for tries, tried in enumerate(self._climber.climb(start, budget)):
-            stale = 0 if tried else stale + 1
-            level = None
-            if tried:
-                self._note(tried, budget)
-            if tried and self._at_least and not self._is_used(tried, budget):
+        climb = self._climber.climb(start, budget)
+        level, tries, stale = None, 0, 0
+        while level is None:
+            tries += 1
+            if (tried := next(climb)) is None:
+                stale += 1
+                if stale == STALE_TRIES:
+                    level = self._best(self._at_least or 1, budget)
+                continue
+            stale = 0
+            self._note(tried, budget)
+            if self._at_least is None:
+                if tries >= USUAL_TRIES or budget.used >= USUAL_SECONDS:
+                    level = self._best(1, budget)
+            elif not self._is_used(tried, budget):
                 level = self._level_from(tried, self._at_least, budget)
-            is_enough = tries >= USUAL_TRIES or budget.used >= USUAL_SECONDS
-            if stale == STALE_TRIES or (tried and is_enough and not self._at_least):
-                level = self._best(self._at_least or 1, budget)
-            if level:
-                return level
-        raise AssertionError("a climb has no end")
+        return level
 
     def _rate_given(self, budget: Budget) -> Rating:
         self._taken.add(self._rater.identity(self._rearranger.start, budget))
         given = self._rater.rate(self._rearranger.start, None, budget)
         assert given, "nothing has been rated before"
+        for _ in range(GIVEN_RETRIES):
+            if given.cost == UNKNOWN:
+                self._rater.try_harder()
+                given = self._rater.rate(given.level, given, budget) or given
         self._note(given, budget)
         self._use(given, budget)
         return given
@@ -105,7 +115,8 @@ class Generator:
     def _note(self, rating: Rating, budget: Budget) -> None:
         if rating.cost > 0:
             self._met.append(rating)
-            budget.report(f"looking for a level: the last has cost {rating.cost}")
+            self._highest = max(self._highest, rating.cost)
+            budget.report(f"looking for a level: the hardest so far costs {self._highest}")
 
     def _best(self, at_least: int, budget: Budget) -> NewLevel | None:
         """From the hardest component that has a level to give, and an unused one if possible."""

@@ -26,16 +26,18 @@ from puzzledsl.runtime.work import Ration, charge
 from puzzledsl.search.lookup import ABSENT, empty_index, look_up, numbers_of
 from puzzledsl.spaces.rules.edges import UNREACHED
 
-# At first a component is listed up to so many states, and a search gets so many seconds of work.
-LISTED_STATES = 150_000
-SEARCH_SECONDS = 0.25
-# Beside a level that was listed, a component may have so many states, and so many times that one's.
+# The given level's component is listed up to so many states. It may hold most arrangements.
+FIRST_LISTING = 1_000_000
+# A level's component is listed if its parent's was, and had at most so many states.
+LISTED_STATES = 100_000
+# It may then have so many states, and so many times its parent's. A larger one is seldom harder.
 SMALL_STATES = 1000
 GROWTH = 2
-# Listing is given up once it has failed so many times more often than it has served.
-LISTING_PATIENCE = 6
-# Where a component is only listed as far as its nearest goal, it may be so many times as large.
-PARTIAL_LISTING = 20
+# But if the parent's had so many, the game is one of large components, and the level is searched.
+LARGE_STATES = 20_000
+# At first a search gets so many seconds of work, and so many states to compare its solutions.
+SEARCH_SECONDS = 0.25
+PARTIAL_LISTING = 3_000_000
 # So many states are remembered, so that no component is listed twice. Then all are forgotten.
 REMEMBERED_STATES = 5_000_000
 # So many of a component's states are kept, from which others are made.
@@ -69,7 +71,7 @@ class Rater:
         """Unless it `plays_on`, only the arrangements themselves are levels."""
         self._rng, self._memory = rng, memory // 2
         self._families: dict[int, _Family] = {}  # They are by id, as a puzzle is slow to hash.
-        self._credit = LISTING_PATIENCE if plays_on else 0
+        self._plays_on = plays_on
         self._effort = 1
         self._known = _KeySet(min(REMEMBERED_STATES, memory // 100))
 
@@ -84,24 +86,20 @@ class Rater:
         None if an earlier rating has covered it, or if its parent promises more for less work.
         """
         charge(budget, _RATING_STEPS, _DOING)
-        family, beside = self._family(level.puzzle, budget), parent.states if parent else 0
-        may_list = self._credit > 0
-        most = LISTED_STATES * self._effort if may_list else 1
-        most = min(most, SMALL_STATES + GROWTH * beside) if beside else most
-        component = family.lister.component(level.cells, most, self._memory)
+        family, most = self._family(level.puzzle, budget), self._most_listed(parent)
+        component = family.lister.component(level.cells, max(most, 1), self._memory)
         salt = arrays.mix(family.number)
         if self._known.has(start := component.keys() ^ salt):
             return None
-        distances = _all_distances(component, budget) if may_list else None
-        if distances is None and not beside:
-            self._credit -= 1
-            self._known.add(start)
-            return Rating(self._cost_of(level, budget), level)
-        self._known.add(component.keys() ^ salt)
-        if distances is None:
+        distances = _all_distances(component, budget) if most else None
+        if distances is not None:
+            self._known.add(component.keys() ^ salt)
+            return self._hardest(level.puzzle, component, distances)
+        if parent and 0 < parent.states < LARGE_STATES:
+            self._known.add(component.keys() ^ salt)
             return None
-        self._credit += 1
-        return self._hardest(level.puzzle, component, distances)
+        self._known.add(start)
+        return Rating(self._cost_of(level, budget), level)
 
     def levels(
         self, rating: Rating, at_least: int, budget: Budget, *, unique: bool = False
@@ -136,6 +134,13 @@ class Rater:
         budget.check(_DOING)
         return False
 
+    def _most_listed(self, parent: Rating | None) -> int:
+        """The size up to which a component is listed; 0 if the level is searched at once."""
+        if parent is None:
+            return FIRST_LISTING if self._plays_on else 0
+        most = SMALL_STATES + GROWTH * parent.states
+        return most if 0 < parent.states <= LISTED_STATES else 0
+
     def _cost_of(self, level: State, budget: Budget) -> int:
         """Of a shortest solution, or UNSOLVABLE, or UNKNOWN."""
         lister = self._family(level.puzzle, budget).lister
@@ -157,7 +162,7 @@ class Rater:
 
     def _roomy_component(self, level: State, budget: Budget) -> Component:
         lister = self._family(level.puzzle, budget).lister
-        most = LISTED_STATES * PARTIAL_LISTING * self._effort
+        most = PARTIAL_LISTING * self._effort
         return lister.component(level.cells, most, self._memory)
 
     def _family(self, puzzle: Puzzle, budget: Budget) -> _Family:

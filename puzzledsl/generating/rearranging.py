@@ -56,8 +56,7 @@ class _Swapping(Rearranger):
         stacking = [move.rules for move in puzzle.moves if isinstance(move.rules, Restack)]
         unfilled = {slot for own in stacking for slot in own.slots() if cells[slot] == own.empty}
         self.plays_on = not stacking
-        regions = (sorted(region - unfilled) for region in _regions(puzzle))
-        self._regions = [own for own in regions if len({cells[slot] for slot in own}) > 1]
+        self._regions = [sorted(region - unfilled) for region in _regions(puzzle)]
 
     def _changed(self, level: State, pieces: int) -> State | None:
         cells = list(level.cells)

@@ -47,12 +47,19 @@ def test_levels_are_new_have_the_same_pieces_and_cost_what_is_said(name):
 @pytest.mark.parametrize("name", ["rush_hour", "sokoban", "tilt"])
 def test_a_unique_level_has_one_solution_up_to_exchanges(name, is_listed, monkeypatch):
     if not is_listed:
-        tune(monkeypatch, LISTING_PATIENCE=0)
+        tune(monkeypatch, FIRST_LISTING=0)
     make, least = GAMES[name]
     for each in puzzledsl.generate(make(), 2, at_least=min(least, 4), unique=True, seed=2, time=5):
         graph = Graph(with_level(make(), each.level))
         assert graph.distance[graph.start] == each.cost >= min(least, 4)
         assert graph.has_one_solution()
+
+
+def test_the_pieces_of_an_unsolvable_level_make_solvable_ones():
+    given = level("sokoban", "#########\n#$$   $$#\n#  . .  #\n#  .@.  #\n#########")
+    (found,) = puzzledsl.generate(given, at_least=2, seed=1, time=5)
+    puzzle = with_level(given, found.level)
+    assert puzzle.is_solved(puzzle.apply(found.moves))
 
 
 def test_a_card_keeps_its_walls_and_the_line_of_the_goals_car():
