@@ -7,6 +7,8 @@ from knobs import tune
 
 import puzzledsl
 from puzzledsl.loading import level_text, with_level
+from puzzledsl.methods.components.listers import lister_for
+from puzzledsl.runtime.budget import Budget
 
 FEW_CARS = "ooBooCooBooCAABooCDDooEoooooEoxFFFoo"
 ROBOTS = "#########\n#A . . B#\n#   #   #\n#. a#. .#\n#       #\n#. . . .#\n#########"
@@ -66,6 +68,14 @@ def test_a_card_keeps_its_walls_and_the_line_of_the_goals_car():
     for each in puzzledsl.generate(level("rush_hour", FEW_CARS), 3, seed=3):
         assert each.level.index("x") == FEW_CARS.index("x")
         assert "AA" in each.level[12:18]
+
+
+def test_a_level_is_rated_with_its_symmetries():
+    """Without them, the search of so many tubes would not end in time."""
+    tubes = "3 6 4 4 / 5 6 7 1 / 3 2 4 2 / 7 5 5 2 / 7 6 5 6 / 4 2 1 1 / 3 1 3 7"
+    puzzle = level("ball_sort", f"{tubes} / _ _ _ _ / _ _ _ _ / _ _ _ _")
+    lister = lister_for(puzzle, Budget(), merges=True)
+    assert 0 < lister.least_cost(puzzle.origin, Budget.of(5)) <= 26
 
 
 def test_stacks_keep_their_heights():

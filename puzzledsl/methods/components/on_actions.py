@@ -122,6 +122,7 @@ class ActionLister:
             try:
                 searches.search_blindly(budget)
                 if not job.is_proved:
+                    searches.analyse(budget)
                     searches.search_exactly(budget)
             except Unsolvable:
                 return UNSOLVABLE
