@@ -6,9 +6,9 @@ from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[2] / "puzzledsl"
-LAYERS = """errors resources textfile tuning model geometry language formats loading proofs runtime
-    strategy contract solution remote storage draw search spaces estimates exporting program methods
-    planning files companions solver algsets generating api batch playground cli
+LAYERS = """portable errors resources textfile tuning model geometry language formats loading proofs
+    runtime strategy contract solution remote storage draw search spaces estimates exporting program
+    methods planning files companions solver algsets generating api batch playground cli
     __main__ __init__"""
 
 
@@ -45,7 +45,8 @@ def calls(path):
 
 def test_claims_are_made_in_one_place():
     claiming = {name for name, path in sources().items() if calls(path) & {"Unsolvable", "Bound"}}
-    assert claiming == {"proofs.py"}
+    # An exported solver has no `proofs`, and an exception of its own.
+    assert {name for name in claiming if not name.startswith("portable/")} == {"proofs.py"}
 
 
 def test_nothing_that_a_compile_runs_reads_the_time():

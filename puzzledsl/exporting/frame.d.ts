@@ -1,0 +1,27 @@
+// Types for a solver from `puzzledsl export`.
+
+/** The puzzle's name. */
+export const PUZZLE: string;
+
+/** Text that is no state or no move, or an option that is out of range. */
+export class ValueError extends Error {}
+/** No sequence of moves reaches the goal. */
+export class Unsolvable extends ValueError {}
+/** The time or the memory ended before there was an answer. The state may still be solvable. */
+export class OutOfTime extends Error {}
+
+/** Builds the tables. Otherwise the first call of another function does. */
+export function ready(): Promise<void>;
+
+/** The names of moves that take the state to the goal. More time may give fewer. */
+export function solve(state: string, options?: { seconds?: number }): Promise<string[]>;
+
+/** Moves that lead from the goal to a uniformly random state, which needs at least so many. */
+export function scramble(options?: {
+  seed?: number;
+  atLeast?: number;
+  seconds?: number;
+}): Promise<string[]>;
+
+/** The state after the moves. */
+export function apply(moves: string | readonly string[], state?: string): Promise<string>;

@@ -1,0 +1,62 @@
+// What the portable code needs of its language. host.py has the same names for Python.
+
+const ENDLESS = Infinity;
+
+class Lookup {
+  #map = new Map();
+  get(key) { return this.#map.get(key) ?? null; }
+  has(key) { return this.#map.has(key); }
+  set(key, value) { this.#map.set(key, value); }
+  size() { return this.#map.size; }
+  keys() { return this.#map.keys(); }
+  values() { return this.#map.values(); }
+}
+
+function ints(count, value = 0) { return new Int32Array(count).fill(value); }
+function wide_ints(count, value = 0) { return new Float64Array(count).fill(value); }
+function as_ints(numbers) { return new Int32Array(numbers); }
+function new_bytes(count, value = 0) { return new Uint8Array(count).fill(value); }
+function key_of(numbers) { return String.fromCharCode.apply(null, numbers); }
+function times(one, other) { return Math.imul(one, other) & 0x7fffffff; }
+function words_of(text) { return text.split(/\s+/).filter(Boolean); }
+function now() { return performance.now() / 1000; }
+function system_random() { return crypto.getRandomValues(new Uint32Array(1))[0] >>> 1; }
+
+// The rest stands for Python's own classes and functions.
+
+class ValueError extends Error {}
+class RuntimeError extends Error {}
+
+function* range(start, stop, step = 1) {
+  if (stop === undefined) [start, stop] = [0, start];
+  for (let n = start; step > 0 ? n < stop : n > stop; n += step) yield n;
+}
+
+function* enumerate(items, count = 0) {
+  for (const item of items) yield [count++, item];
+}
+
+function* zip(...sequences) {
+  const lists = sequences.map(list);
+  for (let n = 0; lists.every((own) => n < own.length); n++) yield lists.map((own) => own[n]);
+}
+
+function list(items) { return Array.from(items); }
+function reversed(items) { return list(items).reverse(); }
+function sum(items) { return list(items).reduce((total, item) => total + item, 0); }
+function any(items) { return list(items).some(Boolean); }
+function all(items) { return list(items).every(Boolean); }
+
+function sorted(items, key = (item) => item) {
+  const pairs = list(items).map((item) => [key(item), item]);
+  pairs.sort(([one], [other]) => (one < other ? -1 : one > other ? 1 : 0));
+  return pairs.map(([, item]) => item);
+}
+
+function min(items, key = (item) => item) {
+  return list(items).reduce((best, item) => (key(item) < key(best) ? item : best));
+}
+
+function max(items, key = (item) => item) {
+  return list(items).reduce((best, item) => (key(item) > key(best) ? item : best));
+}

@@ -1,0 +1,70 @@
+"""What the portable code needs of its language. host.js has the same names for JavaScript."""
+
+from __future__ import annotations
+
+import os
+import time
+from typing import Generic, TypeVar
+
+Key = TypeVar("Key", int, str)
+Value = TypeVar("Value")
+
+Ints = list[int]  # In JavaScript it may be a typed array, so nothing may be appended to it.
+Bytes = bytearray
+
+ENDLESS = float("inf")
+
+
+class Lookup(dict[Key, Value], Generic[Key, Value]):
+    """A dictionary that is only used through `get`, `has`, `set`, `size`, `keys` and `values`."""
+
+    has = dict.__contains__
+
+    def set(self, key: Key, value: Value) -> None:
+        self[key] = value
+
+    def size(self) -> int:
+        return len(self)
+
+
+def ints(count: int, value: int = 0) -> Ints:
+    """For numbers from -2**31 to 2**31 - 1."""
+    return [value] * count
+
+
+def wide_ints(count: int, value: int = 0) -> Ints:
+    """For numbers up to 2**53."""
+    return [value] * count
+
+
+def as_ints(numbers: list[int] | Bytes) -> Ints:
+    """A copy in the form that JavaScript reads fastest."""
+    return list(numbers)
+
+
+def new_bytes(count: int, value: int = 0) -> Bytes:
+    return bytearray([value]) * count
+
+
+def key_of(numbers: list[int]) -> str:
+    """A key for a Lookup, for numbers from 0 to 50,000."""
+    return "".join(map(chr, numbers))
+
+
+def times(one: int, other: int) -> int:
+    """The lowest 31 bits of the product of two numbers below 2**31, for hashing."""
+    return one * other & 0x7FFFFFFF
+
+
+def words_of(text: str) -> list[str]:
+    return text.split()
+
+
+def now() -> float:
+    """In seconds."""
+    return time.perf_counter()
+
+
+def system_random() -> int:
+    """31 bits from the system's source of randomness."""
+    return int.from_bytes(os.urandom(4), "little") >> 1
