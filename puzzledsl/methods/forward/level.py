@@ -19,7 +19,7 @@ from puzzledsl.spaces.actions.tracks import live_actions
 
 # To analyse a level takes about as long as so many steps of a search, and so many for each action.
 BLIND_STEPS = 200_000
-BLIND_STEPS_PER_ACTION = 400
+BLIND_STEPS_PER_ACTION = 200
 # A table of dead ends may take this share of the memory.
 PATTERN_SHARE = 0.2
 
