@@ -130,6 +130,17 @@ class Distances(Generic[Farthest]):
 
 
 @dataclass(frozen=True)
+class Allowance:
+    """What a solver that is to be shipped may take."""
+
+    size: int  # This is in bytes, for the whole file.
+    language: str = ""  # That of an export; nothing for a .solver file.
+    slowness: float = 1.0  # Its code takes about so many times as long as a kernel.
+    start_seconds: float = 0.0  # It may build tables for so long before its first answer.
+    solve_seconds: float = 0.1  # Its answers are to be short when it gets so long for a state.
+
+
+@dataclass(frozen=True)
 class Recipe:
     """The options of a compile, other than budgets."""
 
@@ -138,6 +149,7 @@ class Recipe:
     builds_tables: bool = False  # for optimal searches, which otherwise grow theirs with the need
     macro_price: float | None = None  # for a strategy; see tuning.MACRO_PRICE
     without: tuple[Structure, ...] = ()  # what the planner is not to rely on
+    allowance: Allowance | None = None
 
 
 def first_answer(answers: Iterator[Found]) -> Found:

@@ -69,7 +69,8 @@ _RECORDS: dict[str, tuple[str, str]] = {
     "Notation": ("model.parts:Notation", "name spellings forms shorthands axes"),
     "NamedAxis": ("model.parts:NamedAxis", "faces rotation layers"),
     "Form": ("model.parts:Form", "moves text other"),
-    "Recipe": ("contract:Recipe", "method order builds_tables macro_price without"),
+    "Recipe": ("contract:Recipe", "method order builds_tables macro_price without allowance"),
+    "Allowance": ("contract:Allowance", "size language slowness start_seconds solve_seconds"),
     "FoldedTable": (
         "estimates.on_group.folded:FoldedTable",
         "colours turns views outer inner rows entries depth cosets merit",

@@ -11,9 +11,10 @@ from dataclasses import replace
 from itertools import islice
 
 from puzzledsl import proofs, tuning
-from puzzledsl.contract import Answer
+from puzzledsl.contract import Allowance, Answer
 from puzzledsl.errors import OutOfBudget
 from puzzledsl.methods.task import UNBEATEN, Found, Part, Task
+from puzzledsl.portable.words import WordFinder
 from puzzledsl.program.algorithm import Algorithm
 from puzzledsl.program.job import Job
 from puzzledsl.program.setting import Setting
@@ -116,6 +117,10 @@ class GroupAlgorithm(Algorithm):
     def check_tables(self, space: GroupSpace) -> None:
         """Raise ValueError if tables that were read from a file do not fit the space."""
         raise NotImplementedError
+
+    def word_finder(self, setting: Setting, allowance: Allowance) -> WordFinder | None:
+        """Its part of an exported solver; None if it has no such form."""
+        return None
 
     def part_name(self, setting: Setting, part: Part) -> str:
         return str(part[0])

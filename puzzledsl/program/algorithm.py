@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import ClassVar, Protocol
+from typing import TYPE_CHECKING, ClassVar, Protocol
 
-from puzzledsl.contract import Answer, MacroGrid, Query
+from puzzledsl.contract import Allowance, Answer, MacroGrid, Query
 from puzzledsl.model.puzzle import State
 from puzzledsl.program.job import Job
 from puzzledsl.program.setting import Setting
 from puzzledsl.runtime.arrays import Ints, Keys, Letters, Points
 from puzzledsl.runtime.budget import Budget
+
+if TYPE_CHECKING:
+    from puzzledsl.portable.contract import Step
 
 
 class Bulk(Protocol):
@@ -90,6 +93,10 @@ class Algorithm:
 
     def bulk(self, setting: Setting) -> Bulk | None:
         """A quicker way to give its first answers for many states."""
+        return None
+
+    def portable(self, setting: Setting, allowance: Allowance) -> Step | None:
+        """Itself as a step of an exported solver; None if it has no such form."""
         return None
 
     def exported(self, setting: Setting) -> str | None:
