@@ -14,6 +14,7 @@ from puzzledsl import proofs, tuning
 from puzzledsl.contract import Allowance, Answer
 from puzzledsl.errors import OutOfBudget
 from puzzledsl.methods.task import UNBEATEN, Found, Part, Task
+from puzzledsl.portable.contract import Step
 from puzzledsl.portable.words import WordFinder
 from puzzledsl.program.algorithm import Algorithm
 from puzzledsl.program.job import Job
@@ -121,6 +122,12 @@ class GroupAlgorithm(Algorithm):
     def word_finder(self, setting: Setting, allowance: Allowance) -> WordFinder | None:
         """Its part of an exported solver; None if it has no such form."""
         return None
+
+    def portable(self, setting: Setting, allowance: Allowance) -> Step | None:
+        from puzzledsl.exporting import group  # A solve starts sooner without it.
+
+        finder = None if group.group_obstacle(setting) else self.word_finder(setting, allowance)
+        return None if finder is None else group.group_step(setting, finder, self.is_complete)
 
     def part_name(self, setting: Setting, part: Part) -> str:
         return str(part[0])

@@ -9,13 +9,14 @@ from itertools import islice
 import numpy as np
 
 from puzzledsl import tuning
-from puzzledsl.contract import Column, MacroGrid
+from puzzledsl.contract import Allowance, Column, MacroGrid
 from puzzledsl.methods.macro.runtime import Macro
 from puzzledsl.methods.macro.table import MacroTable
 from puzzledsl.methods.macro.variations import place_colours, place_pieces
 from puzzledsl.methods.on_group import GroupAlgorithm
 from puzzledsl.methods.task import Found, Part, Task
 from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.portable.words import WordFinder
 from puzzledsl.program.algorithm import Bulk
 from puzzledsl.program.setting import Setting
 from puzzledsl.runtime.arrays import Ints
@@ -61,6 +62,11 @@ class MacroAlgorithm(GroupAlgorithm):
         from puzzledsl.methods.macro.batch import bulk_solver  # A single solve starts sooner.
 
         return None if self.split else bulk_solver(self.table, setting.group.space, setting.locator)
+
+    def word_finder(self, setting: Setting, allowance: Allowance) -> WordFinder | None:
+        from puzzledsl.methods.macro.shipping import macro_finder
+
+        return None if self.split else macro_finder(self.table, setting)
 
     def exported(self, setting: Setting) -> str:
         from puzzledsl.methods.macro import export

@@ -57,6 +57,11 @@ class Locator:
         return len(self.readers) == 1 and not self._holds
 
     @property
+    def has_holds(self) -> bool:
+        """Does the goal also count if the puzzle is held in another way?"""
+        return bool(self._holds)
+
+    @property
     def is_one_per_target(self) -> bool:
         """Are the solved states just one position for each reader?"""
         return self.is_exact and self.readers[0].is_unique and not self._holds

@@ -59,7 +59,7 @@ class ColourReader:
         for members in self.faces:
             self.palette.setdefault(tuple(self.wanted[s] for s in members), len(self.palette))
         self.goal = self._colours(self.wanted)
-        self._demands = self._find_demands() if puzzle.aim else []
+        self.demands = self._find_demands() if puzzle.aim else []
         self.is_unique = puzzle.aim is None or len(self._first_two(target)) == 1
 
     def readings(self, cells: Cells) -> Iterator[Ints]:
@@ -75,10 +75,10 @@ class ColourReader:
         roles, k = [0] * len(cells), self._puzzle.orientations
         stack: list[tuple[Iterator[tuple[int, ...]], tuple[int, ...]]] = []
         while True:
-            if len(stack) == len(self._demands):
+            if len(stack) == len(self.demands):
                 yield list(roles)
             else:
-                slots, label, _, count = self._demands[len(stack)]
+                slots, label, _, count = self.demands[len(stack)]
                 free = [s for s in slots if not roles[s] and label in (ANY, cells[s] // k[s])]
                 stack.append((combinations(free, count), ()))
             while stack:
@@ -87,7 +87,7 @@ class ColourReader:
                     roles[slot] = 0
                 if chosen := next(options, ()):
                     for slot in chosen:
-                        roles[slot] = self._demands[len(stack)].role
+                        roles[slot] = self.demands[len(stack)].role
                     stack.append((options, chosen))
                     break
             else:

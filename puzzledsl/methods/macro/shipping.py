@@ -1,0 +1,24 @@
+"""A macro table as portable data."""
+
+from __future__ import annotations
+
+from puzzledsl.exporting.group import portable_group
+from puzzledsl.methods.macro.table import MacroTable
+from puzzledsl.portable.groups.macros import MacroFinder, MacroWords
+from puzzledsl.program.setting import Setting
+
+
+def macro_finder(table: MacroTable, setting: Setting) -> MacroFinder:
+    targets = [] if table.targets is None else table.targets[1:].tolist()
+    columns = []
+    for level, home in enumerate(table.chain.base.tolist()):
+        rows = range(*table.chain.first[level : level + 2])
+        column = MacroWords(
+            home=home,
+            words=sorted(map(table.word, rows), key=len),
+            choices=int(table.choices[level]),
+            zones=table.zones[level].tolist() if len(table.zones) else [],
+            target=targets[level] if level < len(targets) else None,
+        )
+        columns.append(column)
+    return MacroFinder(portable_group(setting), columns)
