@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from puzzledsl import proofs, tuning
-from puzzledsl.contract import Answer, Query
+from puzzledsl.contract import Allowance, Answer, Query
 from puzzledsl.errors import OutOfBudget
 from puzzledsl.methods.exhaustive.steps import search_briefly
 from puzzledsl.model.definition import Definition, kept_with
@@ -19,6 +19,7 @@ from puzzledsl.program.setting import Setting
 from puzzledsl.runtime.budget import Budget
 
 if TYPE_CHECKING:
+    from puzzledsl.portable.contract import Step
     from puzzledsl.spaces.linear.system import System
 
 # A solve that names no time tries the variants of a solution for so long, if it cannot try all.
@@ -60,6 +61,11 @@ class LinearAlgebra(Algorithm):
             system_of(setting.puzzle)
         except NotLinear as error:
             raise ValueError(f"its puzzle is not linear: {error}") from None
+
+    def portable(self, setting: Setting, allowance: Allowance) -> Step:
+        from puzzledsl.exporting.linear import linear_step
+
+        return linear_step(system_of(setting.puzzle), allowance)
 
     def _decode(self, job: Job, budget: Budget) -> None:
         system = system_of(job.puzzle)

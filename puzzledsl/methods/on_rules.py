@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from puzzledsl import proofs, tuning
-from puzzledsl.contract import Answer
+from puzzledsl.contract import Allowance, Answer
 from puzzledsl.program.algorithm import Algorithm
 from puzzledsl.program.job import Job
 from puzzledsl.program.setting import Setting
@@ -23,6 +23,7 @@ from puzzledsl.spaces.rules.projections import HOPELESS, bound_of
 
 if TYPE_CHECKING:
     from puzzledsl.estimates.on_rules.beam import RulesBeam
+    from puzzledsl.portable.contract import Step
 
 
 class KnownDistances:
@@ -57,6 +58,12 @@ class LookUp(Algorithm):
         bound = proofs.at_distance(total) if is_least else proofs.none_within(table.reach)
         job.offer(Answer(paths.descend(space, job.cells, total, table.distance), bound))
         return True
+
+    def portable(self, setting: Setting, allowance: Allowance) -> Step | None:
+        from puzzledsl.exporting.distance_tables import rule_table_step
+
+        table = setting.rule_tables.distances
+        return rule_table_step(setting.rule_space, table) if table else None
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,9 @@ from puzzledsl.errors import OutOfBudget
 from puzzledsl.estimates.goal_table import GoalTable
 from puzzledsl.estimates.on_rules import distances
 from puzzledsl.methods.serial.algorithm import BYTES_PER_MOVE
-from puzzledsl.methods.serial.portable import AnswerTooLong
 from puzzledsl.model.parts import Cells
 from puzzledsl.planning.rule_workshop import RuleWorkshop
+from puzzledsl.portable.serial_macros import AnswerTooLong
 from puzzledsl.runtime.budget import write_size
 from puzzledsl.runtime.work import Ration, bounded
 from puzzledsl.spaces.rules.ball import Ball, bytes_per_state

@@ -19,7 +19,7 @@ from puzzledsl.estimates.goal_table import GoalTable
 from puzzledsl.estimates.on_rules import distances
 from puzzledsl.methods.serial import learning
 from puzzledsl.methods.serial.dependence import Dependence
-from puzzledsl.methods.serial.table import SerialTable
+from puzzledsl.methods.serial.table import PlayerRules, SerialTable
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.planning.trials import Trials
@@ -133,10 +133,10 @@ class RuleWorkshop:
             return False
         if macros.grid(puzzle).mean_length > HOPELESS_LENGTH:
             return True
-        book, solved = macros.book(puzzle), self.space.is_goal
+        book, rules = macros.book(puzzle), PlayerRules(puzzle)
         rim, most = np.flatnonzero(table.distances == table.radius), 1000 * HOPELESS_LENGTH
         states = self.space.states(table.keys[rim[:: 1 + len(rim) // RIM_STATES]])
-        answers = (book.tidy(s, book.spell(book.plan(s, most), most), solved) for s in states)
+        answers = (book.answer(list(state), rules, most) for state in states)
         return sum(map(len, answers)) <= MACRO_EXCESS * table.radius * len(states)
 
     def tables(self, *, has_beam: bool) -> RuleTables:

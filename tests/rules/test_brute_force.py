@@ -134,7 +134,8 @@ def test_macros_are_the_shortest_and_none_is_missing():
     for puzzle in PUZZLES:
         macros = serial_table(on_rules(puzzle, "macro"))
         book, prefix = macros.book(puzzle), frozenset()
-        for slots, goal, entries in book.columns:
+        for column in book.columns:
+            slots = column.slots
             earlier, prefix = prefix, prefix | set(slots)
             truth = brute_distances(replace(puzzle, aim=Goal("prefix", prefix)))
             expected = {
@@ -142,7 +143,9 @@ def test_macros_are_the_shortest_and_none_is_missing():
                 for cells, distance in truth.items()
                 if all(cells[s] == puzzle.home[s] for s in earlier)
             }
-            assert {goal: 0} | {v: book.lengths[w] for v, (w, _) in entries.items()} == expected
+            pairs = zip(column.values, column.words, strict=True)
+            lengths = {tuple(value): book.lengths[word] for value, word in pairs}
+            assert {tuple(column.goal): 0} | lengths == expected
 
 
 @pytest.mark.parametrize("way", ["table", "both ends", "forward"])

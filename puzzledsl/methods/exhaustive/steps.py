@@ -10,9 +10,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from typing import TYPE_CHECKING
 
 from puzzledsl import proofs, tuning
-from puzzledsl.contract import Answer, Query, first_answer
+from puzzledsl.contract import Allowance, Answer, Query, first_answer
 from puzzledsl.errors import OutOfBudget, Unfinished, Unsolvable
 from puzzledsl.methods.on_rules import KnownDistances
 from puzzledsl.model.parts import Cells
@@ -23,10 +24,15 @@ from puzzledsl.runtime import arrays
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.spaces.rules.playing import merge
 
+if TYPE_CHECKING:
+    from puzzledsl.portable.contract import Step
+
 # So many states are searched for a short answer, where there is a long one and no table.
 BRIEF_STATES = 20_000
 # Without a time or an answer, a brief search takes no more states than fit in so many seconds.
 BRIEF_WORK = 3.0
+# An exported search keeps states of so many bytes in all.
+EXPORTED_SEARCH_BYTES = 400_000_000
 
 
 @dataclass(frozen=True)
@@ -81,6 +87,14 @@ class FullSearch(Algorithm):
         if job.puzzle.player.is_solved(job.cells, job.puzzle.home):
             return _round_trips(job.setting, job.cells, query, budget)
         return _listed(job.setting, job.cells, query, budget, job.bound)
+
+    def portable(self, setting: Setting, allowance: Allowance) -> Step:
+        from puzzledsl.exporting.arrangements import like_blocks_of
+        from puzzledsl.portable.dijkstra import DijkstraStep
+
+        state_bytes = 200 + 10 * len(setting.puzzle.home)
+        most_states = EXPORTED_SEARCH_BYTES // state_bytes
+        return DijkstraStep(like_blocks_of(setting.rule_space), most_states, tuning.PATIENCE)
 
     def exported(self, setting: Setting) -> str | None:
         from puzzledsl.exporting.distances import solving_part

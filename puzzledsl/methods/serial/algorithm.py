@@ -7,10 +7,17 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from puzzledsl import proofs
-from puzzledsl.contract import Answer, MacroGrid, Query
+from puzzledsl.contract import Allowance, Answer, MacroGrid, Query
 from puzzledsl.errors import OutOfBudget
-from puzzledsl.methods.serial.portable import AnswerTooLong, MacroBook, MissingMacro
-from puzzledsl.methods.serial.table import SerialTable
+from puzzledsl.methods.serial.table import PlayerRules, SerialTable
+from puzzledsl.portable.contract import Step
+from puzzledsl.portable.serial_macros import (
+    AnswerTooLong,
+    MacroBook,
+    MacroPlan,
+    MissingMacro,
+    SerialMacroStep,
+)
 from puzzledsl.program.algorithm import Algorithm
 from puzzledsl.program.job import Job
 from puzzledsl.program.setting import Setting
@@ -18,8 +25,7 @@ from puzzledsl.runtime.budget import Budget
 from puzzledsl.strategy import Strategy
 
 BYTES_PER_MOVE = 48  # Of an answer, with the copies and the text that are made of it.
-
-Plan = list[tuple[int, int]]  # For each macro of an answer, its column and its word.
+MAX_EXPORTED_MOVES = 50_000_000  # An exported solver gives no longer answer.
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +51,7 @@ class SerialMacros(Algorithm):
             moves = [move for macro in macros for move in macro]
             job.offer(Answer(moves, parts=self._parts(job.setting, plan, macros)))
         else:
-            job.offer(Answer(book.tidy(job.cells, macros, job.setting.rule_space.is_goal)))
+            job.offer(Answer(book.tidy(list(job.cells), PlayerRules(job.puzzle), macros)))
         return True
 
     def solutions(self, job: Job, query: Query, budget: Budget) -> Iterator[Answer] | None:
@@ -67,6 +73,26 @@ class SerialMacros(Algorithm):
     def grid(self, setting: Setting) -> MacroGrid:
         return replace(self.table.grid(setting.puzzle), strategy=self.strategy)
 
+    def portable(self, setting: Setting, allowance: Allowance) -> Step:
+        from puzzledsl.exporting.arrangements import stock_of
+
+        table, book = self.table, setting.kept(self._book)
+        reasons = [
+            table.reason(setting.puzzle, number)
+            if table.proves(MissingMacro(number, moved=False))
+            else None
+            for number in range(len(table.columns))
+        ]
+        return SerialMacroStep(
+            columns=book.columns,
+            joins=book.joins,
+            undo=book.undo,
+            stock=stock_of(setting.rule_space),
+            reasons=reasons,
+            is_reversible=table.reversible,
+            max_moves=MAX_EXPORTED_MOVES,
+        )
+
     def exported(self, setting: Setting) -> str | None:
         from puzzledsl.methods.serial.export import solving_part
 
@@ -75,19 +101,20 @@ class SerialMacros(Algorithm):
     def _book(self, setting: Setting) -> MacroBook:
         return self.table.book(setting.puzzle)
 
-    def _plan(self, job: Job) -> Plan | None:
+    def _plan(self, job: Job) -> MacroPlan | None:
         """The macros for a state; None if they lead nowhere and that proves nothing."""
         if not job.is_covered:
             return None
+        book, room = job.setting.kept(self._book), job.budget.memory // BYTES_PER_MOVE
         try:
-            return job.setting.kept(self._book).plan(job.cells, job.budget.memory // BYTES_PER_MOVE)
+            return book.plan(list(job.cells), PlayerRules(job.puzzle), room, len(book.columns))
         except MissingMacro as missing:
             if self.table.proves(missing):
                 raise proofs.exhausted(self.table.reason(job.puzzle, missing.column)) from None
             return None
 
     def _parts(
-        self, setting: Setting, plan: Plan, macros: list[list[int]]
+        self, setting: Setting, plan: MacroPlan, macros: list[list[int]]
     ) -> tuple[tuple[str, int], ...]:
         table, parts = self.table, list[tuple[str, int]]()
         for (column, word), macro in zip(plan, macros, strict=True):

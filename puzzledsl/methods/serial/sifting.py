@@ -14,9 +14,9 @@ from itertools import combinations_with_replacement
 from operator import itemgetter
 
 from puzzledsl.methods.serial.contraction import SILENT, ColumnDraft, Edge, Graph, Words, words_to
-from puzzledsl.methods.serial.portable import expand_word
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.portable.serial_macros import expand_word
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.runtime.work import PYTHON_PACE
 from puzzledsl.spaces.rules.rules import size_of
@@ -118,7 +118,8 @@ class Sifter:
     def _spell(self, word: int) -> list[int]:
         if self._played + self._words.lengths[word] > SIFTING_MOVES:
             raise _Tired
-        return expand_word(word, self._words.joins, self._words.lengths)
+        lengths = self._words.lengths
+        return expand_word(word, self._words.joins, lengths, lengths[word])
 
     def _play(self, cells: Cells, moves: Sequence[int]) -> Cells:
         step, known = self._puzzle.player.step, self._puzzle.moves

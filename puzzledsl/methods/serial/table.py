@@ -4,22 +4,19 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from puzzledsl.contract import Column, MacroGrid
 from puzzledsl.errors import listed
-from puzzledsl.methods.serial.portable import (
-    MacroBook,
-    MacroColumn,
-    MissingMacro,
-    Stepper,
-    expand_word,
-)
+from puzzledsl.methods.serial.portable import MacroColumn
 from puzzledsl.model import state_text
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.portable.contract import Rules
+from puzzledsl.portable.host import Ints
+from puzzledsl.portable.serial_macros import MacroBook, MissingMacro, SerialColumn, expand_word
 from puzzledsl.spaces.rules.space import RuleSpace
 
 SHOWN_MOVES = 64  # A grid shows no more of a macro.
@@ -91,7 +88,17 @@ class SerialTable:
         ]
 
     def book(self, puzzle: Puzzle) -> MacroBook:
-        return MacroBook(self.plain_columns(puzzle), self.joins, self.undo, stepper(puzzle))
+        columns = [
+            SerialColumn(
+                slots=list(column.slots),
+                goal=[puzzle.home[slot] for slot in column.slots],
+                values=[list(value) for value in column.values],
+                words=list(column.words),
+                quiet=list(column.quiet),
+            )
+            for column in self.columns
+        ]
+        return MacroBook(columns, [list(parts) for parts in self.joins], list(self.undo))
 
     def name(self, puzzle: Puzzle, number: int) -> str:
         names = [puzzle.slot_names[slot] for slot in self.columns[number].slots]
@@ -117,11 +124,10 @@ class SerialTable:
             rest = " …" if book.lengths[word] > SHOWN_MOVES else ""
             return " ".join(puzzle.moves[move].name for move in moves) + rest
 
-        for number, (column, (slots, goal, _)) in enumerate(
-            zip(self.columns, book.columns, strict=True)
-        ):
+        for number, column in enumerate(book.columns):
             if column.words:
-                places = tuple(_text(puzzle, slots, value) for value in (goal, *column.values))
+                values = (column.goal, *column.values)
+                places = tuple(_text(puzzle, column.slots, value) for value in values)
                 lengths = (0, *(book.lengths[word] for word in column.words))
                 macros = ("", *map(spelled, column.words))
                 columns.append(Column(self.name(puzzle, number), places, lengths, macros))
@@ -139,10 +145,11 @@ class SerialTable:
         """Uniform if there is a count, for then all solvable prefixes have as many sequels."""
         rng, book, others = random.Random(seed), self.book(space.puzzle), self._other_slots(space)
         values = [space.values(column.slots) for column in self.columns]
+        rules = PlayerRules(space.puzzle)
 
         def solvable(cells: list[int], columns: int) -> bool:
             try:
-                book.plan(tuple(cells), max_moves, columns)
+                book.plan(cells, rules, max_moves, columns)
             except MissingMacro:
                 return False
             return True
@@ -162,11 +169,20 @@ class SerialTable:
         return sorted(set(space.slots).difference(*(column.slots for column in self.columns)))
 
 
-def stepper(puzzle: Puzzle) -> Stepper:
-    step, moves = puzzle.player.step, puzzle.moves
-    return lambda cells, move: step(cells, moves[move])
+class PlayerRules(Rules):
+    """The puzzle's own player, as far as a macro book needs it."""
+
+    def __init__(self, puzzle: Puzzle) -> None:
+        self._puzzle = puzzle
+
+    def after(self, cells: Ints, move: int) -> Ints | None:
+        after = self._puzzle.player.step(tuple(cells), self._puzzle.moves[move])
+        return None if after is None else list(after)
+
+    def is_solved(self, cells: Ints) -> bool:
+        return self._puzzle.player.is_solved(tuple(cells), self._puzzle.home)
 
 
-def _text(puzzle: Puzzle, slots: tuple[int, ...], value: Cells) -> str:
+def _text(puzzle: Puzzle, slots: Sequence[int], value: Sequence[int]) -> str:
     pairs = zip(slots, value, strict=True)
     return " ".join(state_text.cell_text(puzzle, slot, cell) for slot, cell in pairs)

@@ -45,11 +45,12 @@ class System:
         columns = pivots(form)
         is_quiet = columns >= self._width
         # The quiet rows come last, since the pivots go from left to right.
-        self._solving = list(zip(columns[~is_quiet].tolist(), form, strict=False))
-        self._patterns = np.ascontiguousarray(form[is_quiet, self._width :] // self._scale)
+        self.solving_rows = list(zip(columns[~is_quiet].tolist(), form, strict=False))
+        self.patterns = np.ascontiguousarray(form[is_quiet, self._width :] // self._scale)
         leading = form[np.arange(len(form)), columns].astype(np.int64)
-        self._counts = self._modulus // leading[is_quiet]
-        self.variants = math.prod(self._counts.tolist())  # Each solution has so many.
+        # Each variant is reached once, with fewer than so many of each pattern.
+        self.multiples = self._modulus // leading[is_quiet]
+        self.variants = math.prod(self.multiples.tolist())  # Each solution has so many.
         self.states = math.prod(orders.tolist()) // self.variants
 
     @property
@@ -61,7 +62,7 @@ class System:
         """Return the exponents of some solution, or raise Unsolvable."""
         wanted = self.translations.wanted(cells)
         rest = np.concatenate([wanted, np.zeros(len(self._scale), np.int64)])
-        for column, row in self._solving:
+        for column, row in self.solving_rows:
             if times := rest.item(column) // row.item(column):
                 rest = (rest - times * row) % self._modulus
         if rest[: self._width].any():
@@ -77,8 +78,8 @@ class System:
 
         def walking(variants: decoding.Variants) -> Iterator[None]:
             nonlocal is_walked
-            digits, steps = np.zeros_like(self._counts), self._steps(len(exponents))
-            while not (is_walked := bool(decoding.walk(variants, self._counts, digits, steps))):
+            digits, steps = np.zeros_like(self.multiples), self._steps(len(exponents))
+            while not (is_walked := bool(decoding.walk(variants, self.multiples, digits, steps))):
                 budget.spend(steps * len(exponents), DECODING_PACE)
                 if budget.spent():
                     return
@@ -86,7 +87,7 @@ class System:
 
         def exchanging(variants: decoding.Variants, seed: int) -> Iterator[None]:
             work = len(exponents) * (
-                4 * len(self._patterns) + 2 * min(self._modulus, decoding.MOST_MULTIPLES)
+                4 * len(self.patterns) + 2 * min(self._modulus, decoding.MOST_MULTIPLES)
             )
             source, steps = arrays.random_source(seed), self._steps(work)
             while not is_walked:
@@ -114,7 +115,7 @@ class System:
             orders=self.translations.orders,
             cost_start=starts,
             costs=costs,
-            patterns=self._patterns.copy(),
+            patterns=self.patterns.copy(),
             current=exponents.copy(),
             trial=exponents.copy(),
             best=exponents.copy(),

@@ -105,21 +105,24 @@ class Translations:
 
     def wanted(self, cells: Cells) -> Longs:
         """Return a vector that solves the state, or raise Unsolvable if some part has none."""
-        solving, names = self._solving(cells), self.puzzle.slot_names
+        solving = self._solving(cells)
         stuck = [part.slots for part, own in zip(self.parts, solving, strict=True) if not len(own)]
         if slots := min(stuck, key=len, default=None):
             if len(slots) == 1:
                 held = state_text.cell_text(self.puzzle, slots[0], cells[slots[0]])
                 change = "changes that" if self._is_still(slots[0]) else "turns that into its goal"
                 raise proofs.broken_invariant(
-                    f"{names[slots[0]]} holds {held}, and no move {change}"
+                    f"{self.puzzle.slot_names[slots[0]]} holds {held}, and no move {change}"
                 )
-            where = ", ".join(names[slot] for slot in slots[:_SLOTS_SHOWN])
-            if len(slots) > _SLOTS_SHOWN:
-                where += ", …"
-            raise proofs.broken_invariant(f"no moves turn what is in {where} into its goal")
+            raise proofs.broken_invariant(self.why_stuck(slots))
         pairs = zip(self.parts, solving, strict=True)
         return np.concatenate([part.group.digits(own[0]) for part, own in pairs])
+
+    def why_stuck(self, slots: list[int]) -> str:
+        where = ", ".join(self.puzzle.slot_names[slot] for slot in slots[:_SLOTS_SHOWN])
+        if len(slots) > _SLOTS_SHOWN:
+            where += ", …"
+        return f"no moves turn what is in {where} into its goal"
 
     def _is_still(self, slot: int) -> bool:
         return bool((self._perms[:, self._first[slot]] == self._first[slot]).all())
@@ -133,12 +136,24 @@ class Translations:
                 exponent = (exponent - step) % len(generator.costs)
         return sorted(moves)
 
+    def solved_by(self, part: Part) -> Longs:
+        """Return for each element of the part's group the paint of the state that it solves."""
+        return self._goal[part.points][part.group.elements]
+
+    def paint(self, slot: int, cell: int) -> list[int]:
+        """Return what the goal sees on each point of a slot."""
+        group, role = self.puzzle.sets[self.puzzle.set_of[slot]], self._roles[slot]
+        if group.variable:
+            return [int(bool(role) and value == cell) for value in range(len(group.labels))]
+        k, (label, twist) = group.orientations, divmod(cell, group.orientations)
+        period = group.period(label) if role & TWIST else 1
+        seen = label if role & LABEL else 0
+        return [seen * k + (sticker - twist) % period for sticker in range(k)]
+
     def _solving(self, cells: Cells) -> list[Longs]:
         """Return for each part the elements of its group that solve it."""
-        paint, goal = self._painted(cells), self._goal
-        fits = (
-            (goal[p.points][p.group.elements] == paint[p.points]).all(axis=1) for p in self.parts
-        )
+        paint = self._painted(cells)
+        fits = ((self.solved_by(part) == paint[part.points]).all(axis=1) for part in self.parts)
         return [np.flatnonzero(own) for own in fits]
 
     @cached_property
@@ -146,18 +161,8 @@ class Translations:
         return self._painted(self.puzzle.home)
 
     def _painted(self, cells: Cells) -> Longs:
-        """Return what the goal sees on each point."""
-        puzzle, paint = self.puzzle, list[int]()
-        for slot, (cell, role) in enumerate(zip(cells, self._roles, strict=True)):
-            group = puzzle.sets[puzzle.set_of[slot]]
-            k, (label, twist) = group.orientations, divmod(cell, group.orientations)
-            if group.variable:
-                paint += [bool(role) and value == cell for value in range(len(group.labels))]
-            else:
-                period = group.period(label) if role & TWIST else 1
-                seen = label if role & LABEL else 0
-                paint += [seen * k + (sticker - twist) % period for sticker in range(k)]
-        return np.array(paint, np.int64)
+        paints = (self.paint(slot, cell) for slot, cell in enumerate(cells))
+        return np.array([colour for paint in paints for colour in paint], np.int64)
 
     def _find_generators(self) -> tuple[list[Generator], Points]:
         """Return the generators and their permutations.

@@ -1,0 +1,179 @@
+"""A table of every state's distance, on the rules or on a group. Its answers are shortest.
+
+The states are not listed. A decision diagram accepts just the rows of numbers that stand for them,
+and gives each its rank in sorted order (Bryant 1986; Lucchesi and Kowaltowski 1993). The diagram is
+tiny where the states are regular, so that nearly all of the bytes are distances.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from puzzledsl.portable.arrangements import LikeBlocks, Stock
+from puzzledsl.portable.contract import Rules, Search, Start, Step, Unsolvable
+from puzzledsl.portable.host import ENDLESS, Bytes, Ints, Lookup, ints, key_of
+
+NOT_LISTED = -1
+
+
+@dataclass
+class DiagramLayer:
+    """The nodes that read one number of a row. Each has a run of edges, sorted by value."""
+
+    degrees: Ints
+    values: Ints
+    # Nodes are numbered as edges first lead to them. An edge has 0 if it leads to a new one, which
+    # deflates well, and otherwise that node's number plus 1.
+    targets: Ints
+
+
+@dataclass
+class DistanceData:
+    layers: list[DiagramLayer]
+    radix: int  # Each state has a digit in this base: its distance, or a remainder of that.
+    digits: Bytes  # A byte has as many as fit, lowest first. A digit above 255 takes several.
+
+
+class RankingLayer:
+    """A layer that is ready: each edge knows how many rows it passes over."""
+
+    def __init__(self, layer: DiagramLayer, counts_below: Ints) -> None:
+        self.values = layer.values
+        self.first = ints(len(layer.degrees) + 1)  # Each node's edges begin here.
+        self.targets = ints(len(layer.values))
+        self.skipped = ints(len(layer.values))
+        self.counts = ints(len(layer.degrees))  # From each node, so many rows are accepted.
+        met = 0
+        for node, degree in enumerate(layer.degrees):
+            self.first[node + 1] = self.first[node] + degree
+            for edge in range(self.first[node], self.first[node + 1]):
+                if layer.targets[edge] == 0:
+                    met += 1
+                self.targets[edge] = (layer.targets[edge] or met) - 1
+                self.skipped[edge] = self.counts[node]
+                self.counts[node] += counts_below[self.targets[edge]]
+
+    def edge_for(self, node: int, value: int) -> int:
+        low, high = self.first[node], self.first[node + 1] - 1
+        while low < high:
+            middle = (low + high) >> 1
+            if self.values[middle] < value:
+                low = middle + 1
+            else:
+                high = middle
+        return low if self.values[low] == value else NOT_LISTED
+
+
+class DistanceTable:
+    def __init__(self, data: DistanceData) -> None:
+        self.radix = data.radix
+        self._digits = data.digits
+        self._layers: list[RankingLayer] = []
+        counts = [1]
+        for layer in reversed(data.layers):
+            self._layers.insert(0, RankingLayer(layer, counts))
+            counts = self._layers[0].counts
+        self._states = counts[0]
+        self._places = digit_places(data.radix)
+
+    def digit_of(self, row: Ints) -> int:
+        """The digit of a state, or NOT_LISTED."""
+        node, rank = 0, 0
+        for number, layer in enumerate(self._layers):
+            edge = layer.edge_for(node, row[number])
+            if edge == NOT_LISTED:
+                return NOT_LISTED
+            rank += layer.skipped[edge]
+            node = layer.targets[edge]
+        if len(self._places) > 0:
+            byte = self._digits[rank // len(self._places)]
+            return byte // self._places[rank % len(self._places)] % self.radix
+        digit = 0
+        for at in range(rank, len(self._digits), self._states):  # The highest bytes come first.
+            digit = digit * 256 + self._digits[at]
+        return digit
+
+
+def digit_places(radix: int) -> Ints:
+    """The place value of each digit in a byte. There are none if a digit does not fit in one."""
+    places, place = [], 1
+    while place * radix <= 256:
+        places.append(place)
+        place *= radix
+    return places
+
+
+@dataclass
+class RuleTableStep(Step):
+    """A row is a state's cells, and a digit is its whole distance."""
+
+    distances: DistanceData
+    blocks: LikeBlocks
+    stock: Stock
+    # Does it list every solvable state that has the stock? If not, it lists those that one state
+    # leads to, and knows nothing of others.
+    is_complete: bool
+
+    def prepared(self) -> Search:
+        return RuleTableSearch(self)
+
+
+class RuleTableSearch(Search):
+    def __init__(self, data: RuleTableStep) -> None:
+        self._data = data
+        self._table = DistanceTable(data.distances)
+
+    def is_shortest(self) -> bool:
+        return True
+
+    def solve(self, start: Start, deadline: float, to_beat: float) -> list[int] | None:
+        rules, cells = start.rules, start.cells
+        if not self._data.stock.is_in(cells):
+            return None
+        total: float = self._distance(cells)
+        if total == NOT_LISTED:
+            if not self._data.is_complete:
+                return None
+            total = self._least_total(rules, cells)  # A forbidden state may have a way out.
+        if total == ENDLESS:
+            raise Unsolvable("no sequence of moves reaches the goal")
+        return self._descent(rules, cells, total) if total < to_beat else None
+
+    def _distance(self, cells: Ints | None) -> int:
+        if cells is None:
+            return NOT_LISTED
+        return self._table.digit_of(self._data.blocks.renamed(cells))
+
+    def _least_total(self, rules: Rules, cells: Ints) -> float:
+        least = ENDLESS
+        for move in range(rules.move_count()):
+            rest = self._distance(rules.after(cells, move))
+            if rest != NOT_LISTED:
+                least = min(least, rules.cost_of(move) + rest)
+        return least
+
+    def _descent(self, rules: Rules, start: Ints, total: float) -> list[int]:
+        """Each move lowers the distance by its cost. Free ones may need to be taken back."""
+        seen: Lookup[str, bool] = Lookup()
+        seen.set(key_of(self._data.blocks.renamed(start)), True)
+        states, totals, moves = [start], [total], [-1]  # The last move is the one being tried.
+        while len(moves) > 0:
+            moves[-1] += 1
+            if moves[-1] == rules.move_count():
+                states.pop()
+                totals.pop()
+                moves.pop()
+                continue
+            cells = rules.after(states[-1], moves[-1])
+            left = totals[-1] - rules.cost_of(moves[-1])
+            if cells is None or left < 0 or self._distance(cells) != left:
+                continue
+            if left == 0 and rules.is_solved(cells):
+                return moves
+            key = key_of(self._data.blocks.renamed(cells))
+            if not seen.has(key):
+                seen.set(key, True)
+                states.append(cells)
+                totals.append(left)
+                moves.append(-1)
+        raise RuntimeError("a table of distances leads nowhere: this file has been altered")
