@@ -124,10 +124,14 @@ class GroupAlgorithm(Algorithm):
         return None
 
     def portable(self, setting: Setting, allowance: Allowance) -> Step | None:
-        from puzzledsl.exporting import group  # A solve starts sooner without it.
+        from puzzledsl.methods import group_export  # A solve starts sooner without it.
 
-        finder = None if group.group_obstacle(setting) else self.word_finder(setting, allowance)
-        return None if finder is None else group.group_step(setting, finder, self.is_complete)
+        if group_export.group_obstacle(setting):
+            return None
+        finder = self.word_finder(setting, allowance)
+        return (
+            None if finder is None else group_export.group_step(setting, finder, self.is_complete)
+        )
 
     def part_name(self, setting: Setting, part: Part) -> str:
         return str(part[0])

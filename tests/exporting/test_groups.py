@@ -13,7 +13,7 @@ from net.writing import puzzle_text, state_text
 
 import puzzledsl
 from puzzledsl import PuzzleError
-from puzzledsl.exporting.group import portable_group
+from puzzledsl.methods.group_export import portable_group
 from puzzledsl.portable.chance import Chance
 
 

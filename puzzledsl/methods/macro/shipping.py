@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from puzzledsl.exporting.group import portable_group
+from puzzledsl.methods.group_export import portable_group
 from puzzledsl.methods.macro.table import MacroTable
 from puzzledsl.portable.groups.macros import MacroFinder, MacroWords
 from puzzledsl.program.setting import Setting
