@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         random_walks,
         register,
         scramble,
+        scramble_moves,
         state_graph,
     )
     from puzzledsl.batch.levels import solve_levels
@@ -54,6 +55,7 @@ __all__ = [
     "random_walks",
     "register",
     "scramble",
+    "scramble_moves",
     "solve_levels",
     "state_graph",
 ]

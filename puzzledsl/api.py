@@ -31,7 +31,9 @@ if TYPE_CHECKING:
     from puzzledsl.generating.levels import NewLevel
     from puzzledsl.generating.walks import Walk
     from puzzledsl.planning.survey import Survey
+    from puzzledsl.scrambling.scrambles import Scramble
 
+SCRAMBLE_SECONDS = 60.0  # `scramble_moves` draws and proves so long for each, if none is given.
 LEVEL_SECONDS = 60.0  # `generate` looks so long for each level, if no time is given.
 
 
@@ -79,10 +81,55 @@ def scramble(
     """Uniformly random solvable states."""
     if n < 0:
         raise PuzzleError(f"the number of states is 0 or more, not {n}")
-    budget = Budget.of(seed=_any_if_none(seed), progress=progress)
+    budget = Budget.of(seed=seed, progress=progress)
     with reporting(progress):
-        states = _survey(puzzle, budget).random_states(budget.seed)
+        states = _survey(puzzle, budget).random_states(seed)
         return [State(puzzle, cells) for cells in islice(states, n)]
+
+
+def scramble_moves(
+    source: Puzzle | Solver,
+    n: int = 1,
+    *,
+    at_least: int = 0,
+    goal: str | None = None,
+    any_rotation: bool = False,
+    notation: str | None = None,
+    time: float | None = None,
+    memory: int | str | None = None,
+    threads: int | None = None,
+    seed: int | None = None,
+    progress: Progress | None = None,
+    cache: bool = False,
+) -> Iterator[Scramble]:
+    """Moves from the solved puzzle to uniformly random states that need `at_least` so many.
+
+    With a named `goal`, the states are those that meet it. The `time` is for each scramble.
+    A solver lends its tables.
+    """
+    from puzzledsl.scrambling.scrambles import Scrambles, Wish
+
+    declared = source.puzzle if isinstance(source, Solver) else _checked(source)
+    if n < 0 or at_least < 0:
+        cause = f"the number of scrambles and their least distance are 0 or more, not {n}"
+        raise PuzzleError(f"{cause}, {at_least}")
+    Budget.of(time, seed=seed)
+    budget = Budget.of(None, memory, threads, None, progress)
+
+    def solver_for(puzzle: Puzzle) -> Solver:
+        if isinstance(source, Solver) and source.puzzle == puzzle:
+            return source
+        return compile(puzzle, memory=memory, threads=threads, progress=progress, cache=cache)
+
+    named = None if goal is None else declared.using(goal=goal, any_rotation=any_rotation)
+    puzzle = declared.using(any_rotation=any_rotation)
+    scrambles = Scrambles(puzzle, Wish(at_least, named, notation, seed), solver_for, budget)
+
+    def next_scramble() -> Scramble:
+        with reporting(progress), quotas.at_most(threads):
+            return scrambles.take(SCRAMBLE_SECONDS if time is None else time)
+
+    return (next_scramble() for _ in range(n))
 
 
 def random_walks(

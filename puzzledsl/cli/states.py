@@ -2,10 +2,14 @@
 
 import os
 import sys
+from dataclasses import replace
 from typing import Annotated
+
+from typer import Option
 
 from puzzledsl import api
 from puzzledsl.cli.options import (
+    Limits,
     Moves,
     NotationName,
     Scramble,
@@ -36,13 +40,42 @@ def apply(
 def scramble(
     out: Output,
     source: Source,
+    limits: Limits,
     count: Annotated[int, count_option("N", "How many; 1 by default.", "-n")] = 1,
     seed: Seed = None,
     walk: Annotated[
         int | None, count_option("N", "Play N random moves instead, from the start or the goal.")
     ] = None,
+    as_moves: Annotated[
+        bool, Option("--as-moves", help="Print moves that lead there; with --goal, to meet it.")
+    ] = False,
+    at_least: Annotated[
+        int | None, count_option("N", "With --as-moves: states that need so many moves.")
+    ] = None,
+    notation: NotationName = None,
 ) -> None:
-    """Print uniformly random solvable states."""
+    """Print uniformly random solvable states, or moves that lead to them."""
+    if as_moves:
+        refuse("--as-moves leads to a uniformly random state", {"--walk": walk})
+        whole = replace(source, goal=None, any_rotation=False)
+        saved = whole.saved
+        for each in api.scramble_moves(
+            saved if saved and saved.puzzle == whole.puzzle else whole.puzzle,
+            count,
+            at_least=at_least or 0,
+            goal=source.goal,
+            any_rotation=source.any_rotation,
+            notation=notation,
+            seed=seed,
+            progress=out.progress,
+            cache=True,
+            **vars(limits),
+        ):
+            spelled = {} if notation is None else {"text": each.text}
+            out.result({"state": str(each.state), "moves": each.moves, **spelled}, [each.text])
+        return
+    budgets = {f"--{name}": value for name, value in vars(limits).items()}
+    refuse("it is for --as-moves", {"--at-least": at_least, "--notation": notation, **budgets})
     if walk is not None:
         _print_walks(out, source, walk, count, seed)
         return

@@ -10,8 +10,6 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import zip_longest
 
-import numpy as np
-
 from puzzledsl.contract import Distances
 from puzzledsl.methods.optimal.census import take_census
 from puzzledsl.methods.task import Task
@@ -20,6 +18,7 @@ from puzzledsl.planning.analysis import KnownGroup
 from puzzledsl.planning.rule_census import RuleCensus
 from puzzledsl.runtime.arrays import Points
 from puzzledsl.runtime.budget import Budget
+from puzzledsl.runtime.randomness import numpy_generator
 from puzzledsl.spaces.groups.building import build_space
 from puzzledsl.spaces.groups.reading import ColourReader
 from puzzledsl.spaces.groups.shape_walk import NoGroup
@@ -42,8 +41,8 @@ class GroupCensus:
             return self.space.states * len(self._goal_orbits)
         return self._rules.count()
 
-    def random_states(self, seed: int) -> Iterator[Cells]:
-        rng, orbits = np.random.default_rng(seed), self._goal_orbits
+    def random_states(self, seed: int | None) -> Iterator[Cells]:
+        rng, orbits = numpy_generator(seed), self._goal_orbits
         while True:
             target = orbits[rng.integers(len(orbits))][0].target
             yield self.space.cells(self._puzzle, target, *self.space.random_position(rng))

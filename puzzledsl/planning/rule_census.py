@@ -17,6 +17,7 @@ from puzzledsl.model.parts import Cells
 from puzzledsl.planning.rule_workshop import RuleWorkshop
 from puzzledsl.portable.serial_macros import AnswerTooLong
 from puzzledsl.runtime.budget import write_size
+from puzzledsl.runtime.randomness import numpy_generator
 from puzzledsl.runtime.work import Ration, bounded
 from puzzledsl.spaces.rules.ball import Ball, bytes_per_state
 from puzzledsl.spaces.rules.wandering import seem_more_than
@@ -43,7 +44,7 @@ class RuleCensus:
             return counted or len(self._rules.complete_table(counting))
         return None
 
-    def random_states(self, seed: int) -> Iterator[Cells]:
+    def random_states(self, seed: int | None) -> Iterator[Cells]:
         space, budget = self._space, self._budget
         macros = None if self._puzzle.initial else self._rules.macros
         try:
@@ -52,7 +53,7 @@ class RuleCensus:
             table = self._table_unless_hopeless()
         except AnswerTooLong as error:
             raise OutOfBudget(str(error)) from None
-        rng = np.random.default_rng(seed)
+        rng = numpy_generator(seed)
         while True:
             yield from space.states(table.keys[rng.integers(len(table), size=64)])
 

@@ -17,6 +17,7 @@ from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.runtime.arrays import Ints
 from puzzledsl.runtime.budget import Budget
+from puzzledsl.runtime.randomness import numpy_generator
 from puzzledsl.runtime.work import Ration
 from puzzledsl.spaces.rules.edges import UNREACHED
 
@@ -55,16 +56,16 @@ class StartCensus:
             return cost, ShortestSolutions(component, distances, counting).count(START)
         return cost, None
 
-    def random_states(self, seed: int) -> Iterator[Cells]:
+    def random_states(self, seed: int | None) -> Iterator[Cells]:
         """Uniformly from the solvable ones. Raises OutOfBudget or Unsolvable."""
         if isinstance(self._listed, OutOfBudget):
             raise self._listed
         component, distances = self._listed
-        solvable, rng = np.flatnonzero(distances != UNREACHED), np.random.default_rng(seed)
+        solvable, rng = np.flatnonzero(distances != UNREACHED), numpy_generator(seed)
         if not len(solvable):
             raise proofs.exhausted("no sequence of moves leads from the start to the goal")
         while True:
-            yield component.state(int(rng.choice(solvable)))
+            yield component.state(int(solvable[rng.integers(len(solvable))]))
 
     @cached_property
     def _listed(self) -> tuple[Component, Ints] | OutOfBudget:

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cached_property
 
-import numpy as np
-
 from puzzledsl import tuning
 from puzzledsl.contract import Distances, Facts, Recipe, Summary
 from puzzledsl.errors import OutOfBudget
@@ -20,6 +18,7 @@ from puzzledsl.planning.planner import Planner
 from puzzledsl.planning.rule_census import RuleCensus
 from puzzledsl.planning.start_census import StartCensus
 from puzzledsl.runtime.budget import Budget
+from puzzledsl.runtime.randomness import numpy_generator
 from puzzledsl.spaces.groups.chain import QUIET
 
 _WALK_HINT = "`scramble --walk N` takes a random walk of N moves instead, as does `random_walks`"
@@ -31,7 +30,7 @@ class Survey:
         self._planner = Planner(self._analysis, Recipe())
         self._shop = self._planner.shop
 
-    def random_states(self, seed: int) -> Iterator[Cells]:
+    def random_states(self, seed: int | None) -> Iterator[Cells]:
         """Uniformly random solvable states, without end."""
         if self._analysis.lack_of("commuting"):
             try:
@@ -40,7 +39,7 @@ class Survey:
                 cause = f"cannot draw uniformly from the solvable states: {error}"
                 raise OutOfBudget(f"{cause}; {_WALK_HINT}") from None
         puzzle, translations = self._puzzle, self._analysis.equations.translations
-        rng = np.random.default_rng(seed)
+        rng = numpy_generator(seed)
         while True:
             moves = translations.spell(rng.integers(translations.orders))
             yield puzzle.player.play(puzzle.home, (puzzle.moves[move] for move in moves))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import random
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,6 +16,7 @@ from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.portable.contract import Rules
 from puzzledsl.portable.host import Ints
 from puzzledsl.portable.serial_macros import MacroBook, MissingMacro, SerialColumn, expand_word
+from puzzledsl.runtime.randomness import python_generator
 from puzzledsl.spaces.rules.space import RuleSpace
 
 SHOWN_MOVES = 64  # A grid shows no more of a macro.
@@ -141,9 +141,10 @@ class SerialTable:
         choices = math.prod(len(column.values) + 1 for column in self.columns)
         return choices * space.size(self._other_slots(space))
 
-    def random_states(self, space: RuleSpace, seed: int, max_moves: int) -> Iterator[Cells]:
+    def random_states(self, space: RuleSpace, seed: int | None, max_moves: int) -> Iterator[Cells]:
         """Uniform if there is a count, for then all solvable prefixes have as many sequels."""
-        rng, book, others = random.Random(seed), self.book(space.puzzle), self._other_slots(space)
+        rng = python_generator(seed)
+        book, others = self.book(space.puzzle), self._other_slots(space)
         values = [space.values(column.slots) for column in self.columns]
         rules = PlayerRules(space.puzzle)
 
