@@ -1,5 +1,8 @@
 // Types for a solver from `puzzledsl export`.
 
+/** Text, or the labels as a list or as a list of rows. */
+export type State = string | ArrayLike<string | number | State>;
+
 /** The puzzle's name. */
 export const PUZZLE: string;
 
@@ -14,7 +17,7 @@ export class OutOfTime extends Error {}
 export function ready(): Promise<void>;
 
 /** The names of moves that take the state to the goal. More time may give fewer. */
-export function solve(state: string, options?: { seconds?: number }): Promise<string[]>;
+export function solve(state: State, options?: { seconds?: number }): Promise<string[]>;
 
 /** Moves that lead from the goal to a uniformly random state, which needs at least so many. */
 export function scramble(options?: {
@@ -24,4 +27,4 @@ export function scramble(options?: {
 }): Promise<string[]>;
 
 /** The state after the moves. */
-export function apply(moves: string | readonly string[], state?: string): Promise<string>;
+export function apply(moves: string | readonly string[], state?: State): Promise<string>;

@@ -31,8 +31,17 @@ function runner$() {
   return (preparing ??= unpacked().then((solver) => new Runner(solver)));
 }
 
-function text$(value, what) {
-  if (typeof value !== "string") throw new ValueError(`${what} has to be text`);
+function stateText$(state, isEntry = false) {
+  if (Array.isArray(state) || ArrayBuffer.isView(state)) {
+    return `[${Array.from(state, (entry) => stateText$(entry, true)).join(" ")}]`;
+  }
+  if (isEntry && (Number.isInteger(state) || typeof state === "boolean")) return String(+state);
+  if (typeof state !== "string") throw new ValueError("a state has to be text or a list");
+  return state;
+}
+
+function number$(value, name) {
+  if (value !== null && typeof value !== "number") throw new ValueError(`${name} has to be a number`);
   return value;
 }
 
@@ -46,16 +55,18 @@ async function ready$() {
 }
 
 async function solve$(state, { seconds = null } = {}) {
-  return (await runner$()).solve_text(text$(state, "a state"), seconds);
+  return (await runner$()).solve_text(stateText$(state), number$(seconds, "seconds"));
 }
 
 async function scramble$({ seed = null, atLeast = 0, seconds = null } = {}) {
-  return (await runner$()).scramble(seed, atLeast, seconds);
+  const given = [number$(seed, "seed"), number$(atLeast ?? 0, "atLeast"), number$(seconds, "seconds")];
+  return (await runner$()).scramble(...given);
 }
 
 async function apply$(moves, state = null) {
-  const text = text$(Array.isArray(moves) ? moves.join(" ") : moves, "a sequence of moves");
-  return (await runner$()).apply(text, state === null ? null : text$(state, "a state"));
+  const text = Array.isArray(moves) ? moves.join(" ") : moves;
+  if (typeof text !== "string") throw new ValueError("the moves have to be text or a list of names");
+  return (await runner$()).apply(text, state === null ? null : stateText$(state));
 }
 
 export { PUZZLE, OutOfTime, Unsolvable, ValueError };

@@ -43,7 +43,8 @@ def javascript_text(name: str, solver: Solver) -> str:
 
 def javascript_of(classes: list[type]) -> str:
     """These classes, and all that they need. A name for a type has no meaning there."""
-    own = [each for each in linking.linked(classes) if each.module != linking.HOST]
+    needed = linking.linked(classes, with_types=False)
+    own = [each for each in needed if each.module != linking.HOST]
     nodes = [each.node for each in own if each.name.isupper() or not _is_assignment(each.node)]
     return "\n\n".join([linking.file_text("puzzledsl.portable", "host.js"), *translated(nodes)])
 

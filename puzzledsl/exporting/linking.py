@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import ast
-from collections.abc import Iterable
+from collections.abc import Iterator, Sequence
 from functools import cache
 from importlib import resources
 from typing import NamedTuple
 
 from puzzledsl.errors import PuzzleError
+from puzzledsl.exporting.javascript.expressions import names_in
 
 _PACKAGE = "puzzledsl.portable."
 HOST = _PACKAGE + "host"
@@ -22,6 +23,7 @@ class Definition(NamedTuple):
     node: ast.stmt
     text: str
     uses: frozenset[str]
+    types: frozenset[str]  # These names stand only in its annotations.
 
 
 def file_text(package: str, name: str) -> str:
@@ -32,7 +34,7 @@ def file_text(package: str, name: str) -> str:
         raise PuzzleError(f"an export copies the file {name}, {cause}") from None
 
 
-def linked(roots: Iterable[type]) -> list[Definition]:
+def linked(roots: Sequence[type], *, with_types: bool = True) -> list[Definition]:
     """Each comes after all that it needs when it is defined."""
     modules: dict[str, None] = {}
     for root in roots:
@@ -40,7 +42,8 @@ def linked(roots: Iterable[type]) -> list[Definition]:
     every = {each.name: each for module in modules for each in definitions(module)}
     needed = [root.__name__ for root in roots]
     for name in needed:
-        needed += sorted(every[name].uses & every.keys() - set(needed))
+        uses = every[name].uses | every[name].types if with_types else every[name].uses
+        needed += sorted(uses & every.keys() - set(needed))
     return [each for each in every.values() if each.name in needed]
 
 
@@ -59,9 +62,20 @@ def definitions(module: str) -> list[Definition]:
     for node in tree.body:
         start, end = end, node.end_lineno or 0
         if name := _name_of(node):
-            uses = frozenset(each.id for each in ast.walk(node) if isinstance(each, ast.Name))
-            found.append(Definition(module, name, node, "\n".join(lines[start:end]).strip(), uses))
+            text, uses = "\n".join(lines[start:end]).strip(), frozenset(_evaluated_names(node))
+            found.append(
+                Definition(module, name, node, text, uses, frozenset(names_in(node) - uses))
+            )
     return found
+
+
+def _evaluated_names(node: ast.AST) -> Iterator[str]:
+    if isinstance(node, ast.Name):
+        yield node.id
+    annotation = getattr(node, "annotation", None) or getattr(node, "returns", None)
+    for child in ast.iter_child_nodes(node):
+        if child is not annotation:
+            yield from _evaluated_names(child)
 
 
 def _name_of(node: ast.stmt) -> str | None:

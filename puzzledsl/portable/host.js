@@ -19,6 +19,14 @@ function new_bytes(count, value = 0) { return new Uint8Array(count).fill(value);
 function key_of(numbers) { return String.fromCharCode.apply(null, numbers); }
 function times(one, other) { return Math.imul(one, other) & 0x7fffffff; }
 function words_of(text) { return text.split(/\s+/).filter(Boolean); }
+function matched(pattern, text, at = 0) {
+  const found = Object.assign(new RegExp(pattern, "y"), { lastIndex: at }).exec(text);
+  return found && Array.from(found, (group) => group ?? "");
+}
+function substituted(pattern, put, text) { return text.replace(new RegExp(pattern, "g"), () => put); }
+function composed_letters(text) { return text.normalize("NFC"); }
+function quoted(text) { return `'${JSON.stringify(text).slice(1, -1)}'`; }
+function message_of(error) { return error.message; }
 function now() { return performance.now() / 1000; }
 function system_random() { return crypto.getRandomValues(new Uint32Array(1))[0] >>> 1; }
 

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
+import re
 import time
+import unicodedata
 from typing import Generic, TypeVar
 
 Key = TypeVar("Key", int, str)
@@ -58,6 +60,34 @@ def times(one: int, other: int) -> int:
 
 def words_of(text: str) -> list[str]:
     return text.split()
+
+
+def matched(pattern: str, text: str, at: int = 0) -> list[str] | None:
+    """The whole match that begins there, and its groups; those that took no part are empty.
+
+    The pattern has to mean the same in both languages, so it has no \\w, \\d or named group.
+    """
+    found = re.compile(pattern).match(text, at)
+    return None if found is None else [found[0], *found.groups("")]
+
+
+def substituted(pattern: str, new: str, text: str) -> str:
+    """Every match is replaced by the new text, as it stands."""
+    return re.sub(pattern, lambda _: new, text)
+
+
+def composed_letters(text: str) -> str:
+    """It has one spelling for each accented letter."""
+    return unicodedata.normalize("NFC", text)
+
+
+def quoted(text: str) -> str:
+    """For a message: it is in quotes, with control characters spelled out."""
+    return repr(text)
+
+
+def message_of(error: Exception) -> str:
+    return str(error)
 
 
 def now() -> float:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import builtins
 import json
 from collections.abc import Collection, Iterable
 from typing import NoReturn
@@ -42,6 +43,13 @@ _FUNCTIONS = {
     ("ord", 1): "{0}.codePointAt(0)",
     ("chr", 1): "String.fromCodePoint({0})",
 }
+# For each that host.js has under its own name, the numbers of arguments that it takes.
+_HOST_FUNCTIONS = {
+    "range": (1, 2, 3),
+    "enumerate": (1, 2),
+    "zip": (2, 3, 4, 5, 6),
+    **dict.fromkeys(["list", "reversed", "sum", "any", "all", "sorted", "min", "max"], (1,)),
+}
 METHODS = {
     ("append", 1): "{0}.push({1})",
     ("extend", 1): "list({1}).forEach((item$) => {0}.push(item$))",
@@ -61,6 +69,8 @@ METHODS = {
     ("rstrip", 0): "{0}.trimEnd()",
     ("lower", 0): "{0}.toLowerCase()",
     ("upper", 0): "{0}.toUpperCase()",
+    ("casefold", 0): "{0}.toUpperCase().toLowerCase()",
+    ("isalpha", 0): "/^\\p{{L}}+$/u.test({0})",
     ("isdecimal", 0): "/^[0-9]+$/.test({0})",
 }
 # These are free names in Python.
@@ -78,6 +88,15 @@ def refuse(node: ast.AST, cause: str = "is not portable") -> NoReturn:
 
 def name_of(name: str) -> str:
     return "this" if name == "self" else f"{name}$" if name in _RESERVED else name
+
+
+def names_in(node: ast.AST) -> set[str]:
+    return {each.id for each in ast.walk(node) if isinstance(each, ast.Name)}
+
+
+def _may_have_effects(node: ast.expr) -> bool:
+    calls = (each.func for each in ast.walk(node) if isinstance(each, ast.Call))
+    return any(not hasattr(builtins, ast.unparse(function)) for function in calls)
 
 
 class Expressions:
@@ -118,12 +137,14 @@ class Expressions:
             case ast.BoolOp(op=op, values=values):
                 return f"({(' && ' if isinstance(op, ast.And) else ' || ').join(map(of, values))})"
             case ast.Compare(left=first, ops=ops, comparators=others):
+                if any(map(_may_have_effects, others[:-1])):
+                    refuse(node, "would make its middle call twice")
                 tests = map(self._comparison, [first, *others], ops, others)
                 return f"({' && '.join(tests)})"
             case ast.IfExp(test=test, body=body, orelse=other):
                 return f"({of(test)} ? {of(body)} : {of(other)})"
             case ast.JoinedStr(values=parts):
-                return f'[{", ".join(map(self._text_part, parts))}].join("")'
+                return f"`{''.join(map(self._text_part, parts))}`"
             case ast.Lambda(args=arguments, body=body):
                 return f"(({self.parameters(arguments)}) => {of(body)})"
             case ast.ListComp() | ast.GeneratorExp():
@@ -142,6 +163,8 @@ class Expressions:
 
     def loop(self, target: ast.expr, items: ast.expr) -> str:
         """Its head. The variables are the loop's own, and a range is simply counted."""
+        if hidden := names_in(target) & names_in(items):
+            refuse(items, f"reads '{min(hidden)}', which is also the loop's variable")
         match target, items:
             case ast.Name(id=name), ast.Call(func=ast.Name(id="range"), args=[*bounds]):
                 if len(bounds) == 3 and ast.unparse(bounds[2]) != "-1":
@@ -149,7 +172,14 @@ class Expressions:
                 start, stop = ["0", *map(self.bare, bounds[:2])][-2:]
                 n, (sign, step) = name_of(name), (">", "--") if len(bounds) == 3 else ("<", "++")
                 return f"for (let {n} = {start}, {n}$end = {stop}; {n} {sign} {n}$end; {n}{step})"
-        return f"for (let {self.of(target)} of {self.bare(items)})"
+        return f"for (let {self._pattern(target)} of {self.bare(items)})"
+
+    def _pattern(self, target: ast.expr) -> str:
+        """JavaScript cannot declare `_` twice, so it is left out."""
+        if not isinstance(target, ast.Tuple | ast.List):
+            return self.of(target)
+        parts = ("" if ast.unparse(each) == "_" else self._pattern(each) for each in target.elts)
+        return f"[{', '.join(parts)}]"
 
     def _subscript(self, node: ast.Subscript) -> str:
         owner = self.of(node.value)
@@ -158,7 +188,13 @@ class Expressions:
                 bounds = [start or ast.Constant(0), *filter(None, [stop])]
                 return f"{owner}.slice({self.listed(bounds)})"
             case ast.UnaryOp(op=ast.USub(), operand=ast.Constant(value=int(back))):
-                return f"{owner}[{owner}.length - {back}]"
+                if not _may_have_effects(node.value):
+                    return f"{owner}[{owner}.length - {back}]"
+                if isinstance(node.ctx, ast.Load):
+                    return f"{owner}.at(-{back})"
+                refuse(node, "would make its call twice")
+            case ast.UnaryOp(op=ast.USub()):
+                refuse(node, "counts from the end by a variable")
             case ast.Slice() | ast.Tuple():
                 refuse(node)
         return f"{owner}[{self.bare(node.slice)}]"
@@ -166,30 +202,48 @@ class Expressions:
     def _comparison(self, left: ast.expr, op: ast.cmpop, right: ast.expr) -> str:
         if isinstance(op, ast.In | ast.NotIn):
             return f"{'!' * isinstance(op, ast.NotIn)}{self.of(right)}.includes({self.bare(left)})"
+        if isinstance(op, ast.Is | ast.IsNot) and ast.unparse(right) == "None":
+            # A function that ends without `return` gives undefined, which has to count too.
+            return f"{self.of(left)} {'==' if isinstance(op, ast.Is) else '!='} null"
         return f"{self.of(left)} {_COMPARISONS[type(op)]} {self.of(right)}"
 
     def _text_part(self, node: ast.expr) -> str:
         match node:
             case ast.FormattedValue(value=value, conversion=-1, format_spec=None):
-                return self.bare(value)
-        return self.of(node)
+                return f"${{{self.bare(value)}}}"
+            case ast.Constant(value=str(text)):
+                return json.dumps(text)[1:-1].replace("`", "\\`").replace("$", "\\$")
+        refuse(node)
 
     def _comprehension(self, node: ast.ListComp | ast.GeneratorExp) -> str:
-        """A generator becomes a list too, so `any` and `all` do not stop early."""
-        loops = "".join(
+        """A generator becomes a list too."""
+        adding = f"made$.push({self.bare(node.elt)});"
+        return f"(() => {{ const made$ = []; {self._loops(node)} {adding} return made$; }})()"
+
+    def _quantified(self, name: str, node: ast.GeneratorExp) -> str:
+        """`any` or `all`, which stops at the first item that settles it."""
+        test = self.of(node.elt)
+        test, early, late = (
+            (test, "true", "false") if name == "any" else (f"!{test}", "false", "true")
+        )
+        return f"(() => {{ {self._loops(node)} if ({test}) return {early}; return {late}; }})()"
+
+    def _loops(self, node: ast.ListComp | ast.GeneratorExp) -> str:
+        return " ".join(
             self.loop(each.target, each.iter) + "".join(f" if ({self.bare(t)})" for t in each.ifs)
             for each in node.generators
         )
-        adding = f"made$.push({self.bare(node.elt)});"
-        return f"(() => {{ const made$ = []; {loops} {adding} return made$; }})()"
 
     def _call(self, node: ast.Call) -> str:
         name, arguments = ast.unparse(node.func), list(node.args)
         for keyword in node.keywords:
-            if keyword.arg == "key" and name in ("sorted", "min", "max"):
+            if keyword.arg == "key" and name in ("sorted", "min", "max") and len(arguments) == 1:
                 return f"{name}({self.listed([*arguments, keyword.value])})"
             if (name, keyword.arg) != ("zip", "strict"):
                 refuse(node, "has a keyword")
+        is_spread = any(isinstance(each, ast.Starred) for each in arguments)
+        if is_spread and hasattr(builtins, name):
+            refuse(node, "hides its number of arguments")
         match node.func:
             case ast.Attribute(value=ast.Call(func=ast.Name(id="super")), attr=method):
                 function = "super" if method == "__init__" else f"super.{method}"
@@ -199,12 +253,20 @@ class Expressions:
                 return _FUNCTIONS[name, len(arguments)].format(*map(self.of, arguments))
             case ast.Name() if name in ("min", "max") and len(arguments) > 2:
                 function = f"Math.{name}"
-            case ast.Name(id="isinstance"):
+            case ast.Name(id="any" | "all") if isinstance(arguments[0], ast.GeneratorExp):
+                return self._quantified(name, arguments[0])
+            case ast.Name(id="isinstance") if ast.unparse(arguments[1]) in self._classes:
                 return f"({self.of(arguments[0])} instanceof {self.of(arguments[1])})"
             case ast.Name(id=made) | ast.Subscript(value=ast.Name(id=made)) if (
                 made in self._classes
             ):
                 function = f"new {made}"
+            case ast.Name() if hasattr(builtins, name):
+                if len(arguments) not in _HOST_FUNCTIONS.get(name, ()):
+                    refuse(node)
+                function = name
+            case ast.Subscript(value=ast.Name(id=made)) if hasattr(builtins, made):
+                refuse(node)
             case _:
                 function = self.of(node.func)
         return f"{function}({self.listed(arguments)})"

@@ -10,6 +10,7 @@ from puzzledsl.exporting.javascript.expressions import (
     OPERATORS,
     Expressions,
     name_of,
+    names_in,
     refuse,
 )
 
@@ -27,6 +28,13 @@ def _block(head: str, lines: Iterable[str]) -> Iterator[str]:
     yield f"{head} {{"
     yield from (f"  {line}" for line in lines)
     yield "}"
+
+
+def _guarded(head: str, lines: Iterable[str]) -> Iterator[str]:
+    """A lone statement stands on the line of its `if` or loop."""
+    body = list(lines)
+    is_lone = len(body) == 1 and not body[0].startswith(("if ", "for ", "while "))
+    return iter([f"{head} {body[0]}"]) if is_lone else _block(head, body)
 
 
 class _Writer:
@@ -72,7 +80,9 @@ class _Writer:
     def _function(
         self, head: str, node: ast.FunctionDef, opening: Sequence[str] = ()
     ) -> Iterator[str]:
-        names = ", ".join(map(name_of, _variables(node)))
+        variables = _variables(node)
+        _refuse_loop_variables_outside(node)
+        names = ", ".join(map(name_of, variables))
         lines = [*opening, *([f"let {names};"] if names else []), *self._statements(node.body)]
         return _block(f"{head}({self._expressions.parameters(node.args)})", lines)
 
@@ -103,21 +113,27 @@ class _Writer:
                 yield f"return {bare(value)};" if value else "return null;"
             case ast.Break() | ast.Continue():
                 yield f"{ast.unparse(node)};"
+            case ast.If(test=test, body=body, orelse=[ast.If() as other]):
+                first, *rest = self._statement(other)
+                yield from _guarded(f"if ({bare(test)})", inside(body))
+                yield from [f"else {first}", *rest]
             case ast.If(test=test, body=body, orelse=others):
-                yield from _block(f"if ({bare(test)})", inside(body))
-                yield from _block("else", inside(others)) if others else ()
+                yield from _guarded(f"if ({bare(test)})", inside(body))
+                yield from _guarded("else", inside(others)) if others else ()
             case ast.While(test=test, body=body, orelse=[]):
-                yield from _block(f"while ({bare(test)})", inside(body))
+                yield from _guarded(f"while ({bare(test)})", inside(body))
             case ast.For(target=target, iter=items, body=body, orelse=[]):
-                yield from _block(self._expressions.loop(target, items), inside(body))
+                yield from _guarded(self._expressions.loop(target, items), inside(body))
             case ast.Raise(exc=ast.Name(id="NotImplementedError")):
                 yield 'throw new Error("not implemented");'
             case ast.Raise(exc=ast.Call() as made):
                 yield f"throw {bare(made)};"
+            case ast.Raise(exc=ast.Name(id=name)) if name.islower():
+                yield f"throw {name_of(name)};"
             case ast.Try(handlers=[ast.ExceptHandler(ast.Name() as kind, name, caught)]) if not (
                 node.orelse or node.finalbody
             ):
-                error = name or "error$"
+                error = name_of(name or "error$")
                 rethrow = f"if (!({error} instanceof {bare(kind)})) throw {error};"
                 yield from _block("try", inside(node.body))
                 yield from _block(f"catch ({error})", [rethrow, *inside(caught)])
@@ -143,6 +159,28 @@ def _variables(node: ast.FunctionDef) -> list[str]:
     if clashing := counting & {*assigned, *parameters}:
         refuse(node, f"has '{min(clashing)}' both as a loop's variable and as another")
     return [name for name in dict.fromkeys(assigned) if name not in parameters]
+
+
+def _refuse_loop_variables_outside(function: ast.FunctionDef) -> None:
+    loops = (each for each in ast.walk(function) if isinstance(each, ast.For))
+    counters = {name for loop in loops for name in names_in(loop.target)}
+
+    def visit(node: ast.AST, outside: set[str]) -> None:
+        match node:
+            case ast.Name(id=name) if name in outside:
+                refuse(node, "is used outside its loop")
+            case ast.For(target=target):
+                if again := (names_in(target) & counters) - outside - {"_"}:
+                    refuse(node, f"has the variable '{min(again)}' of a loop round it")
+                outside = outside - names_in(target)
+            case ast.ListComp(generators=own) | ast.GeneratorExp(generators=own):
+                outside = outside.difference(*(names_in(each.target) for each in own))
+            case ast.Lambda(args=arguments):
+                outside = outside - {each.arg for each in arguments.args}
+        for child in ast.iter_child_nodes(node):
+            visit(child, outside)
+
+    visit(function, counters)
 
 
 def _stored_names(target: ast.expr) -> list[str]:
