@@ -40,7 +40,9 @@ def try_step(kind, step, sketch, module, rng):
         if found == "Unsolvable":
             assert distance is None, state
         elif found == "OutOfTime":
-            assert kind in (SerialMacros, Glance) or (kind is LookUp and not step.is_complete)
+            may_not_know = kind is LookUp and not step.is_complete
+            assert may_not_know or kind in (SerialMacros, Glance), state
+            assert may_not_know or distance is None or not is_shortest, state
         else:
             assert isinstance(found, list), (found, state)
             cost = cost_in_model(sketch, state, found)
@@ -72,7 +74,7 @@ def tried(seeds, language, folder):
 
 def test_every_answer_and_refusal_is_true(tmp_path):
     tally = tried(QUICK_SEEDS, "python", tmp_path)
-    for kind in (LookUp, LinearAlgebra, FullSearch):
+    for kind in (LookUp, LinearAlgebra, Glance, FullSearch):
         assert tally[kind, "shortest"] and tally[kind, "Unsolvable"]
 
 

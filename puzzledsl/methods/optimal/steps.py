@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from puzzledsl import proofs, tuning
-from puzzledsl.contract import Answer, Query
+from puzzledsl.contract import Allowance, Answer, Query
 from puzzledsl.errors import OutOfBudget
 from puzzledsl.estimates.on_group.folded import FoldedTable
 from puzzledsl.methods import on_group
@@ -25,6 +25,7 @@ from puzzledsl.spaces.rules.playing import until_solved
 
 if TYPE_CHECKING:
     from puzzledsl.methods.optimal.deepening import Deepening
+    from puzzledsl.portable.contract import Step
 
 # A glance searches so many points of states for each second of the solve, within these limits.
 GLANCE_PACE = 2e6
@@ -60,6 +61,12 @@ class Glance(Algorithm):
 
     def check(self, setting: Setting) -> None:
         arrays.require(setting.group_tables, "a glance lacks its group")
+
+    def portable(self, setting: Setting, allowance: Allowance) -> Step | None:
+        """It is exported only where tables can hold all the states."""
+        from puzzledsl.methods.optimal.export import table_step
+
+        return table_step(setting, allowance)
 
 
 def _estimated(tables: GroupTables, task: Task) -> proofs.Bound:
