@@ -29,7 +29,7 @@ from puzzledsl.spaces.rules.edges import UNREACHED
 # The given level's component is listed up to so many states. It may hold most arrangements.
 FIRST_LISTING = 1_000_000
 # A level's component is listed if its parent's was, and had at most so many states.
-LISTED_STATES = 100_000
+RATED_STATES = 100_000
 # It may then have so many states, and so many times its parent's. A larger one is seldom harder.
 SMALL_STATES = 1000
 GROWTH = 2
@@ -139,7 +139,7 @@ class Rater:
         if parent is None:
             return FIRST_LISTING if self._plays_on else 0
         most = SMALL_STATES + GROWTH * parent.states
-        return most if 0 < parent.states <= LISTED_STATES else 0
+        return most if 0 < parent.states <= RATED_STATES else 0
 
     def _cost_of(self, level: State, budget: Budget) -> int:
         """Of a shortest solution, or UNSOLVABLE, or UNKNOWN."""

@@ -141,11 +141,11 @@ def test_any_format_opens_as_puzzle_text(cli):
     Path("typo.puzzle").write_text("puzzle p  mvoe")
     cli("convert rings -o rings.tws")
     cli("compile eight --method macro")
-    assert playing._text_of("typo.puzzle") == "puzzle p  mvoe"
+    assert playing._text_of("typo.puzzle", None) == "puzzle p  mvoe"
     for name, slots in (("rings.tws", 10), ("eight.solver", 9), ("c f 0", 8)):
-        assert len(puzzledsl.parse(playing._text_of(name)).home) == slots
+        assert len(puzzledsl.parse(playing._text_of(name, None)).home) == slots
     with pytest.raises(PuzzleError, match="no such file"):
-        playing._text_of("missing.puzzle")
+        playing._text_of("missing.puzzle", None)
 
 
 def test_a_taken_port_and_a_missing_extra_are_named(cli, monkeypatch):

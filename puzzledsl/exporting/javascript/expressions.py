@@ -249,6 +249,8 @@ class Expressions:
                 function = "super" if method == "__init__" else f"super.{method}"
             case ast.Attribute(value=owner, attr=method) if (method, len(arguments)) in METHODS:
                 return METHODS[method, len(arguments)].format(*map(self.of, [owner, *arguments]))
+            case ast.Name(id="int") if isinstance(arguments[0], ast.Compare):
+                return f"(+{self.of(arguments[0])})"  # This needs no branch.
             case ast.Name() if (name, len(arguments)) in _FUNCTIONS:
                 return _FUNCTIONS[name, len(arguments)].format(*map(self.of, arguments))
             case ast.Name() if name in ("min", "max") and len(arguments) > 2:
