@@ -9,10 +9,10 @@ from dataclasses import replace
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from puzzledsl.contract import Distances, Facts, Recipe
+from puzzledsl.contract import Allowance, Distances, Facts, Recipe
 from puzzledsl.errors import PuzzleError
 from puzzledsl.estimates import Estimate, register_estimate
-from puzzledsl.files import cached_solver
+from puzzledsl.files import cached_solver, size_of
 from puzzledsl.methods.guest import GUESTS, Method
 from puzzledsl.model.level_text import game_of
 from puzzledsl.model.puzzle import Puzzle, State
@@ -43,6 +43,7 @@ def compile(
     method: str = "auto",
     order: str | Sequence[str] = "korf",
     macro_price: float | None = None,
+    size: int | str | None = None,
     time: float | None = None,
     memory: int | str | None = None,
     threads: int | None = None,
@@ -52,14 +53,17 @@ def compile(
 ) -> Solver:
     """Derive a solver. With `cache`, it is kept in the user's cache folder for the next call.
 
+    With a `size`, its file is no larger, and its answers are as short as that allows.
     The same arguments give the same solver with any `threads`, unless real `time` runs out.
     """
     budget = Budget.of(time, memory, threads, seed, progress)
     recipe = recipes.recipe_for(method, order, macro_price, has_cache=cache)
+    if size is not None:
+        recipe = replace(recipe, allowance=Allowance(recipes.read_file_size(size)))
     with reporting(progress), quotas.at_most(threads):
         if cache:
             return Solver(cached_solver(_checked(puzzle), recipe, time, budget), uses_cache=True)
-        return Solver(compile_puzzle(_checked(puzzle), recipe, time, budget))
+        return Solver(compile_puzzle(_checked(puzzle), recipe, time, budget, size_of))
 
 
 def info(
@@ -304,15 +308,36 @@ def algorithms(
     return cases.searched(solver, None if resume is None else cases.ledger(resume))
 
 
-def export(solver: Solver) -> str:
-    """A Python module that solves by the macro table, with the standard library alone."""
-    from puzzledsl.exporting import module_text
+def export(
+    solver: Solver | Puzzle,
+    *,
+    language: str = "python",
+    size: int | str | None = None,
+    start_time: float | None = None,
+    solve_time: float | None = None,
+    method: str = "auto",
+    time: float | None = None,
+    memory: int | str | None = None,
+    threads: int | None = None,
+    seed: int | None = None,
+    progress: Progress | None = None,
+) -> str:
+    """The text of a module that solves the puzzle, in "python" or "javascript", and needs nothing.
 
-    puzzle = solver.puzzle
-    if puzzle.has_costs or puzzle.goal_condition is not None:
-        cause = "its moves have costs" if puzzle.has_costs else "its goal is a condition"
-        raise PuzzleError(f"{puzzle.name} cannot be exported as a macro solver: {cause}")
-    return module_text(puzzle, solver._exported())
+    It has the shortest answers within `size` bytes, `start_time` seconds before its first answer
+    and `solve_time` for each. In Python without a size, it solves by the macro table. The language
+    "types" gives the TypeScript declarations of the JavaScript module.
+    """
+    from puzzledsl.exporting.languages import type_declarations
+    from puzzledsl.planning.exports import Request, exported
+
+    if language == "types":
+        return type_declarations()
+    source = solver._compiled if isinstance(solver, Solver) else _checked(solver)
+    request = Request.of(language, size, start_time, solve_time)
+    budget = Budget.of(time, memory, threads, seed, progress)
+    with reporting(progress), quotas.at_most(threads):
+        return exported(source, Recipe(method), request, time, budget).text
 
 
 def register(entry: Method | Estimate) -> None:

@@ -295,7 +295,7 @@ class Solver:
         serves = program.group and all(each.serves_like_goals for each in program.algorithms)
         if is_alike and serves and runner.setting.locator.fits:
             return runner
-        recipe = replace(self._compiled.recipe, order="korf", builds_tables=False)
+        recipe = replace(self._compiled.recipe, order="korf", builds_tables=False, allowance=None)
         return self._runner_for(compile_puzzle(puzzle, recipe, None, budget).program, puzzle)
 
     def _adjusted(

@@ -13,6 +13,7 @@ from puzzledsl.cli import (
     algorithms,
     building,
     counting,
+    exporting,
     generating,
     inspecting,
     playing,
@@ -43,7 +44,7 @@ _COMMANDS: dict[str, Command] = {
     "play": playing.play,
     "list": inspecting.list_puzzles,
     "convert": building.convert,
-    "export": building.export,
+    "export": exporting.export,
 }
 _PIPE_CLOSED = 141  # what a shell reports for SIGPIPE
 _DASHED_MOVES = re.compile(r"-(?!-|h$|D$|D.*=).+", re.DOTALL)

@@ -1,21 +1,18 @@
-"""The commands that write a file: compile, convert and export."""
+"""The commands that write a file: compile and convert."""
 
 import os
 import re
 import time
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Annotated
 
-from puzzledsl import api
-from puzzledsl.cli.options import Choice, Destination, Limits, Seed, Source, text_option
+from puzzledsl.cli.options import Choice, Destination, Limits, Seed, Size, Source, text_option
 from puzzledsl.cli.output import Output, check_destination
 from puzzledsl.contract import Summary
 from puzzledsl.errors import PuzzleError
-from puzzledsl.planning import recipes
 from puzzledsl.runtime.budget import write_size
 
 _FORMATS = {".puzzle": "puzzle", ".tws": "tws", ".json": "kpuzzle", ".gap": "gap", ".g": "gap"}
-_PYTHON_ENDINGS = (".py", ".pyw", ".txt", "")  # any other promises another language
 
 
 def compile_puzzle(
@@ -25,6 +22,7 @@ def compile_puzzle(
     limits: Limits,
     seed: Seed = None,
     output: Destination = None,
+    size: Size = None,
 ) -> None:
     """Derive a solver and write it to NAME.solver."""
     source.expect_compile()
@@ -33,12 +31,13 @@ def compile_puzzle(
         output = (re.sub(r"[^\w.+-]", "_", puzzle.name).lstrip(".-") or "puzzle") + ".solver"
     check_destination(output, None if source.saved else source.name)
     began = time.perf_counter()
-    solver = choice.compile(puzzle, "auto", limits, out.progress, seed, cache=False)
+    solver = choice.compile(puzzle, "auto", limits, out.progress, seed, cache=False, size=size)
     solver.save(output)
-    size, seconds = os.path.getsize(output), time.perf_counter() - began
+    written, seconds = os.path.getsize(output), time.perf_counter() - began
+    summary = solver.summary
     out.result(
-        {"file": output, "bytes": size, "seconds": round(seconds, 3), **asdict(solver.summary)},
-        [*summary_lines(solver.summary), f"wrote {output}: {write_size(size)}, in {seconds:.1f} s"],
+        {"file": output, "bytes": written, "seconds": round(seconds, 3), **asdict(summary)},
+        [*summary_lines(summary), f"wrote {output}: {write_size(written)}, in {seconds:.1f} s"],
     )
 
 
@@ -71,26 +70,3 @@ def convert(
     if to is None:
         raise PuzzleError(f"{output} ends in none of {', '.join(_FORMATS)}; add --to FORMAT")
     out.document(formats.convert(source.puzzle, to), output)
-
-
-def export(
-    out: Output,
-    source: Source,
-    choice: Choice,
-    limits: Limits,
-    seed: Seed = None,
-    output: Destination = None,
-) -> None:
-    """Write a macro solver as a Python module that needs only the standard library."""
-    check_destination(output, source.name)
-    ending = os.path.splitext(output or "")[1].lower()
-    if ending not in _PYTHON_ENDINGS:
-        raise PuzzleError(f"export writes Python, and {output} ends in {ending}; end it in .py")
-    if choice.method == "auto":
-        choice = replace(choice, method=None)
-    if choice.method and not recipes.is_macro_table(choice.method):
-        raise PuzzleError(f"export writes a macro table, and not the method '{choice.method}'")
-    solver = source.compiled(choice, recipes.MACROS, limits, seed, out.progress)
-    out.document(api.export(solver), output)
-    if (method := solver.summary.method) != recipes.MACROS:
-        out.note(f"the module solves by macros, so its answers may be longer than by {method}")

@@ -34,6 +34,7 @@ def count_option(metavar: str, meaning: str, *names: str, least: int = 0) -> Any
 Json = Annotated[bool, Option("--json", help="Print one JSON object for each result.")]
 Seed = Annotated[int | None, count_option("S", "Seed for everything random.")]
 Destination = Annotated[str | None, text_option("FILE", "The file to write.", "--output", "-o")]
+Size = Annotated[str | None, text_option("BYTES", "The most for the file, such as 3M or 150K.")]
 Moves = Annotated[str, Argument(metavar="MOVES", help='A move sequence, such as "R U2 F".')]
 Scheduler = Annotated[str | None, text_option("ADDRESS", "Work on this Dask cluster.")]
 Adjust = Annotated[
@@ -80,6 +81,10 @@ class Choice:
         text_option("PERCENT", "For macro:few: by how much a macro must shorten the answers."),
     ] = None
 
+    def recipe(self) -> Recipe:
+        order = "korf" if self.order is None else self.order
+        return recipes.recipe_for(self.method or "auto", order, self.macro_price, has_cache=True)
+
     def compile(
         self,
         puzzle: Puzzle,
@@ -88,6 +93,7 @@ class Choice:
         progress: Progress | None,
         seed: int | None = None,
         cache: bool = True,
+        size: str | None = None,
     ) -> Solver:
         implied = self.order is not None or self.macro_price is not None
         return api.compile(
@@ -95,6 +101,7 @@ class Choice:
             method=self.method or ("auto" if implied else default),
             macro_price=self.macro_price,
             order="korf" if self.order is None else self.order,
+            size=size,
             time=limits.time,
             memory=limits.memory,
             threads=limits.threads,

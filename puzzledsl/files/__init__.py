@@ -36,13 +36,17 @@ def dumps(compiled: Compiled) -> bytes:
     return storage.dumps(compiled, SCHEMA)
 
 
+def size_of(compiled: Compiled) -> int:
+    return storage.size_of(compiled, SCHEMA)
+
+
 def loads(data: bytes) -> Compiled:
     return storage.loads(data, Stored, SCHEMA).current("the solver").checked("the solver")
 
 
 def cached_solver(puzzle: Puzzle, recipe: Recipe, time: float | None, budget: Budget) -> Compiled:
     """From the user's cache, or else compiled and put there."""
-    build = partial(compile_puzzle, puzzle, recipe, time, budget)
+    build = partial(compile_puzzle, puzzle, recipe, time, budget, size_of)
     return _SOLVERS.fetch(_key(puzzle, recipe, time, budget), build)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, replace
 
@@ -50,16 +51,31 @@ class Compiled(Stored):
         return self
 
 
-def compile_puzzle(puzzle: Puzzle, recipe: Recipe, time: float | None, budget: Budget) -> Compiled:
-    """The same puzzle, recipe, time, memory and seed give the same result, unless time runs out."""
+def compile_puzzle(
+    puzzle: Puzzle,
+    recipe: Recipe,
+    time: float | None,
+    budget: Budget,
+    size_of: Callable[[Compiled], int] | None = None,
+) -> Compiled:
+    """The same puzzle, recipe, time, memory and seed give the same result, unless time runs out.
+
+    A recipe with an allowance needs `size_of`, which gives the bytes of a solver's file.
+    """
     from puzzledsl.planning.analysis import Analysis  # A loaded solver starts sooner without these.
     from puzzledsl.planning.planner import plan
 
     budget = budget.for_compiling(time)
-    program = plan(Analysis(puzzle, budget, recipe.without), recipe)
+    scales = (lambda each, _: size_of(Compiled(puzzle, recipe, each))) if size_of else None
+    program = plan(Analysis(puzzle, budget, recipe.without), recipe, scales)
     if budget.cap and budget.cap.cut:
         program = replace(program, summary=replace(program.summary, cut=tuple(budget.cap.cut)))
-    return Compiled(puzzle, recipe, program)
+    compiled = Compiled(puzzle, recipe, program)
+    if size_of and recipe.allowance and size_of(compiled) > recipe.allowance.size:
+        # The planner has kept room for a summary, but this one is longer than most.
+        brief = replace(program.summary, details=(), rejected=())
+        return replace(compiled, program=replace(program, summary=brief))
+    return compiled
 
 
 def for_level(puzzle: Puzzle) -> Compiled:

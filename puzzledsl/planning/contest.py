@@ -7,6 +7,7 @@ wins only with a clear lead. With a smaller one, it shares the time with its riv
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 from puzzledsl.planning.entry import Candidate, Entry
@@ -19,7 +20,9 @@ Built = dict[Entry, Candidate]
 
 
 class Contest:
-    def __init__(self, built: Built, trials: Trials, rejected: dict[str, str]) -> None:
+    def __init__(
+        self, built: Built, trials: Callable[[Entry], Trials], rejected: dict[str, str]
+    ) -> None:
         """It adds to `rejected` why each loser has lost."""
         self._built, self._trials, self._rejected = built, trials, rejected
         self._mains = {entry: each.main for entry, each in built.items() if each.main}
@@ -33,7 +36,7 @@ class Contest:
             self._rejected[entry.name] = "it did not solve the trial states"
         return {entry: each for entry, each in self._built.items() if entry not in failed}
 
-    def winner(self) -> tuple[Entry, Candidate]:
+    def winner(self, *, may_share: bool) -> tuple[Entry, Candidate]:
         """Of two that do equally well, the later one wins."""
         winner = min(reversed(self._mains), key=self._figure)
         shortest = min(self._mains, key=lambda entry: self._result(entry).mean)
@@ -41,7 +44,8 @@ class Contest:
             self._rejected[entry.name] = f"on trial states it took {self._took(entry)}"
         why = self._rejected.pop(winner.name)
         if shortest in self._erratic and self._result(shortest).mean < self._result(winner).mean:
-            if winner not in self._erratic and not self._mains[winner].is_complete:
+            is_steady = winner not in self._erratic and not self._mains[winner].is_complete
+            if may_share and is_steady:
                 return shortest, self._sharing(shortest, winner)
             self._rejected[shortest.name] += ", but on most it had no clear lead"
         return winner, replace(self._built[winner], why=why)
@@ -61,4 +65,4 @@ class Contest:
         return f"{mean:.0f} moves" if mean < math.inf else "too long"
 
     def _result(self, entry: Entry) -> Result:
-        return self._trials.of(self._mains[entry])
+        return self._trials(entry).of(self._mains[entry])

@@ -64,6 +64,8 @@ class Entry(ABC):
     obstacle   It cannot be built, even if the user asks for it.
     objection  It is not worth building, so `auto` leaves it out.
 
+    For an export, `export_obstacle` is asked as well.
+
     Then come `build`, `refined`, and for the winner `finished` and `outline`. `info` builds
     nothing, and uses `forecast`, `verdict` and `preview` instead.
     """
@@ -75,6 +77,8 @@ class Entry(ABC):
     is_exact = False  # If so, its answers need no trial, and it comes before all rounds.
     is_automatic = True  # Does `auto` consider it?
     is_listed = True  # Does `info` name it among the methods?
+    is_portable = False  # Can its program be exported?
+    is_scalable = False  # Does it make smaller tables for a smaller allowance?
     names_the_others = True  # Does its summary say why each other method was not chosen?
     always_proves = False  # If it is asked for, is every solve an optimal one?
     focus: Focus | None = None  # If it is asked for, this table on the rules gets the work.
@@ -97,6 +101,12 @@ class Entry(ABC):
 
     def obstacle(self, shop: Workshop) -> str | None:
         """Why it cannot be built for this puzzle, which it fits."""
+        return None
+
+    def export_obstacle(self, shop: Workshop) -> str | None:
+        """Why it cannot be exported, if that is known before it is built."""
+        if shop.puzzle.has_levels:
+            return "its tables would serve only one level"
         return None
 
     def objection(self, shop: Workshop) -> str | None:

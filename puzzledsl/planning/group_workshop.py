@@ -37,6 +37,8 @@ BACKUP_SHARE, BACKUP_PACE = 0.3, 100_000
 NEARBY_STATES = 50_000
 # A beam needs more, since a score is at its worst in the last moves.
 BEAM_NEARBY_STATES = 1_000_000
+# Within an allowance, such a table takes at most this share of the bytes, at so many for a state.
+NEARBY_SHARE, NEARBY_BYTES = 0.3, 9
 # The share of the work, and its seconds at most, for breaking the ties in Korf's order.
 TIES = 0.2, 3
 
@@ -47,6 +49,10 @@ class GroupWorkshop:
         self.is_timed = budget.left() < math.inf
         self.budget = budget if self.is_timed else budget.share(1, tuning.COMPILE_SECONDS)
         self.usual_seconds = effort.usual_seconds(self.space)
+        self._allowance = allowance = recipe.allowance
+        self._is_for_export = bool(allowance and allowance.language)
+        if allowance and self._is_for_export:  # The kernels do as much in this time.
+            self.usual_seconds = allowance.solve_seconds / allowance.slowness
         self.cycle_builder: CycleBuilder | None = None  # Once it has searched for 3-cycles.
 
     @cached_property
@@ -68,7 +74,9 @@ class GroupWorkshop:
     def trials(self) -> Trials:
         goal_alone = GroupTables(self.space, self.nearby(1))
         setting = Setting(self.locator.puzzle, goal_alone, RuleTables())
-        return Trials(setting, self._random_states, self.usual_seconds, self.budget)
+        trials = Trials(setting, self._random_states, self.usual_seconds, self.budget)
+        trials.is_for_export = self._is_for_export
+        return trials
 
     def try_with(self, tables: GroupTables) -> None:
         """From now on, the trials have these tables."""
@@ -85,12 +93,20 @@ class GroupWorkshop:
     @cached_property
     def large_nearby(self) -> GoalTable:
         states = BEAM_NEARBY_STATES * 64 // max(64, self.space.size)
+        if self._allowance:
+            states = min(states, int(self._allowance.size * NEARBY_SHARE / NEARBY_BYTES))
         self.budget.report("measuring distances: round the goal")
         return build_nearby(self.space, states, self.budget.share(0.1))
 
     def nearby(self, at_most: float = math.inf) -> GoalTable:
         states = min(at_most, NEARBY_STATES * 50 // max(50, self.space.size))
         return build_nearby(self.space, int(states), self.budget.untimed())
+
+    def for_tables(self, budget: Budget) -> Budget:
+        """For tables that take what memory there is, and that a file has to hold."""
+        if self._allowance is None:
+            return budget
+        return replace(budget, memory=min(budget.memory, self._allowance.size))
 
     def backup(self, states: int = tuning.QUICK_STATES) -> MacroAlgorithm:
         """A macro table from a quick search, for first answers."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from puzzledsl import tuning
-from puzzledsl.contract import Recipe, Summary
+from puzzledsl.contract import Allowance, Recipe, Summary
 from puzzledsl.estimates.on_group.folded import FoldedTable
 from puzzledsl.methods.deferred import Deferred
 from puzzledsl.methods.exhaustive.steps import BriefSearch, FullSearch, PrunedSearch
@@ -47,6 +47,7 @@ class Outline:
     algorithms: dict[str, Algorithm] = field(default_factory=dict)
     details: tuple[str, ...] = ()  # For the summary, before the method's own.
     always_proves: bool = False
+    allowance: Allowance | None = None  # What its algorithms were built for, once it is weighed.
 
     def add(self, role: Role, algorithm: Algorithm, **timing: Any) -> None:
         self.algorithms.setdefault(algorithm.name, algorithm)
@@ -88,6 +89,7 @@ class Cast:
     standby: Sequence[Algorithm] = ()
     is_long: bool = False  # Are the answers long enough to have shortcuts?
     table: FoldedTable | None = None  # For IDA*.
+    glances: bool = True  # Does a solve look round the state first?
 
 
 def on_group(cast: Cast, tables: GroupTables | None, seconds: float) -> Outline:
@@ -97,7 +99,8 @@ def on_group(cast: Cast, tables: GroupTables | None, seconds: float) -> Outline:
     without_group = Deferred(
         Recipe("optimal", without=("commuting", "group")), tuning.COUNTING_SECONDS
     )
-    outline.add("look", Glance(always_searches=seconds > 0))
+    if cast.glances:
+        outline.add("look", Glance(always_searches=seconds > 0))
     outline.add("first", cast.first, share=0.0)
     outline.add("last resort", without_group, grace=tuning.PATIENCE)
     outline.add("last resort", FullSearch(), grace=tuning.PATIENCE)
@@ -112,6 +115,13 @@ def on_group(cast: Cast, tables: GroupTables | None, seconds: float) -> Outline:
     outline.add("prove", IterativeDeepening(cast.table))
     outline.add("prove", without_group)
     outline.add("prove", FullSearch())
+    return outline
+
+
+def by_group_table(tables: GroupTables) -> Outline:
+    """For an export, whose glance has a table of all the group's states."""
+    outline = Outline(group=tables)
+    outline.add("look", Glance())
     return outline
 
 

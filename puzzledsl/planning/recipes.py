@@ -5,7 +5,9 @@ It does not import the registry, since a solver that is found in the cache start
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
+from decimal import Decimal
 
 from puzzledsl import strategy
 from puzzledsl.contract import Recipe
@@ -14,6 +16,8 @@ from puzzledsl.model.puzzle import Puzzle
 
 MACROS = "macro"
 OPTIMAL = "optimal"
+
+_FILE_SIZE = re.compile(r"([0-9]{1,18}\.?[0-9]*)\s*([KMGT]?)(?:(I)?B)?")
 
 
 def recipe_for(
@@ -34,6 +38,14 @@ def recipe_for(
         method = MACROS
     # With a cache, an optimal search keeps the tables that it grows, so it needs none beforehand.
     return Recipe(method, order, method == OPTIMAL and not has_cache, macro_price)
+
+
+def read_file_size(size: int | str) -> int:
+    """A megabyte is 1,000,000 bytes here, so that the file is within either reading of 3M."""
+    found = _FILE_SIZE.fullmatch(str(size).strip().upper())
+    if not found:
+        raise PuzzleError(f"the size is such as 3M or 150K, or a number of bytes, not '{size}'")
+    return int(Decimal(found[1]) * (1024 if found[3] else 1000) ** " KMGT".index(found[2] or " "))
 
 
 def is_macro_table(method: str) -> bool:

@@ -39,6 +39,8 @@ SPARE_SECONDS = 1.0
 # A projection's table has at most so many entries, and all together get this share of the work.
 PROJECTION_ENTRIES = 1 << 22
 PROJECTION_SHARE = 0.17
+# Within an allowance, one table takes at most this share of the bytes.
+PROJECTION_BYTES_SHARE = 0.25
 # The macros are judged on so many states at the rim of the table round the goal. A beam is built
 # if their answers are longer than the shortest by more than this factor.
 RIM_STATES = 8
@@ -59,6 +61,7 @@ class RuleWorkshop:
         self.puzzle, self.space, self.budget = puzzle, RuleSpace(puzzle), budget
         self.projection_details: tuple[str, ...] = ()  # For the summary, once they are made.
         self._order, self._focus = recipe.order, focus
+        self._allowance = recipe.allowance
         self._complete: GoalTable | None = None
         self._is_cut_short = False  # Did the time run out before there were macros?
 
@@ -121,7 +124,10 @@ class RuleWorkshop:
         from puzzledsl.estimates.on_rules.projecting import Projector
 
         projector = Projector(self.space, self._work.share(tuning.STEP_SHARE))
-        projections = projector.project(PROJECTION_ENTRIES, self._work.left() * PROJECTION_SHARE)
+        entries = PROJECTION_ENTRIES
+        if self._allowance:
+            entries = min(entries, int(self._allowance.size * PROJECTION_BYTES_SHARE))
+        projections = projector.project(entries, self._work.left() * PROJECTION_SHARE)
         self.projection_details = projector.details
         return projections
 

@@ -34,6 +34,8 @@ LED_TRIAL_SECONDS = 0.5, 2.0
 # Where a beam competes, so many states are solved, with the same two tries.
 BEAM_TRIAL_STATES = 4
 BEAM_TRIAL_SECONDS = 0.2, 1.0
+# For an export, a state that was not solved in its time gets so many times as much.
+EXPORT_PATIENCE = 4
 
 
 class Result(NamedTuple):
@@ -55,6 +57,7 @@ class Trials:
         self._states, self._usual_seconds, self._budget = states, usual_seconds, budget
         self._results: dict[int, Result] = {}
         self.setting = setting  # A method replaces it when it has made tables that it needs.
+        self.is_for_export = False  # If so, the usual time is short already, and a trial gets all.
         self.has_scores = False  # Once a beam's scores compete, every trial is as long as theirs.
 
     def of(self, method: Algorithm) -> Result:
@@ -112,6 +115,8 @@ class Trials:
         left, is_capped = 0 if self._budget.spent() else self._budget.left(), self._budget.cap
         if seconds:
             return [min(seconds, left / 10)] if is_capped else [seconds, 2 * seconds]
+        if self.is_for_export:
+            return [self._usual_seconds, EXPORT_PATIENCE * self._usual_seconds]
         if method.needs_long_trials and not is_capped:
             return list(LED_TRIAL_SECONDS)
         if not self.has_scores:

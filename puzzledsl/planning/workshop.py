@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 from puzzledsl.contract import Recipe
@@ -27,6 +28,13 @@ class Workshop:
         self.guide, self._focus = guide, focus
         self.analysis, self.puzzle, self.recipe = analysis, analysis.puzzle, recipe
         self.is_asked = recipe.method != "auto"  # The user has named the method.
+        self.is_for_export = bool(recipe.allowance and recipe.allowance.language)
+
+    def for_size(self, size: int, focus: Focus | None) -> Workshop:
+        """A new one, whose tables are made for a file of so many bytes."""
+        assert self.recipe.allowance
+        recipe = replace(self.recipe, allowance=replace(self.recipe.allowance, size=size))
+        return Workshop(self.analysis, recipe, self.guide, self._focus or focus)
 
     @cached_property
     def group(self) -> GroupWorkshop:

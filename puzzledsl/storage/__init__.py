@@ -2,7 +2,7 @@
 
 from puzzledsl.storage import atomic
 from puzzledsl.storage.cache import Cache
-from puzzledsl.storage.container import MAGIC, dumps, load, loads, save
+from puzzledsl.storage.container import MAGIC, dumps, load, loads, save, size_of
 from puzzledsl.storage.schema import Schema
 
-__all__ = ["MAGIC", "Cache", "Schema", "atomic", "dumps", "load", "loads", "save"]
+__all__ = ["MAGIC", "Cache", "Schema", "atomic", "dumps", "load", "loads", "save", "size_of"]

@@ -48,6 +48,11 @@ def dumps(value: object, schema: Schema) -> bytes:
     return b"".join(chunks(value, schema))
 
 
+def size_of(value: object, schema: Schema) -> int:
+    """The bytes that `save` would write."""
+    return sum(map(len, _parts(value, schema))) + _CHECKSUM.size
+
+
 def load(
     path: str | os.PathLike[str], root_type: type[T], schema: Schema, *, is_checked: bool = False
 ) -> T:

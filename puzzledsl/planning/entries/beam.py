@@ -52,6 +52,7 @@ def score_objection(group: GroupWorkshop) -> str | None:
 class BeamEntry(GroupEntry):
     name = "beam"
     aim = "a beam search on a score derived from the moves"
+    is_scalable = True
     shown = Unbuilt.like(BeamAlgorithm)
 
     def verdict(self, shop: Workshop) -> str:
@@ -71,7 +72,7 @@ class SlidingBeam(BeamEntry):
         group = shop.group
         kernels.prepare("patterns")
         nearby, budget = group.small_nearby, group.budget.share(self.pattern_share)
-        patterns = additive.build_patterns(group.space, group.watched, budget)
+        patterns = additive.build_patterns(group.space, group.watched, group.for_tables(budget))
         group.try_with(GroupTables(group.space, nearby, patterns=patterns))
         count, size = len(patterns.readings.table_start) - 2, patterns.readings.tables.nbytes
         why = "each move shifts one piece, so pattern databases add up"

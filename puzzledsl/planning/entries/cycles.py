@@ -25,6 +25,8 @@ LARGE_SKELETON_SECONDS = 60
 class Cycles(GroupEntry):
     name = "cycles"
     aim = "3-cycles inserted into the solution of a smaller puzzle"
+    is_portable = True
+    is_scalable = True
     shown = Unbuilt.like(CycleAlgorithm, "cycles")
 
     def obstacle(self, shop: Workshop) -> str | None:

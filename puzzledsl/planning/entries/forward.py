@@ -20,18 +20,26 @@ class Forward(Entry):
     needs = "rules"
     honours = EVERYTHING - {"repeats"}
     is_exact = True
+    is_portable = True
     names_the_others = False
 
     def misfit(self, shop: Workshop) -> str | None:
         if unhonoured := self.unhonoured(shop):
             return unhonoured
         puzzle = shop.puzzle
+        if shop.is_for_export and puzzle.has_levels:
+            return None
         has_motions = any(isinstance(move.rules, Motion) for move in puzzle.moves)
         if self._is_named(shop) or (has_motions and not puzzle.blocks):
             return None
         return "its moves are no pushes, slides or moves between stacks"
 
+    def export_obstacle(self, shop: Workshop) -> str | None:
+        return None
+
     def obstacle(self, shop: Workshop) -> str | None:
+        if shop.is_for_export:
+            return None  # An exported search plays the rules themselves.
         try:
             action_space(shop.puzzle, shop.puzzle.origin, shop.analysis.budget)
         except (NoActions, OutOfBudget) as error:

@@ -17,6 +17,7 @@ class Linear(Entry):
     # A goal that is a condition has no equations in the first place.
     honours = EVERYTHING - {"repeats"}
     is_exact = True
+    is_portable = True
     names_the_others = False  # That would need the group, which takes longer than all the rest.
 
     def verdict(self, shop: Workshop) -> str:

@@ -25,6 +25,7 @@ class Macros(GroupEntry):
     name = "macro"
     title = "macro"
     aim = "a macro table"
+    is_portable = True
     shown = Unbuilt.like(MacroAlgorithm)
 
     def verdict(self, shop: Workshop) -> str:
@@ -68,6 +69,7 @@ class Variation(Macros):
 
 class SplitMacros(Variation):
     name = "macro:split"
+    is_portable = False
 
     def learned(self, shop: Workshop) -> MacroAlgorithm:
         return shop.group.macros(tuning.THOROUGH_STATES, split=True)

@@ -22,10 +22,17 @@ class GroupEntry(Entry):
     needs = "group"
     shown: Algorithm | None = None  # Stands for its main algorithm in a preview.
 
+    def export_obstacle(self, shop: Workshop) -> str | None:
+        from puzzledsl.methods.group_export import group_obstacle
+
+        return super().export_obstacle(shop) or group_obstacle(shop.group.trials.setting)
+
     def outline(self, shop: Workshop, own: Candidate, beaten: list[Candidate]) -> Outline:
         seconds = shop.group.usual_seconds if own.seconds is None else own.seconds
         tables = self.tables(shop, own)
-        found = outline.on_group(self.cast(shop, own, beaten), tables, seconds)
+        # An export's glance would be a table of all states, which is a method of its own.
+        cast = replace(self.cast(shop, own, beaten), glances=not shop.is_for_export)
+        found = outline.on_group(cast, tables, seconds)
         if tables.estimate:
             found.details += shop.group.derived.details
         return found

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from textwrap import shorten
 
 from puzzledsl import strategy, tuning
@@ -25,7 +26,23 @@ class RuleEntry(Entry):
     honours = EVERYTHING
 
     def has_beam(self, shop: Workshop) -> bool:
-        return not (shop.rules.is_tabled or shop.rules.macros_suffice)
+        if shop.is_for_export or (shop.recipe.allowance and not shop.is_asked):
+            return False  # If a beam could be had, its own entry would have been chosen.
+        return not (self.is_tabled(shop) or shop.rules.macros_suffice)
+
+    def is_tabled(self, shop: Workshop) -> bool:
+        """Within an allowance, a table of all distances is carried only by its own entry."""
+        return (self.is_exact or not shop.recipe.allowance) and shop.rules.is_tabled
+
+    def tables(self, shop: Workshop, *, has_beam: bool) -> RuleTables:
+        if shop.is_for_export and not self.is_exact:
+            return RuleTables()
+        tables = shop.rules.tables(has_beam=has_beam)
+        if (table := tables.distances) and shop.rules.is_tabled and not self.is_tabled(shop):
+            # The start's table lacks some of the states that are near the goal.
+            nearest = None if table.from_start else table.nearest(len(table) // 2)
+            return replace(tables, distances=nearest)
+        return tables
 
     def extra(self, own: Candidate) -> Algorithm | None:
         """An algorithm that runs beside the usual ones."""
@@ -33,12 +50,14 @@ class RuleEntry(Entry):
 
     def is_guided(self, shop: Workshop) -> bool:
         """Should a group that misses the puzzle's demands give a first answer, if there is one?"""
-        return not shop.rules.is_tabled
+        return not self.is_tabled(shop)
 
     def outline(self, shop: Workshop, own: Candidate, beaten: list[Candidate]) -> Outline:
         has_beam = self.has_beam(shop)
-        tables = shop.rules.tables(has_beam=has_beam)
+        tables = self.tables(shop, has_beam=has_beam)
         macros = SerialMacros(shop.rules.macros) if shop.rules.macros else None
+        if shop.is_for_export and tables.distances and tables.distances.complete:
+            macros = None
         guide = shop.guide() if self.is_guided(shop) else None
         found = outline.on_rules(
             tables,
@@ -65,6 +84,7 @@ class AllRuleDistances(RuleEntry):
     always_proves = True
     aim = "a table of every state's distance"
     is_exact = True
+    is_portable = True
     focus = "all distances"
     why_if_asked = ""
 
@@ -89,6 +109,7 @@ class RuleBeam(RuleEntry):
     name = "beam"
     aim = "a beam search, scored by the distances in projections onto a few slots"
     focus = "projections"
+    is_scalable = True
 
     def has_beam(self, shop: Workshop) -> bool:
         return True
@@ -107,6 +128,7 @@ class VariableMacros(RuleEntry):
     name = "macro"
     aim = "a macro table"
     honours = frozenset()
+    is_portable = True
     focus = "macros"
     why_if_asked = ""
 
@@ -135,7 +157,7 @@ class VariableMacros(RuleEntry):
     def outline(self, shop: Workshop, own: Candidate, beaten: list[Candidate]) -> Outline:
         if not (shop.is_asked and shop.rules.macros):
             return super().outline(shop, own, beaten)
-        tables = shop.rules.tables(has_beam=False)
+        tables = self.tables(shop, has_beam=False)
         found = outline.by_macros_alone(tables, SerialMacros(shop.rules.macros))
         found.details = tuple(_details(shop.rules, tables))
         return found
@@ -174,6 +196,7 @@ class RuleSearching(RuleEntry):
     name = "optimal"
     always_proves = True
     aim = "a search from both ends"
+    is_portable = True
     why_if_asked = ""
 
     def verdict(self, shop: Workshop) -> str:

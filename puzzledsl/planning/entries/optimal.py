@@ -19,6 +19,7 @@ from puzzledsl.planning import kernels, outline
 from puzzledsl.planning.entries.beam import SlidingBeam, score_objection, sliding_obstacle
 from puzzledsl.planning.entries.on_group import GroupEntry
 from puzzledsl.planning.entry import Candidate
+from puzzledsl.planning.group_workshop import NEARBY_BYTES
 from puzzledsl.planning.outline import Cast, Outline
 from puzzledsl.planning.workshop import Workshop
 from puzzledsl.program.setting import GroupTables, RuleTables
@@ -40,6 +41,7 @@ class FewStates(GroupEntry):
     always_proves = True
     aim = "a search from both ends for each state"
     is_exact = True
+    is_portable = True
     is_listed = False
     why_if_asked = ""
 
@@ -73,11 +75,12 @@ class AllDistances(GroupEntry):
     always_proves = True
     aim = "a table of every state's distance"
     is_exact = True
+    is_portable = True
     why_if_asked = ""
 
     def obstacle(self, shop: Workshop) -> str | None:
         states = shop.group.space.states
-        if states > tuning.TABLED_STATES:
+        if states > tuning.TABLED_STATES and not shop.is_for_export:  # That may have several.
             count, most = write_count(states), write_count(tuning.TABLED_STATES)
             return f"there are {count} states, and a table takes {most}"
         if not shop.group.locator.is_exact:
@@ -87,6 +90,11 @@ class AllDistances(GroupEntry):
     def build(self, shop: Workshop, is_last: bool) -> Candidate:
         group, states = shop.group, shop.group.space.states
         kernels.prepare("macro")
+        if shop.is_for_export:  # Its tables have another form, and are made when it is weighed.
+            why = "every state fits in tables of distances, so each answer is a shortest one"
+            return Candidate(None, why, tables=GroupTables(group.space, group.nearby(1)))
+        if (allowance := shop.recipe.allowance) and states * NEARBY_BYTES > allowance.size:
+            raise OutOfBudget(f"a table of all states takes {states * NEARBY_BYTES:,} bytes")
         group.budget.report(f"measuring distances: {states:,} states")
         nearby = build_nearby(group.space, states, group.budget.share(tuning.STEP_SHARE))
         if not nearby.complete:
@@ -103,6 +111,9 @@ class AllDistances(GroupEntry):
 
     def outline(self, shop: Workshop, own: Candidate, beaten: list[Candidate]) -> Outline:
         """The macros are for `--steps`, for export, and to say why a state is unsolvable."""
+        if shop.is_for_export:
+            assert own.tables
+            return outline.by_group_table(own.tables)
         return outline.on_group(Cast(shop.group.backup()), own.tables, 0.0)
 
 
@@ -124,6 +135,7 @@ class Searching(GroupEntry):
     name = "optimal"
     always_proves = True
     aim = "by search; the time grows steeply with the length"
+    is_scalable = True
     is_automatic = False
     why_if_asked = ""
 
@@ -153,7 +165,8 @@ class Searching(GroupEntry):
         if is_foldable(group.space):
             kernels.prepare("folded")
             with suppress(OutOfBudget):
-                return largest_table(group.space, group.symmetries, group.beyond(math.inf))
+                budget = group.for_tables(group.beyond(math.inf))
+                return largest_table(group.space, group.symmetries, budget)
         return None
 
 

@@ -27,6 +27,8 @@ EVOLUTION_SECONDS = 5.0
 class Stages(GroupEntry):
     name = "stages"
     aim = "a chain of subgroups with pruning tables"
+    is_portable = True
+    is_scalable = True
     shown = Unbuilt.like(StageAlgorithm)
 
     def verdict(self, shop: Workshop) -> str:
@@ -51,6 +53,8 @@ class Stages(GroupEntry):
 class DeclaredStages(GroupEntry):
     aim = "declared in the file"
     is_automatic = False
+    is_portable = True
+    is_scalable = True
     why_if_asked = "it is declared in the file"
 
     def __init__(self, method: parts.DeclaredMethod) -> None:
