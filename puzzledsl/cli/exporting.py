@@ -5,8 +5,18 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated
 
 from puzzledsl.cli.building import summary_lines
-from puzzledsl.cli.options import Choice, Destination, Limits, Seed, Size, Source, text_option
+from puzzledsl.cli.options import (
+    Choice,
+    Destination,
+    Limits,
+    Seed,
+    Size,
+    Source,
+    refuse,
+    text_option,
+)
 from puzzledsl.cli.output import Output, check_destinations
+from puzzledsl.contract import Recipe
 from puzzledsl.errors import PuzzleError
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.runtime.jit import reporting
@@ -44,6 +54,9 @@ def export(
     language = JAVASCRIPT if declarations else PYTHON
     request = Request.of(language.name, size, start_time, solve_time)
     saved = source.saved if source.saved and source.saved.puzzle == source.puzzle else None
+    if saved and language is PYTHON and size is None and choice.recipe() == Recipe():
+        budgets = {f"--{name}": value for name, value in vars(limits).items()}
+        refuse(f"{source.name} is compiled already", budgets | {"--seed": seed})
     budget = Budget.of(limits.time, limits.memory, limits.threads, seed, out.progress)
     with reporting(out.progress):
         origin = saved._compiled if saved else source.puzzle

@@ -22,7 +22,7 @@ class Assembler:
     def __init__(self, puzzle: Puzzle) -> None:
         self._puzzle = puzzle
         self._settings: dict[tuple[GroupTables | None, RuleTables], Setting] = {}
-        self._steps: dict[tuple[Setting, Algorithm, Allowance], Step | None] = {}
+        self._steps: dict[tuple[Setting, str, Allowance], Step | None] = {}
 
     def size(self, program: Program, allowance: Allowance) -> int:
         return len(self.text(program, allowance).encode())
@@ -53,7 +53,7 @@ class Assembler:
         return [step for step in steps.values() if step is not None]
 
     def _step(self, setting: Setting, algorithm: Algorithm, allowance: Allowance) -> Step | None:
-        key = setting, algorithm, allowance
+        key = setting, algorithm.name, allowance
         if key not in self._steps:
             self._steps[key] = algorithm.portable(setting, allowance)
         return self._steps[key]

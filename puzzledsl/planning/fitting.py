@@ -95,7 +95,7 @@ def _with_fewer_steps(outline: Outline) -> Iterator[Outline]:
 
 
 def _with_less_nearby(outline: Outline) -> Iterator[Outline]:
-    """Each has one layer less in a table round the goal. A complete table is a method, and stays."""
+    """Each has a smaller table round the goal. A complete table is the method, and stays."""
     while _has_spare_layer(table := outline.rules.distances):
         assert table
         outline = replace(outline, rules=replace(outline.rules, distances=_peeled(table)))

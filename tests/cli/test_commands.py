@@ -122,8 +122,8 @@ def test_bad_usage_exits_2_with_its_cause(cli, line, cause):
 
 
 def test_export_refuses_what_it_cannot_write(cli):
-    assert "export writes Python" in cli("export rings -o rings.js", 2).err
-    assert not Path("rings.js").exists()
-    assert "not the method 'optimal'" in cli("export rings --method optimal", 2).err
+    assert "export writes Python or JavaScript" in cli("export rings -o rings.c", 2).err
+    assert "it has no exported form" in cli("export rings --method beam -o rings.js", 2).err
+    assert not list(Path().glob("rings.*"))
     cli("compile rings")
     assert "longer than by optimal" in cli("export rings.solver -o rings.py").err

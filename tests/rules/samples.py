@@ -4,7 +4,7 @@ import itertools
 import random
 from collections import deque
 
-from puzzledsl import Solver, export, proofs
+from puzzledsl import Solver, State, export, proofs
 from puzzledsl.contract import Recipe
 from puzzledsl.errors import Unsolvable
 from puzzledsl.model.parts import AllOf, AnyOf, Goal, Holds, Move, Rule, SlotSet, Turn
@@ -228,11 +228,18 @@ def census(puzzle):
 
 
 def exported(solver):
-    """`solve_cells` of the exported module, raising the library's Unsolvable."""
-    scope = {"__name__": "exported"}
-    exec(export(solver), scope)
-    scope["Unsolvable"] = Unsolvable
-    return scope["solve_cells"]
+    """The exported module's `solve` on cells and move numbers, with the library's Unsolvable."""
+    puzzle, module = solver.puzzle, {"__name__": "exported"}
+    names = [move.name for move in puzzle.moves]
+    exec(export(solver), module)
+
+    def solve(cells):
+        try:
+            return [names.index(name) for name in module["solve"](str(State(puzzle, cells)))]
+        except module["Unsolvable"] as error:
+            raise Unsolvable(str(error)) from None
+
+    return solve
 
 
 def is_optimal(answer):
