@@ -29,9 +29,9 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from puzzledsl.generating.levels import NewLevel
+    from puzzledsl.generating.scrambles import Scramble
     from puzzledsl.generating.walks import Walk
     from puzzledsl.planning.survey import Survey
-    from puzzledsl.scrambling.scrambles import Scramble
 
 SCRAMBLE_SECONDS = 60.0  # `scramble_moves` draws and proves so long for each, if none is given.
 LEVEL_SECONDS = 60.0  # `generate` looks so long for each level, if no time is given.
@@ -111,7 +111,7 @@ def scramble_moves(
     With a named `goal`, the states are those that meet it. The `time` is for each scramble.
     A solver lends its tables.
     """
-    from puzzledsl.scrambling.scrambles import Scrambles, Wish
+    from puzzledsl.generating.scrambles import Scrambles, Wish
 
     declared = source.puzzle if isinstance(source, Solver) else _checked(source)
     if n < 0 or at_least < 0:

@@ -14,6 +14,10 @@ PUZZLES = {
         goal p = [a a b b c]
         oneway move A = (p[1] p[2] p[3])
         oneway move B = (p[3] p[4] p[5])""",
+    "wheels": """puzzle wheels
+        pieces p[1..4]
+        oneway move A = (p[1] p[2] p[3])
+        oneway move B = (p[2] p[3] p[4])""",
     "tiles": """puzzle tiles
         pieces p[1..4]
         goal p = [a b c _]

@@ -23,7 +23,12 @@ export function solve(state: State, options?: { seconds?: number }): Promise<str
 export function scramble(options?: {
   seed?: number;
   atLeast?: number;
+  /** It is given up after so long; 10 by default. */
   seconds?: number;
+  /** The state meets the goal of this name. */
+  goal?: string;
+  /** The moves are written in the notation of this name. */
+  notation?: string;
 }): Promise<string[]>;
 
 /** The state after the moves. */

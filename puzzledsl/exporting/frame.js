@@ -58,9 +58,9 @@ async function solve$(state, { seconds = null } = {}) {
   return (await runner$()).solve_text(stateText$(state), number$(seconds, "seconds"));
 }
 
-async function scramble$({ seed = null, atLeast = 0, seconds = null } = {}) {
+async function scramble$({ seed = null, atLeast, seconds = null, goal = null, notation = null } = {}) {
   const given = [number$(seed, "seed"), number$(atLeast ?? 0, "atLeast"), number$(seconds, "seconds")];
-  return (await runner$()).scramble(...given);
+  return (await runner$()).scramble(...given, goal, notation);
 }
 
 async function apply$(moves, state = null) {

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from puzzledsl.errors import OutOfBudget
@@ -15,7 +17,7 @@ from puzzledsl.portable.groups.step import GroupStep
 from puzzledsl.portable.words import Letters, WordFinder
 from puzzledsl.program.setting import Setting
 from puzzledsl.runtime.budget import Budget
-from puzzledsl.spaces.groups.chain import orbit_labels
+from puzzledsl.spaces.groups.chain import Chain, orbit_labels
 from puzzledsl.spaces.groups.colours import zones
 from puzzledsl.spaces.groups.reading import ANY, LABEL, TWIST, ColourReader, Paint
 from puzzledsl.spaces.groups.shape_keys import label_classes
@@ -61,10 +63,10 @@ def _group(setting: Setting) -> PuzzleGroup:
         letters=Letters(alphabet.perms.tolist(), alphabet.inverse.tolist(), alphabet.spellings),
         cancelling=Cancelling(alphabet.merge.tolist(), commute, alphabet.cost.tolist()),
         goal=space.goal.tolist(),
-        levels=_levels(space),
+        levels=_levels_for_colours(space),
         paintwork=_paintwork(puzzle, locator.readers[0]),
         views=[_view(puzzle, reader) for reader in locator.readers],
-        exits=_exits(space.graph),
+        exits=shape_exits(space.graph),
         marks=_marks(puzzle) if space.conditional else None,
         can_refute=_can_refute(setting),
         placer=None,
@@ -83,11 +85,19 @@ def _can_refute(setting: Setting) -> bool:
     return True
 
 
-def _levels(space: GroupSpace) -> list[StrongGenerators]:
-    """A level keeps only the generators that it needs to reach all its rows."""
-    chain, levels = space.chain, []
-    has_likes = len(np.unique(space.goal)) < space.size
-    all_zones = zones(chain) if has_likes else np.zeros((len(chain.base), 0), int)
+def _levels_for_colours(space: GroupSpace) -> list[StrongGenerators]:
+    levels = chain_levels(space.chain)
+    if len(np.unique(space.goal)) == space.size:
+        return levels
+    return [
+        replace(level, choices=int(choices), zones=own.tolist())
+        for level, choices, own in zip(levels, space.choices, zones(space.chain), strict=False)
+    ]
+
+
+def chain_levels(chain: Chain) -> list[StrongGenerators]:
+    """For distinct pieces. A level keeps only the generators that it needs to reach its rows."""
+    levels = []
     kept: list[int] = []
     for level, home in reversed(list(enumerate(chain.base.tolist()))):
         own = []
@@ -96,8 +106,7 @@ def _levels(space: GroupSpace) -> list[StrongGenerators]:
             if np.count_nonzero(labels == labels[home]) < np.diff(chain.first)[level]:
                 kept.append(number)
                 own.append(chain.generators[number].tolist())
-        choices = int(space.choices[level])
-        levels.append(StrongGenerators(home, own, choices, all_zones[level].tolist()))
+        levels.append(StrongGenerators(home, own, 1, []))
     return levels[::-1]
 
 
@@ -130,7 +139,7 @@ def _cells(puzzle: Puzzle, set_number: int, labels: list[int]) -> list[int]:
     return [label * twists + twist for label in labels for twist in range(twists)]
 
 
-def _exits(graph: ShapeGraph) -> ShapeExits:
+def shape_exits(graph: ShapeGraph) -> ShapeExits:
     exits = ShapeExits([], [], [], [])
     for shape in range(graph.size):
         real = {letter: end for letter, end in graph.exits(shape).items() if end[1] != VIRTUAL}

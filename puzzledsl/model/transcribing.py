@@ -29,7 +29,7 @@ def transcribed_words(
     puzzle: Definition, moves: Sequence[Move], name: str, *, whole: bool
 ) -> list[str]:
     """That text in parts that can each be read alone, though one may have a space in it."""
-    writer = _Writer(puzzle, puzzle.notation(name))
+    writer = NotationWriter(puzzle, puzzle.notation(name))
     powers = writer.merged(p for move in writer.sorted(moves) for p in writer.spelled(move))
     if effect(puzzle, read_moves(puzzle, writer.text(powers), name)) != effect(puzzle, moves):
         raise PuzzleError(f"the notation '{name}' of {puzzle.name} cannot write these moves")
@@ -39,17 +39,17 @@ def transcribed_words(
     return list(writer.words(powers))
 
 
-class _Writer:
+class NotationWriter:
     def __init__(self, puzzle: Definition, notation: Notation) -> None:
         self._puzzle, self._notation = puzzle, notation
         self._spellings = dict(notation.spellings)
         self._rank = {move.name: number for number, move in enumerate(puzzle.declared)}
         own = (form for other in puzzle.notations if not other.name for form in other.forms)
-        self._forms = {
+        self.forms = {
             m: form for form in (*[*own][::-1], *notation.forms[::-1]) for m in form.moves
         }
-        self._turn = cache(self._turn_of)
-        self._commute = cache(self._do_commute)
+        self.turn = cache(self._turn_of)
+        self.commute = cache(self._do_commute)
 
     def is_rotation(self, move: Move) -> bool:
         return self._puzzle.is_power_of(move, self._puzzle.rotations + self._puzzle.regrips)
@@ -59,13 +59,15 @@ class _Writer:
         found: list[Power] = []
         for move in moves:
             base, times = self._puzzle.split_power(move.name) or (move, 1)
-            at, rank = len(found), self._rank.get(base.name, 0)
-            while at and self._rank.get(found[at - 1][0], 0) > rank:
-                if not self._commute(found[at - 1][0], base.name, None):
-                    break
+            at = len(found)
+            while at and self.overtakes(base.name, found[at - 1][0]):
                 at -= 1
             found.insert(at, (base.name, times))
         return found
+
+    def overtakes(self, name: str, other: str) -> bool:
+        is_earlier = self._rank.get(name, 0) < self._rank.get(other, 0)
+        return is_earlier and self.commute(other, name, None)
 
     def spelled(self, move: Power) -> list[Power]:
         name, times = move
@@ -84,10 +86,10 @@ class _Writer:
         for word, times in powers:
             at = len(found)
             while (
-                at and found[at - 1][0] != word and self._commute(found[at - 1][0], word, notation)
+                at and found[at - 1][0] != word and self.commute(found[at - 1][0], word, notation)
             ):
                 at -= 1
-            turn = self._turn(word, notation)
+            turn = self.turn(word, notation)
             if turn and at and found[at - 1][0] == word:
                 at, times = at - 1, times + found.pop(at - 1)[1]
             else:
@@ -101,7 +103,7 @@ class _Writer:
         return " ".join(self.words(powers))
 
     def words(self, powers: Sequence[Power]) -> Iterator[str]:
-        for form, run in groupby(powers, lambda power: self._forms.get(power[0])):
+        for form, run in groupby(powers, lambda power: self.forms.get(power[0])):
             if form is None:
                 yield from (power_name(word, times) for word, times in run)
             elif len(form.moves) == 1:
@@ -112,7 +114,7 @@ class _Writer:
     def _amounts(self, names: tuple[str, ...], run: list[Power]) -> list[int]:
         amounts = []
         for name in names:
-            turn = self._turn(name, None)
+            turn = self.turn(name, None)
             assert turn, "a form's moves have powers"
             total = sum(times for word, times in run if word == name)
             amounts.append(turns.nearest(total, turns.order(turn, self._puzzle.orientations)))
@@ -131,7 +133,7 @@ class _Writer:
 
     def _do_commute(self, first: str, second: str, notation: str | None) -> bool:
         """Never under conditions, where the order may decide whether they are legal."""
-        one, other = self._turn(first, notation), self._turn(second, notation)
+        one, other = self.turn(first, notation), self.turn(second, notation)
         if one is None or other is None or self._puzzle.has_conditions:
             return False
         return turns.commute(one, other, self._puzzle.orientations)

@@ -79,9 +79,27 @@ class Step:
         raise NotImplementedError
 
 
+class ScrambleWish:
+    def __init__(
+        self,
+        chance: Chance,
+        at_least: int,
+        goal: str | None,
+        notation: str | None,
+        deadline: float,
+        solve_seconds: float,
+    ) -> None:
+        self.chance = chance
+        self.at_least = at_least  # The state has to need so many moves.
+        self.goal = goal  # It has to meet the goal of this name.
+        self.notation = notation
+        self.deadline = deadline
+        self.solve_seconds = solve_seconds  # Each state that is drawn is solved for so long.
+
+
 class Scrambler:
     """The data from which random states are drawn."""
 
-    def moves(self, chance: Chance, solve: Search, at_least: int, deadline: float) -> list[str]:
-        """They lead from the goal to a uniformly random state that needs at least so many."""
+    def moves(self, rules: Rules, solver: Search, wish: ScrambleWish) -> list[str]:
+        """They lead from the goal to a uniformly random state of the kind that is wished for."""
         raise NotImplementedError

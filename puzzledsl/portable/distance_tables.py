@@ -73,7 +73,7 @@ class DistanceTable:
         for layer in reversed(data.layers):
             self._layers.insert(0, RankingLayer(layer, counts))
             counts = self._layers[0].counts
-        self._states = counts[0]
+        self.states = counts[0]
         self._places = digit_places(data.radix)
 
     def digit_of(self, row: Ints) -> int:
@@ -89,9 +89,21 @@ class DistanceTable:
             byte = self._digits[rank // len(self._places)]
             return byte // self._places[rank % len(self._places)] % self.radix
         digit = 0
-        for at in range(rank, len(self._digits), self._states):  # The highest bytes come first.
+        for at in range(rank, len(self._digits), self.states):  # The highest bytes come first.
             digit = digit * 256 + self._digits[at]
         return digit
+
+    def row_at(self, rank: int) -> Ints:
+        """The rows are ranked from 0 to `states` - 1."""
+        node, row = 0, []
+        for layer in self._layers:
+            edge = layer.first[node + 1] - 1
+            while layer.skipped[edge] > rank:
+                edge -= 1
+            row.append(layer.values[edge])
+            rank -= layer.skipped[edge]
+            node = layer.targets[edge]
+        return row
 
 
 def digit_places(radix: int) -> Ints:

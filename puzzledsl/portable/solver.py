@@ -5,8 +5,18 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from puzzledsl.portable.chance import Chance
-from puzzledsl.portable.contract import OutOfTime, Reader, Scrambler, Search, Start, Step
+from puzzledsl.portable.contract import (
+    OutOfTime,
+    Reader,
+    Scrambler,
+    ScrambleWish,
+    Search,
+    Start,
+    Step,
+)
 from puzzledsl.portable.host import ENDLESS, now
+
+SCRAMBLING_SECONDS = 10  # A scramble is given up after so long, unless it is given a time.
 
 
 @dataclass
@@ -55,13 +65,25 @@ class Runner(Search):
         start = self._solver.reader.read(text)
         return start.rules.text_of(start.rules.played(start.cells, moves))
 
-    def scramble(self, seed: int | None, at_least: int, seconds: float | None) -> list[str]:
+    def scramble(
+        self,
+        seed: int | None,
+        at_least: int,
+        seconds: float | None,
+        goal: str | None,
+        notation: str | None,
+    ) -> list[str]:
         scrambler = self._solver.scrambler
         if scrambler is None:
             raise ValueError(self._solver.no_scrambles)
-        if seed is not None and not (seed >= 0 and seed % 1 == 0):
-            raise ValueError("the seed is a whole number, 0 or more")
-        return scrambler.moves(Chance(seed), self, at_least, self._deadline(seconds))
+        if seed is not None and not (0 <= seed < 2**53 and seed % 1 == 0):
+            raise ValueError("the seed is a whole number from 0 to 2**53 - 1")
+        if not (at_least >= 0 and at_least % 1 == 0):
+            raise ValueError("the least distance is a whole number, 0 or more")
+        chance = Chance(None if seed is None else int(seed))
+        deadline = self._deadline(SCRAMBLING_SECONDS if seconds is None else seconds)
+        wish = ScrambleWish(chance, int(at_least), goal, notation, deadline, self._solver.seconds)
+        return scrambler.moves(self._solver.reader.read(None).rules, self, wish)
 
     def _deadline(self, seconds: float | None) -> float:
         if seconds is not None and not seconds >= 0:

@@ -27,7 +27,7 @@ def test_scrambles_are_uniform(name, at_least, goal):
     assert is_uniform(drawn(puzzle, 15 * len(wanted), at_least=at_least, goal=goal), wanted)
 
 
-@pytest.mark.parametrize("name", ["towers", "trap"])
+@pytest.mark.parametrize("name", ["towers", "trap", "wheels"])
 def test_they_are_uniform_without_a_list_too(name, monkeypatch):
     tune(monkeypatch, FIRST_LIST_SECONDS=0, LIST_SECONDS=0)
     puzzle = puzzledsl.parse(PUZZLES[name])

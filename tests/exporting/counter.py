@@ -47,6 +47,8 @@ class CountingReader(Reader):
     moves: CountingMoves
 
     def read(self, text):
+        if text is None:
+            return Start(Counting(self.moves), [0])
         if not text.isdecimal():
             raise ValueError(f"'{text}' is no number")
         return Start(Counting(self.moves), [int(text)])
@@ -75,5 +77,5 @@ class Division(Search):
 class Dice(Scrambler):
     sides: int
 
-    def moves(self, chance, solve, at_least, deadline):
-        return [str(chance.below(self.sides)) for _ in range(at_least)]
+    def moves(self, rules, solver, wish):
+        return [str(wish.chance.below(self.sides)) for _ in range(wish.at_least)]

@@ -62,8 +62,8 @@ class _InPython:
     def solve(self, state, seconds=None):
         return self._call(self._module.solve, state, seconds)
 
-    def scramble(self, seed=None, at_least=0, seconds=None):
-        return self._call(self._module.scramble, seed, at_least, seconds)
+    def scramble(self, seed=None, at_least=0, seconds=None, goal=None, notation=None):
+        return self._call(self._module.scramble, seed, at_least, seconds, goal, notation)
 
     def apply(self, moves, state=None):
         return self._call(self._module.apply, moves, state)
@@ -91,8 +91,9 @@ class _InNode:
     def solve(self, state, seconds=None):
         return self._call("solve", state, {"seconds": seconds})
 
-    def scramble(self, seed=None, at_least=0, seconds=None):
-        return self._call("scramble", {"seed": seed, "atLeast": at_least, "seconds": seconds})
+    def scramble(self, seed=None, at_least=0, seconds=None, goal=None, notation=None):
+        options = {"seed": seed, "atLeast": at_least, "seconds": seconds}
+        return self._call("scramble", {**options, "goal": goal, "notation": notation})
 
     def apply(self, moves, state=None):
         return self._call("apply", moves, state)

@@ -2,7 +2,6 @@
 
 import random
 from collections import Counter
-from dataclasses import replace
 from functools import cache
 
 import pytest
@@ -13,8 +12,6 @@ from net.writing import puzzle_text, state_text
 
 import puzzledsl
 from puzzledsl import PuzzleError
-from puzzledsl.methods.group_export import portable_group
-from puzzledsl.portable.chance import Chance
 
 
 @cache
@@ -42,16 +39,6 @@ def test_two_swapped_tiles_are_unsolvable(language, tmp_path):
     with exported(solver, "macros", language, tmp_path) as module:  # noqa: SIM117
         with pytest.raises(Refusal, match=r"^Unsolvable"):
             module.solve(swapped)
-
-
-def test_each_state_is_drawn_equally_often():
-    solver = puzzledsl.compile(
-        puzzledsl.load("sliding", params={"rows": 2, "cols": 2}), method="macro"
-    )
-    placer, chance = replace(portable_group(solver._runner.setting)).prepared(), Chance(1)
-    drawn = Counter(tuple(placer.drawn(chance).colours) for _ in range(3600))
-    assert len(drawn) == 12
-    assert all(230 < count < 370 for count in drawn.values())
 
 
 def check_random_puzzles(seeds, language, folder):

@@ -8,8 +8,8 @@ from pathlib import Path
 PACKAGE = Path(__file__).parents[2] / "puzzledsl"
 LAYERS = """portable errors resources textfile tuning model geometry language formats loading proofs
     runtime strategy contract solution remote storage draw search spaces estimates exporting program
-    methods planning files companions solver algsets generating scrambling api batch
-    playground cli __main__ __init__"""
+    methods planning files companions solver algsets generating api batch playground cli
+    __main__ __init__"""
 
 
 @cache

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from puzzledsl.portable.chance import Chance
 from puzzledsl.portable.contract import Start, Unsolvable
 from puzzledsl.portable.groups.cancelling import Cancelling
 from puzzledsl.portable.groups.chain import StabiliserChain, StrongGenerators
@@ -62,12 +61,6 @@ class Placer:
             self._found = self._located(start)
             self._start = start
         return self._found
-
-    def drawn(self, chance: Chance) -> Placed:
-        """A shape and an element, uniformly at random."""
-        shape = chance.below(len(self._group.exits.toward))
-        element = followed_by(self._chain.random_element(chance), self._way_out(shape))
-        return Placed(shape, followed_by(undoing(element), self._goal), element)
 
     def _located(self, start: Start) -> list[Placed]:
         found: list[Placed] = []

@@ -17,15 +17,16 @@ from puzzledsl.model.puzzle import Puzzle, State
 from puzzledsl.model.transcribing import transcribe
 from puzzledsl.model.transformations import without_costs
 from puzzledsl.planning.analysis import Analysis
+from puzzledsl.planning.scrambling.listed import ListedScrambles
+from puzzledsl.planning.scrambling.meeting import subgroup_of
+from puzzledsl.planning.scrambling.rules import lack_of_solved_state, undone
 from puzzledsl.planning.survey import Survey
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.runtime.randomness import numpy_generator
 from puzzledsl.runtime.work import Ration
-from puzzledsl.scrambling.listed import ListedScrambles
-from puzzledsl.scrambling.meeting import subgroup_of
 from puzzledsl.solver import Solver
 
-# Moves that form no group may not be undoable, so a list of states gets so much work at the outset.
+# Where a move may not be undoable, a list of the states gets so much work at the outset.
 FIRST_LIST_SECONDS = 0.5
 # A list gets more work once so many states in a row were solved and dropped, or were drawn in all.
 SOLVED_BEFORE_LIST, DRAWN_BEFORE_LIST = 200, 20_000
@@ -72,7 +73,7 @@ class Scrambles:
         return Scramble(names, State(puzzle, puzzle.player.play(puzzle.home, moves)), text)
 
     def _moves(self, seconds: float) -> Sequence[Move]:
-        if not self._has_group:
+        if not self._is_two_way:
             self._try_list(FIRST_LIST_SECONDS)
         if not self._listed and (moves := self._by_rejection(seconds)) is not None:
             return moves
@@ -151,9 +152,12 @@ class Scrambles:
         return [by_name[name] for name in names]
 
     @cached_property
-    def _has_group(self) -> bool:
-        analysis = Analysis(self._exact, self._budget)
-        return not (analysis.lack_of("commuting") and analysis.lack_of("group"))
+    def _is_two_way(self) -> bool:
+        """Is it known that a move undoes each move?"""
+        puzzle, analysis = self._exact, Analysis(self._exact, self._budget)
+        if not analysis.lack_of("commuting"):
+            return all(undone(puzzle, puzzle.home, [move]) for move in puzzle.moves)
+        return not analysis.lack_of("group") and analysis.group.space.two_way
 
     @cached_property
     def _states(self) -> Iterator[Cells]:
@@ -162,25 +166,6 @@ class Scrambles:
         if named and (subgroup := subgroup_of(_counting_moves(named), self._budget)):
             return subgroup.random_states(self._rng)
         return Survey(self._exact, self._budget).random_states(self._wish.seed)
-
-
-def lack_of_solved_state(puzzle: Puzzle) -> str | None:
-    if puzzle.player.is_solved(puzzle.home, puzzle.home):
-        return None
-    return f"the goal of {puzzle.name} is a condition, with no solved state to play moves from"
-
-
-def undone(puzzle: Puzzle, cells: Cells, moves: Sequence[Move]) -> list[Move] | None:
-    """Moves that lead back from where these end; None if no single move undoes one of them."""
-    step, back = puzzle.player.step, []
-    for move in moves:
-        after = puzzle.player.play(cells, [move])
-        undoing = next((other for other in puzzle.moves if step(after, other) == cells), None)
-        if undoing is None:
-            return None
-        back.append(undoing)
-        cells = after
-    return back[::-1]
 
 
 def _counting_moves(puzzle: Puzzle) -> Puzzle:
