@@ -30,7 +30,7 @@ from puzzledsl.language.values import (
 )
 from puzzledsl.model.parts import Condition
 
-_ESCAPE = re.compile(r"\\u([0-9a-f]{4})|\\(.)|\{([^{}]*)\}")
+ESCAPE = re.compile(r"\\u([0-9a-f]{4})|\\(.)|\{([^{}]*)\}")
 _AGGREGATES = ("all", "any", "count", "sum", "min", "max")
 _FUNCTIONS = ("abs", "reverse", "slot", "name", "value", "has", "size", *contents.FUNCTIONS)
 
@@ -65,7 +65,7 @@ class Evaluator:
 
         if token.type != "STRING":
             return str(token)
-        text = _ESCAPE.sub(fill, token[1:-1])
+        text = ESCAPE.sub(fill, token[1:-1])
         self.source.spend(token, len(text) // 16)
         return text
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from puzzledsl import proofs
-from puzzledsl.contract import Answer, Query
+from puzzledsl.contract import Allowance, Answer, Query
 from puzzledsl.errors import OutOfBudget
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
@@ -20,6 +20,7 @@ from puzzledsl.spaces.actions.space import ActionSpace, NoActions
 
 if TYPE_CHECKING:
     from puzzledsl.methods.forward.searches import Searches
+    from puzzledsl.portable.contract import Step
 
 
 def suits_forward_search(puzzle: Puzzle) -> bool:
@@ -76,8 +77,16 @@ class _Forward:
         return None
 
 
+class _ForwardAlgorithm(Algorithm):
+    def portable(self, setting: Setting, allowance: Allowance) -> Step | None:
+        """All three give an equal step, which does the work of each."""
+        from puzzledsl.methods.forward.export import forward_step
+
+        return forward_step(setting.puzzle, allowance)
+
+
 @dataclass(frozen=True)
-class BlindSearch(Algorithm):
+class BlindSearch(_ForwardAlgorithm):
     name = "blind search"
     purpose = "searches forward in order of cost, until an analysis of the level would pay"
 
@@ -89,7 +98,7 @@ class BlindSearch(Algorithm):
 
 
 @dataclass(frozen=True)
-class GreedySearch(Algorithm):
+class GreedySearch(_ForwardAlgorithm):
     name = "best-first search"
     purpose = "goes on from the state whose pieces are nearest to their targets"
 
@@ -109,7 +118,7 @@ class GreedySearch(Algorithm):
 
 
 @dataclass(frozen=True)
-class AStar(Algorithm):
+class AStar(_ForwardAlgorithm):
     """Blind, it takes far more states than a search from both ends, where that is possible."""
 
     name = "A*"
