@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
 
+from puzzledsl.errors import OutOfBudget, PuzzleError
 from puzzledsl.estimates.goal_table import GoalTable, Numbers
 from puzzledsl.exporting.arrangements import like_blocks_of, stock_of
 from puzzledsl.portable.distance_tables import (
@@ -15,16 +17,47 @@ from puzzledsl.portable.distance_tables import (
     digit_places,
 )
 from puzzledsl.runtime.arrays import Longs
+from puzzledsl.runtime.budget import Budget
+from puzzledsl.spaces.rules import edges
+from puzzledsl.spaces.rules.ball import Ball
 from puzzledsl.spaces.rules.space import RuleSpace
+
+_STATES_PER_LISTED = 4  # Moves are measured only if they lead to few dead ends.
 
 
 def rule_table_step(space: RuleSpace, table: GoalTable) -> RuleTableStep | None:
     """None for a table that only reaches some way round the goal."""
     if not (table.complete or table.from_start):
         return None
-    radix = max(2, int(table.distances.max()) + 1)
+    radix = max(2, _greatest_detour(space, table) + 1)
     distances = distance_data(space.unpack(table.keys).T, table.distances, radix)
     return RuleTableStep(distances, like_blocks_of(space), stock_of(space), table.complete)
+
+
+def _greatest_detour(space: RuleSpace, table: GoalTable) -> int:
+    """No move between listed states makes an answer dearer by more than this.
+
+    It is 2 where each move costs 1 and can be undone. To measure it, every move is played.
+    """
+    moves, budget = space.puzzle.moves, Budget()
+    capacity = min(space.size(space.slots), _STATES_PER_LISTED * len(table))
+    room = min(budget.memory // 2 // edges.BYTES_PER_EDGE, 2 * (capacity + 1) * len(moves))
+    near = Ball(space, capacity)
+    try:
+        near.add(space.unpack(table.keys))
+        played = near.record_edges(room)
+        near.extend(budget, math.inf)
+    except (OutOfBudget, PuzzleError):  # A move may be faulty in a state that no user meets.
+        return int(table.distances.max()) + max(move.cost for move in moves)
+    nodes = near.find(np.array(table.keys))
+    distances = np.full(len(near), edges.UNREACHED, np.int64)  # A dead end is no detour.
+    distances[nodes] = table.distances
+    greatest, edge = 0, played.latest[nodes]
+    while (has_edge := edge != edges.NO_EDGE).any():
+        nodes, rows = nodes[has_edge], played.rows[edge[has_edge]]
+        detours = rows[:, edges.COST] + distances[nodes] - distances[rows[:, edges.SOURCE]]
+        greatest, edge = max(greatest, int(detours.max())), rows[:, edges.EARLIER]
+    return greatest
 
 
 def distance_data(columns: Iterable[Numbers], distances: Numbers, radix: int) -> DistanceData:
@@ -56,10 +89,10 @@ def _diagram(columns: list[Numbers]) -> list[DiagramLayer]:
 
     layers, targets = list[DiagramLayer](), np.zeros(len(parting), np.int64)
     for number, column in reversed(list(enumerate(columns))):
-        edges = np.flatnonzero(parting <= number)
-        values = column[edges]
-        starts = np.flatnonzero(parting[edges] < number)
-        degrees = np.diff(starts, append=len(edges))
+        rows = np.flatnonzero(parting <= number)  # Each of these makes an edge of the trie.
+        values = column[rows]
+        starts = np.flatnonzero(parting[rows] < number)
+        degrees = np.diff(starts, append=len(rows))
         twins = _first_twins(_row_keys([values, targets]), starts, degrees)
         is_kept = twins == np.arange(len(twins))
         is_kept_edge = np.repeat(is_kept, degrees)
@@ -68,12 +101,12 @@ def _diagram(columns: list[Numbers]) -> list[DiagramLayer]:
     return layers[::-1]
 
 
-def _first_twins(edges: Longs, starts: Longs, degrees: Longs) -> Longs:
+def _first_twins(edge_keys: Longs, starts: Longs, degrees: Longs) -> Longs:
     """For each node, the first that has the same edges."""
     twins = np.arange(len(starts))
     for degree in np.flatnonzero(np.bincount(degrees) > 1).tolist():
         nodes = np.flatnonzero(degrees == degree)
-        keys = _row_keys([edges[starts[nodes] + n] for n in range(degree)])
+        keys = _row_keys([edge_keys[starts[nodes] + n] for n in range(degree)])
         _, first, kind = np.unique(keys, return_index=True, return_inverse=True)
         twins[nodes] = nodes[first[kind]]
     return twins

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from puzzledsl.portable.arrangements import LikeBlocks, Stock
 from puzzledsl.portable.contract import Rules, Search, Start, Step, Unsolvable
-from puzzledsl.portable.host import ENDLESS, Bytes, Ints, Lookup, ints, key_of
+from puzzledsl.portable.host import Bytes, Ints, Lookup, ints, key_of
 
 NOT_LISTED = -1
 
@@ -30,7 +30,9 @@ class DiagramLayer:
 @dataclass
 class DistanceData:
     layers: list[DiagramLayer]
-    radix: int  # Each state has a digit in this base: its distance, or a remainder of that.
+    # A state's digit is the remainder of its distance by the radix. That is so large that a move
+    # lowers the digit by its cost only if it does the same to the distance.
+    radix: int
     digits: Bytes  # A byte has as many as fit, lowest first. A digit above 255 takes several.
 
 
@@ -117,7 +119,7 @@ def digit_places(radix: int) -> Ints:
 
 @dataclass
 class RuleTableStep(Step):
-    """A row is a state's cells, and a digit is its whole distance."""
+    """A row is a state's cells."""
 
     distances: DistanceData
     blocks: LikeBlocks
@@ -142,50 +144,51 @@ class RuleTableSearch(Search):
         rules, cells = start.rules, start.cells
         if not self._data.stock.is_in(cells):
             return None
-        total: float = self._distance(cells)
-        if total == NOT_LISTED:
-            if not self._data.is_complete:
-                return None
-            total = self._least_total(rules, cells)  # A forbidden state may have a way out.
-        if total == ENDLESS:
+        if self._digit(cells) != NOT_LISTED:
+            return self._descent(rules, cells)
+        if not self._data.is_complete:
+            return None
+        ways = []  # A forbidden state is not listed, but may have ways out.
+        for first in range(rules.move_count()):
+            after = rules.after(cells, first)
+            if after is not None and self._digit(after) != NOT_LISTED:
+                ways.append([first, *self._descent(rules, after)])
+        if len(ways) == 0:
             raise Unsolvable("no sequence of moves reaches the goal")
-        return self._descent(rules, cells, total) if total < to_beat else None
+        return min(ways, key=lambda way: sum(rules.cost_of(move) for move in way))
 
-    def _distance(self, cells: Ints | None) -> int:
-        if cells is None:
-            return NOT_LISTED
+    def _digit(self, cells: Ints) -> int:
         return self._table.digit_of(self._data.blocks.renamed(cells))
 
-    def _least_total(self, rules: Rules, cells: Ints) -> float:
-        least = ENDLESS
-        for move in range(rules.move_count()):
-            rest = self._distance(rules.after(cells, move))
-            if rest != NOT_LISTED:
-                least = min(least, rules.cost_of(move) + rest)
-        return least
-
-    def _descent(self, rules: Rules, start: Ints, total: float) -> list[int]:
+    def _descent(self, rules: Rules, start: Ints) -> list[int]:
         """Each move lowers the distance by its cost. Free ones may need to be taken back."""
         seen: Lookup[str, bool] = Lookup()
         seen.set(key_of(self._data.blocks.renamed(start)), True)
-        states, totals, moves = [start], [total], [-1]  # The last move is the one being tried.
-        while len(moves) > 0:
-            moves[-1] += 1
-            if moves[-1] == rules.move_count():
+        moves: list[int] = []
+        states, move = [start], -1
+        while not rules.is_solved(states[-1]):
+            move = self._next_nearer(rules, states[-1], move + 1)
+            if move == NOT_LISTED:
+                if len(moves) == 0:
+                    raise RuntimeError("a table leads nowhere: this file has been altered")
                 states.pop()
-                totals.pop()
-                moves.pop()
+                move = moves.pop()
                 continue
-            cells = rules.after(states[-1], moves[-1])
-            left = totals[-1] - rules.cost_of(moves[-1])
-            if cells is None or left < 0 or self._distance(cells) != left:
-                continue
-            if left == 0 and rules.is_solved(cells):
-                return moves
+            cells = rules.after(states[-1], move) or []
             key = key_of(self._data.blocks.renamed(cells))
             if not seen.has(key):
                 seen.set(key, True)
                 states.append(cells)
-                totals.append(left)
-                moves.append(-1)
-        raise RuntimeError("a table of distances leads nowhere: this file has been altered")
+                moves.append(move)
+                move = -1
+        return moves
+
+    def _next_nearer(self, rules: Rules, cells: Ints, first: int) -> int:
+        """The first move from this one on that begins a cheapest answer."""
+        own = self._digit(cells)
+        for move in range(first, rules.move_count()):
+            after = rules.after(cells, move)
+            digit = NOT_LISTED if after is None else self._digit(after)
+            if digit != NOT_LISTED and (digit + rules.cost_of(move)) % self._table.radix == own:
+                return move
+        return NOT_LISTED

@@ -1,5 +1,6 @@
 """Exported tables of distances, macros on variables and equations, against the product."""
 
+import math
 import random
 from dataclasses import replace
 from itertools import product
@@ -102,6 +103,14 @@ def test_the_bridge_is_crossed_at_the_least_cost(algorithm, language, tmp_path):
     with with_only([algorithm], solver, language, tmp_path) as module:
         moves = module.solve(str(solver.puzzle.start))
     assert sum(costs[name] for name in moves) == solver.solve(solver.puzzle.start).cost
+
+
+@BOTH
+def test_a_table_on_the_rules_keeps_only_remainders_if_moves_can_be_undone(language, tmp_path):
+    solver = puzzledsl.compile(puzzledsl.load("hanoi", params={"n": 6}))
+    assert len(steps_of(solver, [LookUp], language)[0].distances.digits) == math.ceil(3**6 / 5)
+    with with_only([LookUp], solver, language, tmp_path) as module:
+        assert_shortest(module, solver, states_of(solver.puzzle))
 
 
 @BOTH

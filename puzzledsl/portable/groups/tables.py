@@ -14,8 +14,7 @@ from puzzledsl.portable.words import Letters, Placed, WordFinder, WordSearch
 class GroupFactor:
     """Some letters, and the table of all the states to which they lead.
 
-    A row is a state's shape, and then the colours of some points. A digit is a remainder of its
-    distance, in a radix so large that only a nearer neighbour has the digit before.
+    A row is a state's shape, and then the colours of some points.
     """
 
     letters: Ints
