@@ -238,17 +238,6 @@ class Solver:
         compiled = compile_puzzle(puzzle, Recipe(recipes.MACROS), None, Budget.of())
         return self._runner_for(compiled.program, puzzle)
 
-    def _exported(self) -> str:
-        """The part of an exported module that solves. The first answers are what it gives."""
-        runner = self._with_macros
-        givers = runner.program.with_role("first", "last resort")
-        if (text := next(filter(None, (g.exported(runner.setting) for g in givers)), None)) is None:
-            name = self.puzzle.name
-            raise PuzzleError(
-                f"this solver of {name} cannot be exported: compile it with the method 'macro'"
-            )
-        return text
-
     @cached_property
     def _bulk(self) -> Bulk | None:
         """For a program whose usual answer is a plain look-up, which a kernel can do for many."""

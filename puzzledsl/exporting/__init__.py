@@ -1,5 +1,1 @@
-"""A macro solver as one Python module that needs only the standard library."""
-
-from puzzledsl.exporting.module import module_text
-
-__all__ = ["module_text"]
+"""The data of an exported solver, and its file in Python or JavaScript. See portable/."""

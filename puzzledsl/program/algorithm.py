@@ -98,7 +98,3 @@ class Algorithm:
     def portable(self, setting: Setting, allowance: Allowance) -> Step | None:
         """Itself as a step of an exported solver; None if it has no such form."""
         return None
-
-    def exported(self, setting: Setting) -> str | None:
-        """Python source that defines `solve_cells`. Raises PuzzleError if it should, but cannot."""
-        return None

@@ -210,7 +210,7 @@ def test_damaged_tables_are_noticed():
 
 def test_exported_names_stay_text():
     puzzle = samples.think_a_dot()
-    labels = ('"""\\\n{x}\'', "right")
+    labels = ('"""\\{x}\'', "right")
     puzzle = replace(puzzle, sets=(replace(puzzle.sets[0], labels=labels),))
     with pytest.raises(Unsolvable) as refused:
         exported(compiled(puzzle))((1,) + (0,) * 7)

@@ -98,7 +98,7 @@ def test_the_package_works_as_bytecode_and_from_a_zip(tmp_path, has_sources, is_
     assert outcome.returncode == 0, outcome.stderr
     origin, digest, *refusal = outcome.stdout.splitlines()
     assert origin.startswith(str(path))
-    assert bool(refusal) != has_sources and all("without its .py files" in line for line in refusal)
+    assert bool(refusal) != has_sources and all("installed without it" in line for line in refusal)
 
     if is_zipped:
         with zipfile.ZipFile(path, "a") as archive:

@@ -96,13 +96,6 @@ class FullSearch(Algorithm):
         most_states = EXPORTED_SEARCH_BYTES // state_bytes
         return DijkstraStep(like_blocks_of(setting.rule_space), most_states, tuning.PATIENCE)
 
-    def exported(self, setting: Setting) -> str | None:
-        from puzzledsl.exporting.distances import solving_part
-
-        if setting.group_tables:
-            return None  # Such a puzzle has a macro table, if it is compiled for one.
-        return solving_part(setting.rule_space, setting.rule_tables.distances)
-
 
 @dataclass(frozen=True)
 class PrunedSearch(Algorithm):

@@ -10,7 +10,7 @@ import numpy as np
 
 from puzzledsl import tuning
 from puzzledsl.contract import Allowance, Column, MacroGrid
-from puzzledsl.methods.macro.runtime import Macro
+from puzzledsl.methods.macro.choosing import Macro
 from puzzledsl.methods.macro.table import MacroTable
 from puzzledsl.methods.macro.variations import place_colours, place_pieces
 from puzzledsl.methods.on_group import GroupAlgorithm
@@ -64,16 +64,9 @@ class MacroAlgorithm(GroupAlgorithm):
         return None if self.split else bulk_solver(self.table, setting.group.space, setting.locator)
 
     def word_finder(self, setting: Setting, allowance: Allowance) -> WordFinder | None:
-        from puzzledsl.methods.macro.shipping import macro_finder
+        from puzzledsl.methods.macro.export import macro_finder
 
         return None if self.split else macro_finder(self.table, setting)
-
-    def exported(self, setting: Setting) -> str:
-        from puzzledsl.methods.macro import export
-
-        if self.split:
-            raise export.refusal(setting.puzzle, "compile it with the method 'macro'")
-        return export.solving_part(self.table, setting.group.space, setting.locator)
 
     def grid(self, setting: Setting) -> MacroGrid | None:
         if not setting.group_sees_all:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from puzzledsl.methods.macro.runtime import Macro, MacroColumn, choose_macros
+from puzzledsl.methods.macro.choosing import Macro, MacroColumn, choose_macros
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Ints, Letters, Longs, Points
 from puzzledsl.runtime.budget import Budget

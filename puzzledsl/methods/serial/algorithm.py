@@ -93,11 +93,6 @@ class SerialMacros(Algorithm):
             max_moves=MAX_EXPORTED_MOVES,
         )
 
-    def exported(self, setting: Setting) -> str | None:
-        from puzzledsl.methods.serial.export import solving_part
-
-        return solving_part(setting.puzzle, self.table) if self.table.decisive else None
-
     def _book(self, setting: Setting) -> MacroBook:
         return self.table.book(setting.puzzle)
 

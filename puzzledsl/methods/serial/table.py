@@ -9,7 +9,6 @@ from functools import cached_property
 
 from puzzledsl.contract import Column, MacroGrid
 from puzzledsl.errors import listed
-from puzzledsl.methods.serial.portable import MacroColumn
 from puzzledsl.model import state_text
 from puzzledsl.model.parts import Cells
 from puzzledsl.model.puzzle import Puzzle
@@ -76,16 +75,6 @@ class SerialTable:
             )
         if not sound:
             raise ValueError("the macro table does not fit the puzzle")
-
-    def plain_columns(self, puzzle: Puzzle) -> list[MacroColumn]:
-        return [
-            (
-                column.slots,
-                tuple(puzzle.home[slot] for slot in column.slots),
-                dict(zip(column.values, zip(column.words, column.quiet, strict=True), strict=True)),
-            )
-            for column in self.columns
-        ]
 
     def book(self, puzzle: Puzzle) -> MacroBook:
         columns = [

@@ -1,4 +1,4 @@
-"""The macro problem solver. Standard library only: exported solvers embed it."""
+"""Korf's macro problem solver, in plain Python so that it needs no kernel."""
 
 from __future__ import annotations
 
