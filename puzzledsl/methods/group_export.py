@@ -17,6 +17,7 @@ from puzzledsl.portable.groups.step import GroupStep
 from puzzledsl.portable.words import Letters, WordFinder
 from puzzledsl.program.setting import Setting
 from puzzledsl.runtime.budget import Budget
+from puzzledsl.spaces.groups.alphabet import Alphabet
 from puzzledsl.spaces.groups.chain import Chain, orbit_labels
 from puzzledsl.spaces.groups.colours import zones
 from puzzledsl.spaces.groups.reading import ANY, LABEL, TWIST, ColourReader, Paint
@@ -55,18 +56,35 @@ def portable_group(setting: Setting) -> PuzzleGroup:
     return setting.kept(_group)
 
 
+def portable_cancelling(setting: Setting) -> Cancelling:
+    return setting.kept(_cancelling)
+
+
+def portable_exits(setting: Setting) -> ShapeExits:
+    return setting.kept(_exits)
+
+
+def portable_letters(alphabet: Alphabet) -> Letters:
+    return Letters(alphabet.perms.tolist(), alphabet.inverse.tolist(), alphabet.spellings)
+
+
+def _cancelling(setting: Setting) -> Cancelling:
+    alphabet = setting.group.space.alphabet
+    commute = alphabet.commute.astype(int).tolist()
+    return Cancelling(alphabet.merge.tolist(), commute, alphabet.cost.tolist())
+
+
 def _group(setting: Setting) -> PuzzleGroup:
     space, locator = setting.group.space, setting.locator
-    alphabet, puzzle = space.alphabet, locator.puzzle
-    commute = alphabet.commute.astype(int).tolist()
+    puzzle = locator.puzzle
     return PuzzleGroup(
-        letters=Letters(alphabet.perms.tolist(), alphabet.inverse.tolist(), alphabet.spellings),
-        cancelling=Cancelling(alphabet.merge.tolist(), commute, alphabet.cost.tolist()),
+        letters=portable_letters(space.alphabet),
+        cancelling=portable_cancelling(setting),
         goal=space.goal.tolist(),
         levels=_levels_for_colours(space),
         paintwork=_paintwork(puzzle, locator.readers[0]),
         views=[_view(puzzle, reader) for reader in locator.readers],
-        exits=shape_exits(space.graph),
+        exits=portable_exits(setting),
         marks=_marks(puzzle) if space.conditional else None,
         can_refute=_can_refute(setting),
         placer=None,
@@ -137,6 +155,10 @@ def _view(puzzle: Puzzle, reader: ColourReader) -> GoalView:
 def _cells(puzzle: Puzzle, set_number: int, labels: list[int]) -> list[int]:
     twists = puzzle.sets[set_number].orientations
     return [label * twists + twist for label in labels for twist in range(twists)]
+
+
+def _exits(setting: Setting) -> ShapeExits:
+    return shape_exits(setting.group.space.graph)
 
 
 def shape_exits(graph: ShapeGraph) -> ShapeExits:

@@ -1,8 +1,15 @@
 """Exporting algorithms on a group, and checking the modules against the product."""
 
-from exporting.running import started
+import random
+from collections import Counter
+
+from exporting.running import Refusal, started
+from net.drawing import draw_sketch
+from net.writing import puzzle_text, state_text
 from programs import program_of
 
+import puzzledsl
+from puzzledsl import PuzzleError
 from puzzledsl.contract import Allowance
 from puzzledsl.exporting.languages import LANGUAGES
 from puzzledsl.exporting.reading import reader_of
@@ -25,3 +32,28 @@ def solved_by(module, puzzle, state, seconds=None):
     moves = module.solve(str(state), seconds)
     assert puzzle.is_solved(puzzle.apply(moves, state))
     return moves
+
+
+def check_random_puzzles(seeds, methods, name, language, folder):
+    """Solvable states are solved, and no other is called unsolvable. Returns the outcomes."""
+    outcomes = Counter()
+    for seed in seeds:
+        sketch, rng = draw_sketch(seed), random.Random(seed)
+        puzzle = puzzledsl.parse(puzzle_text(sketch))
+        method = rng.choice(methods)
+        try:
+            solver = puzzledsl.compile(puzzle, method=method, threads=1)
+        except PuzzleError:
+            continue
+        if (module := exported(solver, name, language, folder)) is None:
+            continue
+        with module:
+            for state in [*rng.choices(sketch.typable, k=10), *rng.choices(sketch.solvable, k=10)]:
+                try:
+                    solved_by(module, puzzle, puzzle.state(state_text(state)))
+                    outcome = "solved"
+                except Refusal as refusal:
+                    outcome = refusal.kind
+                assert (outcome == "solved") == (state in sketch.distances), (seed, state, outcome)
+                outcomes[outcome] += 1
+    return outcomes

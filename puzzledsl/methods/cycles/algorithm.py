@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from puzzledsl.contract import Allowance
 from puzzledsl.methods.cycles.anneal import Catalogue
 from puzzledsl.methods.cycles.insert import (
     GRAIN,
@@ -33,6 +34,8 @@ from puzzledsl.methods.macro.algorithm import MacroAlgorithm
 from puzzledsl.methods.on_group import GroupAlgorithm
 from puzzledsl.methods.stages.algorithm import StageAlgorithm
 from puzzledsl.methods.task import UNBEATEN, Found, Task
+from puzzledsl.portable.words import WordFinder
+from puzzledsl.program.setting import Setting
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Ints, Letters, Points
 from puzzledsl.runtime.budget import Budget
@@ -93,6 +96,11 @@ class CycleAlgorithm(GroupAlgorithm):
         catalogue = self._catalogue(space)
         run_together(each.solve(element, opening, catalogue, budget, words) for each in inserters)
         return task.found([("cycles", min(words, key=space.alphabet.length))]) if words else None
+
+    def word_finder(self, setting: Setting, allowance: Allowance) -> WordFinder | None:
+        from puzzledsl.methods.cycles import export
+
+        return export.cycle_finder(self, setting, allowance)
 
     @property
     def has_large_skeleton(self) -> bool:

@@ -56,10 +56,10 @@ LEAST_SWEEPS = 150
 RATE_MEMORY = 0.95  # After each kernel call, this share of the earlier gains is remembered.
 RATE_GREED = 1.5  # Each kind of patch gets work in proportion to this power of its gains.
 
-_SHORT_PATCH = 4  # Patches of up to so many letters are listed apart from longer ones.
+SHORT_PATCH = 4  # Patches of up to so many letters are listed apart from longer ones.
 
 # Metropolis's rule lets the energy rise by an exponential variate. These are its quantiles.
-_SLACKS = -np.log((np.arange(256) + 0.5) / 256)
+SLACKS = -np.log((np.arange(256) + 0.5) / 256)
 
 
 def catalogue_of(alphabet: Alphabet, patches: Patches) -> Catalogue:
@@ -67,7 +67,7 @@ def catalogue_of(alphabet: Alphabet, patches: Patches) -> Catalogue:
     letters, count = len(alphabet.perms), len(patches.word_start) - 1
     first, last = patches.word_start[:-1], patches.word_start[1:] - 1
     octaves = np.log2(np.diff(patches.pair_start)).astype(np.int64)
-    is_long = np.diff(patches.word_start) > _SHORT_PATCH
+    is_long = np.diff(patches.word_start) > SHORT_PATCH
     size_class = np.unique(np.where(is_long, 2 * octaves + 1, 2 * octaves), return_inverse=True)[1]
     lists, listed = [(SIDES * size_class + FREE) * letters], [np.arange(count)]
     for side, end, step in ((LEFT, first, 1), (RIGHT, last, -1)):
@@ -173,7 +173,7 @@ class _Thermostat:
             self._best = now
         if is_boiling:
             self._warmth *= COOLING
-        return Heat(int(UNIT * price), (UNIT * self._warmth * _SLACKS).astype(np.int32), rates)
+        return Heat(int(UNIT * price), (UNIT * self._warmth * SLACKS).astype(np.int32), rates)
 
 
 class _Rates:

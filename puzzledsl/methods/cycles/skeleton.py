@@ -85,7 +85,7 @@ class Skeleton:
         word: Word = self.letter_of[solution].tolist()
         odd = self.projection.signs(space.alphabet.perm(word)[element][None])
         if odd.any():
-            fixers = self._fixer_words
+            fixers = self.fixer_words
             changes = self.projection.signs(space.alphabet.perms_of(fixers))
             if not (sums := _null_space(np.vstack([changes, odd]))):
                 raise Inconsistent("no moves put the skeleton's parities right")
@@ -93,7 +93,7 @@ class Skeleton:
         return space.alphabet.reduce(word)
 
     @property
-    def _fixer_words(self) -> list[Word]:
+    def fixer_words(self) -> list[Word]:
         starts = range(len(self.fixers) + 1) if self.fixer_start is None else self.fixer_start
         return [self.fixers[start:end].tolist() for start, end in pairwise(starts)]
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from puzzledsl.methods.group_export import portable_group
+from puzzledsl.methods.group_export import portable_cancelling, portable_exits
 from puzzledsl.methods.macro.table import MacroTable
 from puzzledsl.portable.groups.macros import MacroFinder, MacroWords
 from puzzledsl.program.setting import Setting
@@ -21,4 +21,5 @@ def macro_finder(table: MacroTable, setting: Setting) -> MacroFinder:
             target=targets[level] if level < len(targets) else None,
         )
         columns.append(column)
-    return MacroFinder(portable_group(setting), columns)
+    goal = setting.group.space.goal.tolist()
+    return MacroFinder(goal, portable_exits(setting), portable_cancelling(setting), columns)

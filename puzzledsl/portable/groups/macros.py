@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from puzzledsl.portable.groups.cancelling import Cancelling
 from puzzledsl.portable.groups.chain import ChainLevel, patiently_matching_rows
-from puzzledsl.portable.groups.group import PuzzleGroup
 from puzzledsl.portable.groups.perms import effect_of, followed_by, undoing, unmoved
+from puzzledsl.portable.groups.shapes import ShapeExits
 from puzzledsl.portable.host import Ints, as_ints
 from puzzledsl.portable.words import Letters, Placed, WordFinder, WordSearch
 
@@ -24,7 +25,9 @@ class MacroWords:
 
 @dataclass
 class MacroFinder(WordFinder):
-    group: PuzzleGroup
+    goal: list[int]
+    exits: ShapeExits
+    cancelling: Cancelling
     columns: list[MacroWords]
 
     def prepared(self, letters: Letters) -> WordSearch:
@@ -33,8 +36,8 @@ class MacroFinder(WordFinder):
 
 class MacroSearch(WordSearch):
     def __init__(self, table: MacroFinder, letters: Letters) -> None:
-        self._group, self._columns = table.group, table.columns
-        self._goal = as_ints(table.group.goal)
+        self._table, self._letters = table, letters
+        self._goal = as_ints(table.goal)
         self._levels: list[ChainLevel] = []
         self._least = 0  # After an intermediate target, colours that look solved are not.
         degree = len(self._goal)
@@ -49,14 +52,14 @@ class MacroSearch(WordSearch):
                 self._least = len(table.columns)
 
     def find(self, placed: Placed, deadline: float, to_beat: float) -> list[int] | None:
-        group = self._group
-        word = group.exits.way_home(placed.shape)
-        way_out = undoing(effect_of(group.letters, word, len(self._goal)))
+        table = self._table
+        word = table.exits.way_home(placed.shape)
+        way_out = undoing(effect_of(self._letters, word, len(self._goal)))
         colours = followed_by(way_out, placed.colours)
         rows = patiently_matching_rows(self._levels, self._goal, colours, self._least)
         if rows is None:
             return None
         for column, row in enumerate(rows):
-            word.extend(self._columns[column].words[row])
-        word = group.cancelling.reduced(word)
-        return word if group.cancelling.moves_in(word) < to_beat else None
+            word.extend(table.columns[column].words[row])
+        word = table.cancelling.reduced(word)
+        return word if table.cancelling.moves_in(word) < to_beat else None
