@@ -9,7 +9,8 @@ from puzzledsl.exporting.languages import LANGUAGES
 from puzzledsl.exporting.reading import reader_of
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.planning.fitting import NotPortable
-from puzzledsl.portable.contract import Reader, Step
+from puzzledsl.planning.scrambling.export import scrambler_for
+from puzzledsl.portable.contract import Reader, Scrambler, Step
 from puzzledsl.portable.solver import Solver
 from puzzledsl.program.algorithm import Algorithm
 from puzzledsl.program.setting import GroupTables, RuleTables, Setting
@@ -23,6 +24,7 @@ class Assembler:
         self._puzzle = puzzle
         self._settings: dict[tuple[GroupTables | None, RuleTables], Setting] = {}
         self._steps: dict[tuple[Setting, str, Allowance], Step | None] = {}
+        self._scramblers: dict[tuple[Setting, tuple[int, ...]], Scrambler | str] = {}
 
     def size(self, program: Program, allowance: Allowance) -> int:
         return len(self.text(program, allowance).encode())
@@ -30,20 +32,32 @@ class Assembler:
     def text(self, program: Program, allowance: Allowance) -> str:
         """Raises NotPortable."""
         steps = self._portable_steps(program, allowance)
-        reason = f"this solver of {self._puzzle.name} draws no random states"
-        solver = Solver(self._reader, steps, None, reason, allowance.solve_seconds)
+        scrambler = self._scrambler(self._setting(program), steps)
+        if isinstance(scrambler, str):
+            solver = Solver(self._reader, steps, None, scrambler, allowance.solve_seconds)
+        else:
+            solver = Solver(self._reader, steps, scrambler, "", allowance.solve_seconds)
         return LANGUAGES[allowance.language].text_of(self._puzzle.name, solver)
 
     @cached_property
     def _reader(self) -> Reader:
         return reader_of(self._puzzle)
 
+    def _setting(self, program: Program) -> Setting:
+        tables = program.group, program.rules
+        return self._settings.setdefault(tables, Setting(self._puzzle, *tables))
+
+    def _scrambler(self, setting: Setting, steps: list[Step]) -> Scrambler | str:
+        key = setting, tuple(map(id, steps))
+        if key not in self._scramblers:
+            self._scramblers[key] = scrambler_for(setting, steps)
+        return self._scramblers[key]
+
     def _portable_steps(self, program: Program, allowance: Allowance) -> list[Step]:
         """Each algorithm runs once. A last resort comes last, since it may take long."""
         usual = program.with_role("look", "first", "improve", "standby", "polish")
         algorithms = {each.name: each for each in (*usual, *program.with_role("last resort"))}
-        tables = program.group, program.rules
-        setting = self._settings.setdefault(tables, Setting(self._puzzle, *tables))
+        setting = self._setting(program)
         steps = {name: self._step(setting, each, allowance) for name, each in algorithms.items()}
         # A last resort alone would not get far in a group.
         mains = [*program.with_role("improve")] or [*program.with_role("look", "first")]
