@@ -6,6 +6,7 @@ from functools import cached_property
 
 from puzzledsl.contract import Allowance
 from puzzledsl.exporting.languages import LANGUAGES
+from puzzledsl.exporting.levels import level_reader_of
 from puzzledsl.exporting.reading import reader_of
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.planning.fitting import NotPortable
@@ -41,7 +42,7 @@ class Assembler:
 
     @cached_property
     def _reader(self) -> Reader:
-        return reader_of(self._puzzle)
+        return (level_reader_of if self._puzzle.has_levels else reader_of)(self._puzzle)
 
     def _setting(self, program: Program) -> Setting:
         tables = program.group, program.rules
@@ -64,7 +65,11 @@ class Assembler:
         needed = [each.name for each in mains] if program.group else list(steps)
         if all(steps[name] is None for name in needed):
             raise NotPortable("it has no exported form for this puzzle and size")
-        return [step for step in steps.values() if step is not None]
+        distinct: list[Step] = []
+        for step in steps.values():
+            if step is not None and step not in distinct:
+                distinct.append(step)
+        return distinct
 
     def _step(self, setting: Setting, algorithm: Algorithm, allowance: Allowance) -> Step | None:
         key = setting, algorithm.name, allowance

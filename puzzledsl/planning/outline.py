@@ -225,6 +225,13 @@ def by_invariants() -> Outline:
     return outline
 
 
+def for_any_level() -> Outline:
+    """For an export. Its one search takes any level, while the others know only the file's own."""
+    outline = Outline(tuning.RULES_SECONDS)
+    outline.add("improve", AStar())
+    return outline
+
+
 def forward(otherwise: Algorithm | None = None) -> Outline:
     """For a game's level. `otherwise` is for one whose moves turn out to be no plain actions."""
     outline = Outline(tuning.RULES_SECONDS)

@@ -38,8 +38,8 @@ class Forward(Entry):
         return None
 
     def obstacle(self, shop: Workshop) -> str | None:
-        if shop.is_for_export:
-            return None  # An exported search plays the rules themselves.
+        if shop.is_for_export and shop.puzzle.has_levels:
+            return None  # An exported solver works out each level's actions in its own way.
         try:
             action_space(shop.puzzle, shop.puzzle.origin, shop.analysis.budget)
         except (NoActions, OutOfBudget) as error:
@@ -50,6 +50,8 @@ class Forward(Entry):
         return Candidate(None, "each state is searched forward, so there is nothing to build")
 
     def outline(self, shop: Workshop, own: Candidate, beaten: list[Candidate]) -> Outline:
+        if shop.is_for_export and shop.puzzle.has_levels:
+            return outline.for_any_level()
         return self.preview(shop)
 
     def preview(self, shop: Workshop) -> Outline:
