@@ -70,6 +70,6 @@ class Language:
     slowness: float  # Portable code takes about so many times as long as a kernel.
 
 
-PYTHON = Language("python", (".py",), python_text, 100)
+PYTHON = Language("python", (".py",), python_text, 30)
 JAVASCRIPT = Language("javascript", (".mjs", ".js"), javascript_text, 2)
 LANGUAGES = {language.name: language for language in (PYTHON, JAVASCRIPT)}

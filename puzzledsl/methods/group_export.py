@@ -16,6 +16,7 @@ from puzzledsl.portable.groups.shapes import ShapeExits, ShapeMarks
 from puzzledsl.portable.groups.step import GroupStep
 from puzzledsl.portable.words import Letters, WordFinder
 from puzzledsl.program.setting import Setting
+from puzzledsl.runtime.arrays import Ints, Longs
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.spaces.groups.alphabet import Alphabet
 from puzzledsl.spaces.groups.chain import Chain, orbit_labels
@@ -23,7 +24,6 @@ from puzzledsl.spaces.groups.colours import zones
 from puzzledsl.spaces.groups.reading import ANY, LABEL, TWIST, ColourReader, Paint
 from puzzledsl.spaces.groups.shape_keys import label_classes
 from puzzledsl.spaces.groups.shapes import VIRTUAL, ShapeGraph
-from puzzledsl.spaces.groups.space import GroupSpace
 
 MAX_SHAPES = 100_000
 PROOF_SECONDS = 60  # If the chain is not proved by then, the export calls no state unsolvable.
@@ -81,7 +81,7 @@ def _group(setting: Setting) -> PuzzleGroup:
         letters=portable_letters(space.alphabet),
         cancelling=portable_cancelling(setting),
         goal=space.goal.tolist(),
-        levels=_levels_for_colours(space),
+        levels=levels_for_colours(space.chain, space.goal, space.choices),
         paintwork=_paintwork(puzzle, locator.readers[0]),
         views=[_view(puzzle, reader) for reader in locator.readers],
         exits=portable_exits(setting),
@@ -103,13 +103,13 @@ def _can_refute(setting: Setting) -> bool:
     return True
 
 
-def _levels_for_colours(space: GroupSpace) -> list[StrongGenerators]:
-    levels = chain_levels(space.chain)
-    if len(np.unique(space.goal)) == space.size:
+def levels_for_colours(chain: Chain, goal: Ints, choices: Longs) -> list[StrongGenerators]:
+    levels = chain_levels(chain)
+    if len(np.unique(goal)) == len(goal):
         return levels
     return [
-        replace(level, choices=int(choices), zones=own.tolist())
-        for level, choices, own in zip(levels, space.choices, zones(space.chain), strict=False)
+        replace(level, choices=int(count), zones=own.tolist())
+        for level, count, own in zip(levels, choices, zones(chain), strict=False)
     ]
 
 

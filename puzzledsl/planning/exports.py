@@ -34,6 +34,9 @@ USUAL = {PYTHON: Usual(3_000_000, 2.0, 0.8), JAVASCRIPT: Usual(1_000_000, 5.0, 0
 SOLVE_SECONDS = 0.8
 # A level gets so many, since its search ends as soon as it has a shortest answer.
 LEVEL_SECONDS = 10.0
+# Whoever wants quick answers wants the first soon too. So the usual start-up is at most as long as
+# so many solves, or else so many seconds.
+START_SOLVES, LEAST_START = 50, 0.6
 # The macro table that Python gets without a size may take any number of bytes.
 ANY_SIZE = 10**12
 
@@ -70,12 +73,16 @@ class Request:
     def allowance(self, size: int, solve_seconds: float) -> Allowance:
         """With this size and time, unless the user has named others."""
         language, start = self.language, self.start_seconds
+        solve_seconds = solve_seconds if self.solve_seconds is None else self.solve_seconds
+        usual_start = min(
+            USUAL[language].start_seconds, max(START_SOLVES * solve_seconds, LEAST_START)
+        )
         return Allowance(
             size if self.size is None else self.size,
             language.name,
             language.slowness,
-            USUAL[language].start_seconds if start is None else start,
-            solve_seconds if self.solve_seconds is None else self.solve_seconds,
+            usual_start if start is None else start,
+            solve_seconds,
         )
 
 

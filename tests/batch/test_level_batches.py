@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -154,7 +155,8 @@ def test_ctrl_c_ends_every_process_without_a_traceback(tmp_path):
     (path := tmp_path / "cards.txt").write_text(f"{EASY}\n" * 100_000)
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     command = [*COMMAND, path, "--threads", "2"]
-    with subprocess.Popen(command, start_new_session=True, **pipes) as process:
+    heeding = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # A runner may ignore it.
+    with subprocess.Popen(command, start_new_session=True, preexec_fn=heeding, **pipes) as process:
         for _ in range(20):
             assert json.loads(process.stdout.readline())["cost"] == 3
         os.killpg(process.pid, signal.SIGINT)

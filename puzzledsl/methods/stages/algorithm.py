@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from puzzledsl.contract import Allowance
 from puzzledsl.estimates.on_group.coset import Portion
 from puzzledsl.methods.on_group import GroupAlgorithm
 from puzzledsl.methods.stages import wording
@@ -19,6 +20,7 @@ from puzzledsl.methods.stages.interleave import interleave
 from puzzledsl.methods.stages.passes import Passes
 from puzzledsl.methods.stages.stage import CompiledStage
 from puzzledsl.methods.task import Found, Task
+from puzzledsl.portable.words import WordFinder
 from puzzledsl.program.setting import Setting
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.budget import Budget
@@ -69,6 +71,12 @@ class StageAlgorithm(GroupAlgorithm):
         stages = [stage for route in self.routes for stage in route.stages[:-1]]
         return wording.aims(stages, setting.group.space, setting.puzzle)
 
+    def word_finder(self, setting: Setting, allowance: Allowance) -> WordFinder | None:
+        from puzzledsl.methods.stages import export
+
+        route = next(filter(export.is_portable, self.routes), None)
+        return export.exported(route, setting.group.space, allowance).stages if route else None
+
     def check_tables(self, space: GroupSpace) -> None:
         for route in self.routes:
             route.symmetries.check(space)
@@ -97,12 +105,18 @@ def _follow(route: Route, task: Task, budget: Budget, to_beat: int) -> Found | N
 
 def _views(route: Route, task: Task) -> list[View]:
     """List the views that the route allows. A user who asks for the steps gets no inverse."""
-    space, first, is_free = task.space, route.stages[0], route.free and not task.literal
+    space, is_free = task.space, route.free and not task.literal
     views = route.symmetries.views(space, task.solvable, is_free)
     if not is_free:
         return views[:1] if route.free else views
+    early = premoves(route, space, len(views))
+    return views + [view.with_premove(space, letter) for letter in early for view in views]
+
+
+def premoves(route: Route, space: GroupSpace, views: int) -> list[int]:
+    """The letters that are worth trying as pre-moves, for so many views."""
+    first = route.stages[0]
     leaving = np.flatnonzero(~first.tables.inside)
-    is_useful = len(route.stages) > 1 and len(views) * len(leaving) <= MOST_PREMOVED
-    if is_useful and space.distinct and not space.conditional:
-        views += [view.with_premove(space, first.words[g][0]) for g in leaving for view in views]
-    return views
+    is_useful = len(route.stages) > 1 and views * len(leaving) <= MOST_PREMOVED
+    is_sound = space.distinct and not space.conditional
+    return [first.words[g][0] for g in leaving] if is_useful and is_sound else []

@@ -69,6 +69,8 @@ class Builder:
         self.has_macros = False
         self.frames: Frames | None = None  # If there are any, the words are their edges.
         self.is_thorough = False  # If set, every table is filled to the end to learn its depth.
+        self.end_seconds = END_SECONDS
+        self.is_portable = False  # If set, no stage has a beam or a folded table.
         self._is_first = True  # No stage comes before those that this builder makes.
         self._rng = np.random.default_rng(budget.seed)
 
@@ -99,7 +101,7 @@ class Builder:
         self,
         end: Subgroup | Frames,
         aim: Aim,
-        slowest: float = END_SECONDS,
+        slowest: float = 0.0,
         *,
         beams: bool = False,
     ) -> None:
@@ -108,7 +110,7 @@ class Builder:
         With `beams`, a step that is too hard for IDA* is built for a beam.
         """
         inner, frames = (end.group, end) if isinstance(end, Frames) else (end, None)
-        index = self._index(inner)
+        index, slowest = self._index(inner), slowest or self.end_seconds
         if index <= 1:
             self._enter(inner, None, frames)
             return
@@ -117,8 +119,8 @@ class Builder:
         is_last = inner.states == 1 and (self.stages or not self._is_first)
         if is_last and modest < min(index, self.table_limit):
             with suppress(TooHard):
-                stage = self._stage(end, aim, modest, LAST_END_SECONDS)
-        if not stage and (self.has_macros or not beams):
+                stage = self._stage(end, aim, modest, min(LAST_END_SECONDS, slowest))
+        if not stage and (self.has_macros or self.is_portable or not beams):
             stage = self._stage(end, aim, self.table_limit, slowest)
         if not stage and index <= self.table_size * tabulate.PLANNED_HARDNESS:
             with suppress(TooHard):
@@ -138,7 +140,9 @@ class Builder:
 
     def _tabulator(self, inner: Subgroup, words: list[Word], limit: float) -> Tabulator:
         budget = replace(self._budget, memory=self._budget.memory - table_bytes(self.stages))
-        return Tabulator(self.current, inner, self.frames or words, limit, budget)
+        return Tabulator(
+            self.current, inner, self.frames or words, limit, budget, is_portable=self.is_portable
+        )
 
     def _stage(
         self, end: Subgroup | Frames, aim: Aim, limit: float, slowest: float

@@ -41,6 +41,8 @@ SCORED_POWER = 2.6
 SCORED_WASTE = 0.4
 # That loss is taken to be greater by this much for each beam that stalls in its trial.
 STALL_WASTE = 0.5
+# Where there can be no beams, IDA* is tried on steps of up to this many tables.
+PORTABLE_HARDNESS = 30_000
 
 
 class Chains:
@@ -57,6 +59,8 @@ class Chains:
         self._wary = Reach(root.table_size, root.table_size * tabulate.PLANNED_HARDNESS, waste=0)
         scored = min(root.table_size, products.SCORE_ENTRIES) ** SCORED_POWER
         self._bold = Reach(root.table_size, max(self._wary.largest, scored), SCORED_WASTE)
+        if root.is_portable:
+            self._bold = self._wary = Reach(root.table_size, root.table_size * PORTABLE_HARDNESS, 0)
 
     def __iter__(self) -> Iterator[list[CompiledStage]]:
         """Beams need time, so a first chain with any is followed by the best one without."""

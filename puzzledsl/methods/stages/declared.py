@@ -41,7 +41,9 @@ def compile_method(
     method: DeclaredMethod,
     symmetries: Symmetries,
     budget: Budget,
+    portable_size: float | None = None,
 ) -> StageAlgorithm:
+    """For an export, `portable_size` has the entries that a table may have."""
     choices = list(product(*(stage.goals or (None,) for stage in method.stages)))
     if len(choices) > MAX_ROUTES:
         raise PuzzleError(
@@ -50,10 +52,9 @@ def compile_method(
     budget = replace(budget, memory=budget.memory // len(choices))
     routes = []
     for goals in choices:
-        builder = Builder(
-            space, symmetries.points, table_size(space, budget) / len(choices), budget
-        )
-        builder.is_thorough = True
+        size = (portable_size or table_size(space, budget)) / len(choices)
+        builder = Builder(space, symmetries.points, size, budget)
+        builder.is_thorough, builder.is_portable = True, portable_size is not None
         try:
             if space.conditional:
                 builder.add_shape_stage()

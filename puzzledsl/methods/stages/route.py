@@ -73,6 +73,11 @@ def find_stages(
 def find_routes(space: GroupSpace, symmetries: Symmetries, budget: Budget) -> Iterator[Route]:
     """Yield the chain that should be shortest, then its rivals. Raises OutOfBudget or TooHard."""
     root = Builder(space, symmetries.points, table_size(space, budget), budget)
+    return routes_from(root, symmetries, budget)
+
+
+def routes_from(root: Builder, symmetries: Symmetries, budget: Budget) -> Iterator[Route]:
+    space = root.space
     if space.conditional:
         root.add_shape_stage(root.frames_of(root.current))
     chains = [by_macros(root)] if space.conditional else Chains(root, symmetries, budget)

@@ -45,6 +45,8 @@ HARDEST = 300_000
 LARGEST_COORDINATE = 1_100_000
 # It may have this many where no smaller coordinates tell the same.
 INDIVISIBLE_COORDINATE = 3_000_000
+# In an export, which numbers its values at start-up, none has more than this.
+PORTABLE_COORDINATE = 400_000
 # The tables together may miss this factor of the index, which a membership test has to catch.
 MOST_HIDDEN = 300
 # The tables of a beam may miss only this factor, since IDA* has few moves to find an end that fits.
@@ -90,7 +92,11 @@ class Tabulator:
         generators: list[Word] | Frames,
         limit: float,
         budget: Budget,
+        *,
+        is_portable: bool = False,
     ) -> None:
+        """Portable tables are not folded, and their coordinates stay small."""
+        self._is_portable = is_portable
         alphabet = outer.space.alphabet
         self._frames = generators if isinstance(generators, Frames) else None
         words = generators.words if isinstance(generators, Frames) else generators
@@ -164,7 +170,15 @@ class Tabulator:
         affordable = max(self._limit / 20, 20_000)
         largest = int(min(LARGEST_COORDINATE, affordable))
         indivisible = int(min(INDIVISIBLE_COORDINATE, max(largest, self._limit / 8)))
-        sizes = Sizes(int(min(largest, 1.3 * limit**0.5)), largest, indivisible)
+        part = int(min(largest, 1.3 * limit**0.5))
+        if self._is_portable:
+            largest = min(largest, PORTABLE_COORDINATE)
+            return Features(
+                self._outer,
+                self._inner,
+                Sizes(part, largest, min(indivisible, PORTABLE_COORDINATE), divides=True),
+            )
+        sizes = Sizes(part, largest, indivisible)
         return Features(self._outer, self._inner, sizes)
 
     def _tables(
@@ -243,7 +257,7 @@ class Tabulator:
         self, units: list[Unit], symmetries: Points, best: float
     ) -> tuple[Product, SymmetryReduction | None]:
         """Seek a product that is far stronger than `best`, and fits thanks to the symmetries."""
-        if self._index < products.EASY * best or self._frames:
+        if self._index < products.EASY * best or self._frames or self._is_portable:
             return (), None
         maps = folding.generator_maps(symmetries, self._perms, self._inside)
         room = FOLDED_ROOM * self._limit

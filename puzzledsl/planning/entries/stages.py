@@ -41,12 +41,18 @@ class Stages(GroupEntry):
     def build(self, shop: Workshop, is_last: bool) -> Candidate:
         group, chains = shop.group, 1
         kernels.prepare("stages")
-        if not effort.has_short_chain(group.space):
+        if not (effort.has_short_chain(group.space) or shop.is_for_export):
             kernels.prepare("beam stages")
             chains = RIVAL_CHAINS
         symmetries = group.symmetries
         budget = group.budget.share(tuning.LAST_SHARE if is_last else FIRST_RIVAL_SHARE)
-        method = group.trials.best(find_stages(group.space, symmetries, budget, chains))
+        if shop.is_for_export and (allowance := shop.recipe.allowance):
+            from puzzledsl.methods.stages.fitting import portable_stages
+
+            rivals = portable_stages(group.space, symmetries, allowance, budget)
+        else:
+            rivals = find_stages(group.space, symmetries, budget, chains)
+        method = group.trials.best(rivals)
         return Candidate(method, "a chain of small steps exists", _details(method))
 
 
@@ -63,8 +69,13 @@ class DeclaredStages(GroupEntry):
     def build(self, shop: Workshop, is_last: bool) -> Candidate:
         group = shop.group
         kernels.prepare("stages")
+        size = None
+        if shop.is_for_export and (allowance := shop.recipe.allowance):
+            from puzzledsl.methods.stages.fitting import first_table_size
+
+            size = first_table_size(allowance) / len(self._method.stages)
         method = declared.compile_method(
-            group.space, shop.puzzle, self._method, group.symmetries, group.budget
+            group.space, shop.puzzle, self._method, group.symmetries, group.budget, size
         )
         return Candidate(method, self.why_if_asked, _details(method))
 

@@ -54,12 +54,13 @@ class Sizes(NamedTuple):
     part: int  # The parts of a unit aim at this size.
     largest: int
     indivisible: int  # One class of pieces may have so many, since nothing smaller describes it.
+    divides: bool = False  # If set, a larger class is described by its parts, which tell far less.
 
 
 class Features:
     def __init__(self, outer: Subgroup, inner: Subgroup, sizes: Sizes) -> None:
         self._outer, self._inner = outer, inner
-        self._part, self._largest, self._indivisible = sizes
+        self._part, self._largest, self._indivisible, self._divides = sizes
         self._pieces, self._goal = outer.space.pieces, outer.space.likes
         self._plain = arrays.identity(outer.space.size)
         self._untwisted = self._pieces.anchors[self._pieces.piece_of]
@@ -192,6 +193,8 @@ class Features:
 
     def _split(self, classes: Ints, twists: Ints, index: float) -> Cover:
         """Cover a unit by the twists, if any are marked, and then by a few classes at a time."""
+        if self._divides:
+            classes = self._divided(classes)
         labels, sizes = np.unique(classes[classes > 0], return_counts=True)
         count, groups = self._outer.count, [twists] if twists.any() else []
         group, so_far = np.zeros_like(classes), np.zeros_like(classes)
@@ -208,6 +211,22 @@ class Features:
         return Cover(
             tuple(map(self._marked, groups)), count(every) / self._inner.count(every) >= index
         )
+
+    def _divided(self, classes: Ints) -> Ints:
+        """Cut each class that is too large into few equal parts. Like pieces stay together."""
+        classes, count = classes.copy(), self._outer.count
+        for label in np.unique(classes[classes > 0]):
+            members = classes == label
+            if count(members.astype(np.int32)) <= self._indivisible:
+                continue
+            rank = np.unique(self._goal[members], return_inverse=True)[1]
+            for parts in range(2, rank.max() + 2):
+                part = np.zeros_like(classes)
+                part[members] = 1 + rank * parts // (rank.max() + 1)
+                if count((part == 1).astype(np.int32)) <= self._largest:
+                    classes[members] = classes.max() + part[members]
+                    break
+        return classes
 
     def _marked(self, marks: Ints) -> Atom:
         size, goals = self._outer.count(marks), self._inner.count(marks)
