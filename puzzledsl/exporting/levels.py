@@ -44,7 +44,7 @@ def level_reader_of(puzzle: Puzzle) -> Reader:
     """Raises PuzzleError if the game's file has something that an export cannot work out."""
     game = game_of(puzzle)
     if puzzle.allowed is not None:
-        raise PuzzleError(f"an export of {puzzle.name} takes levels, so it keeps all the moves")
+        raise PuzzleError("an export that takes levels cannot leave moves out")
     if puzzle.aim and puzzle.aim.when is None:
         raise PuzzleError("an export that takes levels needs 'goal if', or labels for its goal")
     source = Source(game.text, game.file)

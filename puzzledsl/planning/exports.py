@@ -10,6 +10,7 @@ from typing import NamedTuple
 from puzzledsl.contract import Allowance, Recipe, Summary
 from puzzledsl.errors import PuzzleError, listed, suggestion
 from puzzledsl.exporting.languages import JAVASCRIPT, LANGUAGES, PYTHON, Language
+from puzzledsl.exporting.levels import level_reader_of
 from puzzledsl.methods import effort
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.planning import recipes
@@ -91,6 +92,11 @@ def exported(
 ) -> Export:
     """Python without a size gets the macro table, if the puzzle has one."""
     puzzle = source if isinstance(source, Puzzle) else source.puzzle
+    if obstacle := _level_obstacle(puzzle):
+        one_level = replace(puzzle, game=None)
+        text, summary, allowance = exported(one_level, recipe, request, time, budget)
+        details = (*summary.details, f"it takes only states of this level: {obstacle}")
+        return Export(text, replace(summary, details=details), allowance)
     analysis = Analysis(puzzle, budget.for_compiling(time))
     is_plain = request.language is PYTHON and request.size is None
     if isinstance(source, Compiled) and recipe == Recipe():
@@ -110,6 +116,16 @@ def exported(
         return _planned(analysis, replace(recipe, allowance=allowance))
     except NotPortable as error:  # No budget would help, so this is not reported as a lack of one.
         raise PuzzleError(str(error)) from None
+
+
+def _level_obstacle(puzzle: Puzzle) -> str | None:
+    """Why a game's export cannot take other levels."""
+    try:
+        if puzzle.has_levels:
+            level_reader_of(puzzle)
+    except PuzzleError as error:
+        return str(error)
+    return None
 
 
 def _planned(analysis: Analysis, recipe: Recipe) -> Export:

@@ -226,9 +226,10 @@ def by_invariants() -> Outline:
 
 
 def for_any_level() -> Outline:
-    """For an export. Its one search takes any level, while the others know only the file's own."""
+    """For an export, which has no tables. The full search is for moves that are no actions."""
     outline = Outline(tuning.RULES_SECONDS)
     outline.add("improve", AStar())
+    outline.add("last resort", FullSearch())
     return outline
 
 

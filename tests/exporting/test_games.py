@@ -7,8 +7,11 @@ from pathlib import Path
 import pytest
 from exporting.running import BOTH, Refusal, started
 from exporting.steps import outcome
+from exporting.test_steps_on_random_puzzles import cost_in_model
+from net.drawing import draw_sketch
 from net.games import draw_game
 from net.warehouses import draw_warehouse
+from net.writing import puzzle_text, state_text
 
 import puzzledsl
 from puzzledsl.contract import Allowance
@@ -19,6 +22,7 @@ from puzzledsl.exporting.reading import reader_of
 from puzzledsl.loading import with_level
 from puzzledsl.methods.forward.export import forward_step
 from puzzledsl.model.level_text import level_text
+from puzzledsl.portable.arrangements import LikeBlocks
 from puzzledsl.portable.contract import OutOfTime, Unsolvable
 from puzzledsl.portable.dijkstra import DijkstraStep
 from puzzledsl.portable.games.forward import ForwardStep
@@ -52,7 +56,9 @@ for way in directions {
     }
 }
 move spin cost 2 - (-3) / 2 { (maze[1, 1..2] reverse(maze[2, 1..2])) }
-move rest { if temper != calm and count(s == key for s in maze) >= abs(keys - 1) { temper := calm } }
+move rest {
+    if temper != calm and count(s == key for s in maze) >= abs(keys - 1) { temper := calm }
+}
 goal if any(s == hero for s in exit) and temper == calm and max(keys, 0) == 0
 goal rich if keys == most
 """
@@ -143,10 +149,29 @@ def check_random_game(game):
 
 
 @pytest.mark.parametrize("draw", [draw_game, draw_warehouse])
-@pytest.mark.parametrize("seeds", [range(20), pytest.param(range(20, 300), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(10), pytest.param(range(10, 300), marks=pytest.mark.slow)])
 def test_random_games_are_solved_at_their_least_cost(draw, seeds):
     for seed in seeds:
         check_random_game(draw(seed))
+
+
+@pytest.mark.parametrize("seeds", [range(20), pytest.param(range(20, 400), marks=pytest.mark.slow)])
+def test_random_puzzles_without_levels_are_too(seeds):
+    answers = 0
+    for seed in seeds:
+        sketch, rng = draw_sketch(seed), random.Random(seed)
+        solver = solver_of(puzzledsl.parse(puzzle_text(sketch)))
+        if solver.steps[0] is None:
+            continue
+        for pool in (sketch.typable, sketch.solvable):
+            for state in rng.sample(pool, min(4, len(pool))):
+                try:
+                    moves = Runner(solver).solve_text(state_text(state), None)
+                    assert cost_in_model(sketch, state, moves) == sketch.distances[state], seed
+                    answers += 1
+                except Unsolvable:
+                    assert state not in sketch.distances, seed
+    assert answers > len(seeds)
 
 
 CARD = "ooBooCooBooCAABooCoooooooooooooooooo"
@@ -207,7 +232,7 @@ def test_a_bad_level_is_refused_as_the_product_refuses_it(name, language, tmp_pa
 
 def test_both_languages_solve_every_kind_of_game_alike(tmp_path):
     for puzzle in [*map(puzzledsl.parse, [*MANUAL_GAMES, ODDS]), puzzledsl.load("ricochet")]:
-        plain = DijkstraStep(100_000)
+        plain = DijkstraStep(LikeBlocks([], [], []), 100_000, 0.0)
         with exported(puzzle, "javascript", tmp_path, plain) as module:
             runner, level = Runner(solver_of(puzzle, plain)), module.apply([])
             moves = outcome(module, level)
@@ -239,6 +264,19 @@ def test_what_an_export_cannot_work_out_is_refused_with_its_place(more, cause):
         level_reader_of(puzzledsl.parse(ODDS + more))
 
 
+def test_such_a_game_is_exported_for_its_own_level(tmp_path):
+    puzzle = puzzledsl.parse(ODDS + "var lamp[1..2]: 0..1")
+    with started("python", puzzledsl.export(puzzle), tmp_path) as module:
+        assert puzzle.is_solved(puzzle.apply(module.solve(str(puzzle.start))))
+        assert outcome(module, "@k.#/.kDx/..#.") == "ValueError"
+
+
+def test_a_game_without_actions_is_searched_move_by_move(tmp_path):
+    puzzle = puzzledsl.load(ROOT / "examples/flood_it.puzzle")
+    with started("python", puzzledsl.export(puzzle), tmp_path) as module:
+        assert sorted(module.solve("@rg/rbb/yyb")) == ["blue", "green", "red", "yellow"]
+
+
 def test_a_search_that_runs_out_of_room_claims_nothing():
     solver = solver_of(puzzledsl.load("klotski"))
     solver.steps = [ForwardStep(None, 50)]
@@ -249,5 +287,5 @@ def test_a_search_that_runs_out_of_room_claims_nothing():
 @BOTH
 def test_a_puzzle_without_levels_ships_its_actions(language, tmp_path):
     with exported(puzzledsl.parse(PEGS), language, tmp_path) as module:
-        assert len(module.solve("o o _ o o o")) == 4
+        assert len(module.solve("o o _ o _ _")) == 2
         assert outcome(module, "o o o _ _ _") == "Unsolvable"

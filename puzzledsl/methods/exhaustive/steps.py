@@ -90,10 +90,13 @@ class FullSearch(Algorithm):
 
     def portable(self, setting: Setting, allowance: Allowance) -> Step:
         from puzzledsl.exporting.arrangements import like_blocks_of
+        from puzzledsl.portable.arrangements import LikeBlocks
         from puzzledsl.portable.dijkstra import DijkstraStep
 
         state_bytes = 200 + 10 * len(setting.puzzle.home)
         most_states = EXPORTED_SEARCH_BYTES // state_bytes
+        if setting.puzzle.has_levels:  # Another level has other blocks.
+            return DijkstraStep(LikeBlocks([], [], []), most_states, tuning.PATIENCE)
         return DijkstraStep(like_blocks_of(setting.rule_space), most_states, tuning.PATIENCE)
 
 

@@ -24,11 +24,11 @@ class Forward(Entry):
     names_the_others = False
 
     def misfit(self, shop: Workshop) -> str | None:
-        if unhonoured := self.unhonoured(shop):
-            return unhonoured
         puzzle = shop.puzzle
         if shop.is_for_export and puzzle.has_levels:
             return None
+        if unhonoured := self.unhonoured(shop):
+            return unhonoured
         has_motions = any(isinstance(move.rules, Motion) for move in puzzle.moves)
         if self._is_named(shop) or (has_motions and not puzzle.blocks):
             return None
