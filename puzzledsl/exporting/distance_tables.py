@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from puzzledsl.errors import OutOfBudget, PuzzleError
+from puzzledsl.errors import PuzzleError
 from puzzledsl.estimates.goal_table import GoalTable, Numbers
 from puzzledsl.exporting.arrangements import like_blocks_of, stock_of
 from puzzledsl.portable.distance_tables import (
@@ -47,7 +47,7 @@ def _greatest_detour(space: RuleSpace, table: GoalTable) -> int:
         near.add(space.unpack(table.keys))
         played = near.record_edges(room)
         near.extend(budget, math.inf)
-    except (OutOfBudget, PuzzleError):  # A move may be faulty in a state that no user meets.
+    except PuzzleError:  # The room ran out, or a move is faulty in some state.
         return int(table.distances.max()) + max(move.cost for move in moves)
     nodes = near.find(np.array(table.keys))
     distances = np.full(len(near), edges.UNREACHED, np.int64)  # A dead end is no detour.

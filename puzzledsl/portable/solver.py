@@ -34,11 +34,13 @@ class Runner(Search):
     def __init__(self, solver: Solver) -> None:
         self._solver = solver
         self._searches = [step.prepared() for step in solver.steps]
+        self._has_proof = False
 
     def solve(self, start: Start, deadline: float, to_beat: float) -> list[int] | None:
         if start.rules.is_solved(start.cells):
             return []
         best: list[int] | None = None
+        self._has_proof = False
         for search in self._searches:
             moves = search.solve(start, deadline, to_beat)
             if moves is None:
@@ -47,11 +49,13 @@ class Runner(Search):
             if cost < to_beat:
                 best, to_beat = moves, cost
             if search.is_shortest():
+                self._has_proof = True
                 break
         return best
 
     def is_shortest(self) -> bool:
-        return all(search.is_shortest() for search in self._searches)
+        """This is of its latest answer, since it depends on the step that gave it."""
+        return self._has_proof
 
     def solve_text(self, text: str, seconds: float | None) -> list[str]:
         deadline = self._deadline(seconds)

@@ -19,6 +19,7 @@ from puzzledsl.methods.on_rules import LookUp
 from puzzledsl.methods.optimal.steps import Glance
 from puzzledsl.methods.serial.algorithm import SerialMacros
 from puzzledsl.portable.distance_tables import NOT_LISTED, DistanceTable
+from puzzledsl.portable.groups.rotated_table import RotatedTableFinder
 
 # Each layer carries a tip, which also turns by itself.
 TIPPED = """puzzle tipped
@@ -29,6 +30,17 @@ move A = (a b c) (XYZ)+1 (xyz)+1
 move B = (c d e) (UVW)+1 (uvw)+1
 move s = (xyz)+1
 move t = (uvw)+1
+"""
+
+# Any two opposite moves rotate the whole drum.
+DRUM = """puzzle drum
+pieces bead { a b c d e f g h }
+move U = (a b c d)
+move D = (e f g h)
+move F = (a f) (b e)
+move R = (b g) (c f)
+move B = (c h) (d g)
+move L = (d e) (a h)
 """
 
 
@@ -72,6 +84,15 @@ def test_moves_that_commute_with_all_others_get_tables_of_their_own(language, tm
     solver = puzzledsl.compile(puzzledsl.parse(TIPPED))
     assert len(steps_of(solver, [Glance], language)[0].finder.factors) == 3
     with with_only([Glance], solver, language, tmp_path) as module:
+        assert_shortest(module, solver, states_of(solver.puzzle, 30))
+
+
+@BOTH
+def test_a_table_that_is_too_large_ignores_the_rotations_that_moves_make(language, tmp_path):
+    solver = puzzledsl.compile(puzzledsl.parse(DRUM))
+    (step,) = steps_of(solver, [Glance], language, size=2000)
+    assert isinstance(step.finder, RotatedTableFinder)
+    with started(language, module_text(solver.puzzle, [step], language), tmp_path) as module:
         assert_shortest(module, solver, states_of(solver.puzzle, 30))
 
 

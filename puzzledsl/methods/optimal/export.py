@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from puzzledsl import tuning
 from puzzledsl.contract import Allowance
+from puzzledsl.estimates.goal_table import Numbers
 from puzzledsl.exporting.distance_tables import distance_data
 from puzzledsl.methods.group_export import group_obstacle, group_step, portable_group
+from puzzledsl.methods.optimal.rotations import MOST_ROTATIONS, rotations_to_one_point
 from puzzledsl.portable.contract import Step
+from puzzledsl.portable.groups.rotated_table import RotatedTableFinder
 from puzzledsl.portable.groups.tables import GroupFactor, GroupTableFinder
+from puzzledsl.portable.words import WordFinder
 from puzzledsl.program.setting import Setting
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Flags, Longs, Points
@@ -37,17 +42,48 @@ def table_step(setting: Setting, allowance: Allowance) -> Step | None:
     if group_obstacle(setting):
         return None
     space, budget = setting.group.space, Budget()
+    finder = _plain_finder(setting, allowance, budget)
+    if finder is None and space.states <= MOST_ROTATIONS * tuning.TABLED_STATES:
+        finder = _rotated_finder(space, allowance, budget)
+    return None if finder is None else group_step(setting, finder, compares=True)
+
+
+def _plain_finder(setting: Setting, allowance: Allowance, budget: Budget) -> WordFinder | None:
+    space = setting.group.space
     letters = np.unique(space.graph.forward.letter).astype(np.int64)
     whole = _Factor(letters, space.graph.backward, np.ones(space.size, bool), space.states)
-    factors = _direct_factors(space, budget) or [whole]
+    tables = _tables(space, _direct_factors(space, budget) or [whole], allowance, budget)
+    return GroupTableFinder(tables, portable_group(setting).exits) if tables else None
+
+
+def _rotated_finder(space: GroupSpace, allowance: Allowance, budget: Budget) -> WordFinder | None:
+    """Its table is of the moves that are each followed by the rotation that restores a point."""
+    if (found := rotations_to_one_point(space)) is None:
+        return None
+    pivot, rotations = found
+    perms = np.array([rotations[int(perm[pivot])][perm] for perm in space.alphabet.perms])
+    held = replace(space, alphabet=replace(space.alphabet, perms=perms))
+    distinct = np.unique(perms, axis=0, return_index=True)[1]
+    states = space.states // len(rotations)
+    factor = _Factor(np.arange(len(perms)), _loops(distinct), _moved(perms), states)
+    if not (tables := _tables(held, [factor], allowance, budget)):
+        return None
+    sources: list[list[int]] = [
+        arrays.invert(rotations[place])[tables[0].points].tolist() if place in rotations else []
+        for place in range(space.size)
+    ]
+    return RotatedTableFinder(tables[0], pivot, sources, space.goal.tolist())
+
+
+def _tables(
+    space: GroupSpace, factors: list[_Factor], allowance: Allowance, budget: Budget
+) -> list[GroupFactor]:
+    """There are none unless all fit."""
     sizes = [factor.states for factor in factors]
     if max(sizes) > tuning.TABLED_STATES or sum(sizes) > STATES_PER_BYTE * allowance.size:
-        return None
+        return []
     tables = [_tabled(space, factor, budget) for factor in factors]
-    if None in tables:
-        return None
-    finder = GroupTableFinder(list(filter(None, tables)), portable_group(setting).exits)
-    return group_step(setting, finder, compares=True)
+    return [] if None in tables else list(filter(None, tables))
 
 
 def _direct_factors(space: GroupSpace, budget: Budget) -> list[_Factor]:
@@ -111,11 +147,13 @@ def _leading_factor(
     seen = np.where(is_read, perms[letters], arrays.identity(space.size))
     if build_chain(seen, budget).order != order:
         return None
-    count = len(letters)
-    backward = Edges(
-        arrays.offsets([count]), space.alphabet.inverse[letters], np.zeros(count, np.int32)
-    )
-    return _Factor(letters, backward, is_read, order)
+    return _Factor(letters, _loops(space.alphabet.inverse[letters]), is_read, order)
+
+
+def _loops(letters: Numbers) -> Edges:
+    """The edges of a puzzle that has one shape."""
+    targets = np.zeros(len(letters), np.int32)
+    return Edges(arrays.offsets([len(letters)]), letters.astype(np.int16), targets)
 
 
 def _tabled(space: GroupSpace, factor: _Factor, budget: Budget) -> GroupFactor | None:
@@ -163,4 +201,4 @@ def _radix(space: GroupSpace, farthest: int) -> int:
     if not space.two_way:
         spelled = (len(alphabet.spell([letter])) for letter in range(len(alphabet.perms)))
         undoing = math.inf if space.conditional else max(spelled)
-    return int(max(2, min(undoing + 2, farthest + 1)))
+    return int(max(3, min(undoing + 2, farthest + 1)))
