@@ -7,13 +7,14 @@ ordinary state with the colours exchanged. A recolouring is that exchange.
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import cached_property
 
 from puzzledsl.draw.dye import Dye
 from puzzledsl.draw.scene import Scene
-from puzzledsl.errors import PuzzleError
 from puzzledsl.model.definition import Definition
-from puzzledsl.model.facelets import Facelets
+from puzzledsl.model.facelets import facelet_list
 from puzzledsl.model.parts import Cells, SlotSet
+from puzzledsl.portable.facelets import FaceletReader
 
 Fills = dict[int, str]  # the colour of each shape
 Recolouring = dict[str, str]  # for each of the puzzle's own colours, the one that stands for it
@@ -35,7 +36,7 @@ class Recolourer:
             if shape.slot < 0 and shape.kind == "sticker" and shape.fill in self.colours
         }
         self._letters: dict[str, str] = {}
-        self._reader = Facelets(self._spelled_in_colours())
+        self._spelled = self._spelled_in_colours()
 
     def find(self, painted: Fills) -> Recolouring:
         """If the pieces suit no scheme, the fixed stickers alone decide; see `clashes`."""
@@ -43,10 +44,8 @@ class Recolourer:
         if self._puzzle.regrips or self._puzzle.rotations:
             # Several schemes may fit. Given its own letters, the reader prefers the puzzle's own.
             typed = [self._letter(fill) for fill in typed]
-        try:
-            found = self.between(self._reader.read(typed, as_written=False), painted)
-        except PuzzleError:
-            found = {}
+        cells = self._read(typed)
+        found = {} if cells is None else self.between(cells, painted)
         by_fixed = {own: painted[number] for number, own in self.fixed.items()}
         return {colour: colour for colour in self.colours} | found | by_fixed
 
@@ -55,13 +54,7 @@ class Recolourer:
         if self.fixed:
             return False
         goal = self._scene.shapes(self._puzzle.home)
-        try:
-            self._reader.read(
-                [goal[n].fill for n in self._scene.windows.values()], as_written=False
-            )
-        except PuzzleError:
-            return False
-        return True
+        return self._read([goal[n].fill for n in self._scene.windows.values()]) is not None
 
     def clashes(self, painted: Fills, recolouring: Recolouring) -> list[int]:
         """The fixed stickers whose colours the recolouring cannot account for."""
@@ -76,6 +69,16 @@ class Recolourer:
         """The recolouring under which the state's pieces look as they are shown."""
         drawers = self._scene.drawers
         return {drawers[n](cells).fill: shown[n] for n in self._scene.windows.values()}
+
+    def _read(self, colours: list[str]) -> Cells | None:
+        try:
+            return tuple(self._reader.read(colours, as_written=False, as_labels=False))
+        except ValueError:
+            return None
+
+    @cached_property
+    def _reader(self) -> FaceletReader:
+        return FaceletReader(facelet_list(self._spelled, self._spelled.facelets))
 
     def _spelled_in_colours(self) -> Definition:
         """The puzzle with the picture as its facelets, and its pieces named by their colours."""

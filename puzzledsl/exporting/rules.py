@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from puzzledsl.model import turns
 from puzzledsl.model.definition import Definition
+from puzzledsl.model.facelets import slot_layout
 from puzzledsl.model.goals import Demands, alternatives
 from puzzledsl.model.motions import Pour, Push, Restack, Slide, labels_of
 from puzzledsl.model.parts import MAX_PASSES, AllOf, Condition, Holds, Move, Rule, Rules, Turn
@@ -15,10 +16,8 @@ from puzzledsl.portable.effects import (
     FiringRules,
     JoinedConditions,
     MoveEffect,
-    PieceSet,
     RepeatedEffects,
     SlotHolds,
-    SlotLayout,
     SlotsEqual,
     SlotTurn,
 )
@@ -29,7 +28,7 @@ from puzzledsl.portable.rules import Mechanics, NamedEffect
 def mechanics_of(puzzle: Definition) -> Mechanics:
     sets = range(len(puzzle.sets))
     return Mechanics(
-        _layout(puzzle),
+        slot_layout(puzzle),
         [named_effect(puzzle, move) for move in puzzle.moves],
         _goal(puzzle),
         sorted(puzzle.forbidden),
@@ -53,20 +52,6 @@ def slot_turn(turn: Turn) -> SlotTurn:
 def _carrying(carries: Iterable[tuple[int, int, int]]) -> SlotTurn:
     rows = list(carries)
     return SlotTurn(*([row[column] for row in rows] for column in range(3)))
-
-
-def _layout(puzzle: Definition) -> SlotLayout:
-    sets = [
-        PieceSet(
-            group.name,
-            list(group.slots),
-            list(group.labels),
-            group.orientations,
-            [group.period(label) for label in range(len(group.labels))],
-        )
-        for group in puzzle.sets
-    ]
-    return SlotLayout(sets, list(puzzle.set_of), list(puzzle.home))
 
 
 def _effect(puzzle: Definition, move: Move, rules: Rules) -> MoveEffect:

@@ -46,7 +46,7 @@ def read_cells(definition: Definition, text: str, *, as_written: bool = False) -
             cells = tuple(map(getitem, tables.cells, words))
     if cells is None:
         cells = _read_slowly(definition, tidy(text).strip(), as_written)
-    elif definition.regrips and orders_of(definition).usual.are_the_slots:
+    elif definition.regrips and orders_of(definition).are_the_slots:
         labels = list(map(getitem, tables.texts, cells))
         lines = _line_lengths(text, in_words=True)
         cells = orders_of(definition).read(labels, lines, as_written=as_written, as_labels=True)
@@ -215,7 +215,7 @@ def _are_labels(definition: Definition, words: list[str]) -> bool:
 
     It is unless the words have the lengths of another order's pieces, as in Reid's notation.
     """
-    if len(words) != len(definition.home) or orders_of(definition).usual.are_the_slots:
+    if len(words) != len(definition.home) or orders_of(definition).are_the_slots:
         return False
     if not definition.facelet_orders or not all(map(str.isalpha, words)):
         return True

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from puzzledsl.portable.effects import CellCondition, MoveEffect, SlotLayout
+from puzzledsl.portable.effects import CellCondition, MoveEffect
 from puzzledsl.portable.host import Ints
+from puzzledsl.portable.slots import SlotLayout
 
 
 @dataclass
