@@ -6,11 +6,11 @@ import codecs
 import io
 import os
 import re
-import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from puzzledsl.errors import PuzzleError
+from puzzledsl.portable.typed_text import tidy
 
 MAX_BYTES = 128 * 2**20
 STDIN = "-"
@@ -23,9 +23,6 @@ _MARKS = (  # UTF-32 first: its little-endian mark starts with that of UTF-16
     (codecs.BOM_UTF16_BE, "utf-16-be"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_SPACES = re.compile("[\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]")
-_INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u2060\ufeff]")
-_APOSTROPHES = re.compile("[‘’‛′´ʼ]")
 _ESCAPE = re.compile(r"\\(?:x[89a-f][0-9a-f]|u[0-9a-f]{4}|U000[0-9a-f]{5})")
 _UNDECODED = re.compile("[\udc80-\udcff]")  # The bytes that `surrogateescape` has kept.
 # Comments, and the punctuation on which the Windows code pages agree, can be read unasked.
@@ -94,15 +91,6 @@ def decode(data: bytes, name: str) -> str:
     if "\0" in text:
         raise _not_text(name)
     return tidy(text.removesuffix("\x1a"))  # DOS marks the end of a file with Ctrl-Z
-
-
-def tidy(text: str) -> str:
-    """One kind of line end, space and apostrophe, and one spelling for each accented letter."""
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if text.isascii():
-        return text
-    text = _APOSTROPHES.sub("'", _SPACES.sub(" ", _INVISIBLE.sub("", text)))
-    return unicodedata.normalize("NFC", text)
 
 
 def unescaped(text: str) -> str:

@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from puzzledsl.model import turns
-from puzzledsl.model.definition import Definition
+from puzzledsl.model.blocks import HOLE, Run
+from puzzledsl.model.definition import Definition, kept_with
 from puzzledsl.model.facelets import slot_layout
 from puzzledsl.model.goals import Demands, alternatives
-from puzzledsl.model.motions import Pour, Push, Restack, Slide, labels_of
+from puzzledsl.model.motions import SAME, Pour, Push, Restack, Slide, labels_of
 from puzzledsl.model.parts import MAX_PASSES, AllOf, Condition, Holds, Move, Rule, Rules, Turn
+from puzzledsl.portable.blocks import BlockRun, BlockSquares
 from puzzledsl.portable.effects import (
     CellCondition,
     FiringRule,
@@ -66,7 +68,32 @@ def _effect(puzzle: Definition, move: Move, rules: Rules) -> MoveEffect:
             movers, source, target = sorted(rules.movers), list(rules.source), list(rules.target)
             onto = [sorted(labels_of(rules.onto, mover)) for mover in movers]
             return RestackEffect(movers, rules.empty, source, target, onto, isinstance(rules, Pour))
+        case Run():
+            return _block_run(puzzle, rules)
     return FiringRules(move.name, [_rule(puzzle, rule) for rule in rules])
+
+
+def block_squares(puzzle: Definition) -> BlockSquares:
+    return kept_with(puzzle, _new_squares)
+
+
+def _new_squares(puzzle: Definition) -> BlockSquares:
+    assert puzzle.board
+    slots = [slot for row in puzzle.board.grid for slot in (*row, *[HOLE] * len(row))]
+    return BlockSquares(slots, puzzle.board.slots.start, puzzle.board.gap)
+
+
+def _block_run(puzzle: Definition, run: Run) -> MoveEffect:
+    """A run is the same from every square, so one of its cases tells all."""
+    board = block_squares(puzzle)
+    for origin in run.origins():
+        for tests, carries in run.cases(origin):
+            first = board.slots.index(origin)
+            step = {slot: square - first for square, slot in enumerate(board.slots)}
+            swept = [step[slot] for slot, accepted in tests if accepted != SAME]
+            carried = [(step[to], step[source]) for to, source in carries]
+            return BlockRun(board, min(run.movers), swept, carried)
+    return FiringRules("", [])
 
 
 def _rule(puzzle: Definition, rule: Rule) -> FiringRule:

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from puzzledsl.errors import PuzzleError
 from puzzledsl.formats.sheets import SheetEntry
 from puzzledsl.model import state_text
-from puzzledsl.model.grids import words_of
 from puzzledsl.model.notation import read_moves
 from puzzledsl.model.puzzle import Puzzle
+from puzzledsl.portable.typed_text import entries_of
 
 _MOST_ROWS = 100  # of a drawing
 _NUMBERED_LINES_TRIED = 20
@@ -32,7 +32,7 @@ def height_of_drawings(puzzle: Puzzle, lines: list[str], notation: str | None) -
 
     def likelihood(own: list[str]) -> tuple[bool, bool]:
         text = "\n".join(own)
-        has_every_facelet = len("".join(words_of(text))) == len(puzzle.facelets)
+        has_every_facelet = len("".join(entries_of(text))) == len(puzzle.facelets)
         return _is_state(puzzle, text), has_every_facelet or len(own) == grid.height
 
     best = max(fitting, key=likelihood, default=None)
@@ -42,7 +42,7 @@ def height_of_drawings(puzzle: Puzzle, lines: list[str], notation: str | None) -
 def _is_drawing(puzzle: Puzzle, rows: list[str], notation: str | None) -> bool:
     """Or are these entries that happen to be as long as a state when they are put together?"""
     text = "\n".join(rows)
-    words = words_of(text)
+    words = entries_of(text)
     is_facelets = state_text.may_be_facelets(puzzle, "".join(words))
     scrambles = sum(_is_scramble(puzzle, row, notation) for row in rows)
     if _is_state(puzzle, text):
@@ -105,7 +105,7 @@ def has_bare_numbers(puzzle: Puzzle, lines: list[str]) -> bool:
         content = _content(puzzle, line)
         rest = without_number(puzzle, content)
         is_numbered = rest != content and _is_state(puzzle, rest)
-        if is_numbered and not _is_state(puzzle, " ".join(words_of(content)[:-1])):
+        if is_numbered and not _is_state(puzzle, " ".join(entries_of(content)[:-1])):
             return True
     return False
 

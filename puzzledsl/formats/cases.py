@@ -17,8 +17,8 @@ from puzzledsl.formats.case import Case
 from puzzledsl.formats.jsonfile import Node
 from puzzledsl.model import state_text
 from puzzledsl.model.facelet_orders import orders_of
-from puzzledsl.model.grids import words_of
 from puzzledsl.model.puzzle import Puzzle, State, read_state, read_target
+from puzzledsl.portable.typed_text import entries_of
 from puzzledsl.textfile import read_text
 
 __all__ = ["Case", "Lines", "Typing", "read_batch", "read_cases", "read_state_argument"]
@@ -211,7 +211,7 @@ def _scramble_or_state(line: str, case: Case, typing: Typing) -> Case:
     is_drawn = grid.is_drawn(grid.without_comment(line))  # as moves, `..#.` would be two pauses
     if is_drawn or orders_of(puzzle).split(line)[0]:
         return typing.state(case, line)
-    word = next(iter(words_of(line[: 2 * MAX_NAME])), "")[:MAX_NAME]
+    word = next(iter(entries_of(line[: 2 * MAX_NAME])), "")[:MAX_NAME]
     is_label = word.partition("+")[0] in state_text.spellings(puzzle, 0)
     is_label = is_label and not puzzle.split_power(word)
     # A facelet string may also spell a run of moves, but nobody scrambles so.

@@ -16,7 +16,8 @@ from puzzledsl.errors import PuzzleError
 from puzzledsl.formats.level_rows import RowReader, Rows, row_reader
 from puzzledsl.formats.level_titles import Notes
 from puzzledsl.model.levels import LevelFormat
-from puzzledsl.textfile import STDIN, read_lines, tidy
+from puzzledsl.portable.typed_text import tidy
+from puzzledsl.textfile import STDIN, read_lines
 
 MOST_COMMENT_LINES = 1000  # A `Comment:` that does not end within these opens no block.
 MOST_ROWS = 10_000

@@ -11,7 +11,7 @@ from typing import Any
 
 from puzzledsl.formats import jsonfile
 from puzzledsl.formats.jsonfile import Node
-from puzzledsl.textfile import tidy
+from puzzledsl.portable.typed_text import tidy
 
 HEADER_WITHIN = 10  # lines; titles may stand above it
 

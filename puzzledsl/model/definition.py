@@ -157,10 +157,10 @@ class Definition:
     def split_power(self, name: str) -> tuple[Move, int] | None:
         """Read R2' as (R, -2). A declared name wins, and then the longest one."""
         for cut in range(len(name), 0, -1):
-            move, suffix = self._written.get(name[:cut]), _POWER.fullmatch(name, cut)
+            move, suffix = self.written.get(name[:cut]), _POWER.fullmatch(name, cut)
             if move and suffix and (cut == len(name) or (move.turn and move.powers)):
                 return move, int(suffix[1] or 1) * (-1 if suffix[2] else 1)
-        found = self._amounts.get(_AMOUNT.sub("#", name, count=1))
+        found = self.amounts.get(_AMOUNT.sub("#", name, count=1))
         amount = _AMOUNT.search(name)
         return (found[0], found[1] * int(amount[0])) if found and amount else None
 
@@ -181,16 +181,16 @@ class Definition:
         return self.board.runs() if self.board and self.metric == "run" else ()
 
     @cached_property
-    def _written(self) -> dict[str, Move]:
+    def written(self) -> dict[str, Move]:
         kinds = self._runs, self.aliases, self.regrips, self.rotations, self.declared
         return {move.name: move for moves in kinds for move in moves}
 
     @cached_property
-    def _amounts(self) -> dict[str, tuple[Move, int]]:
+    def amounts(self) -> dict[str, tuple[Move, int]]:
         """For each form of a single move, such as `UR#-`: the move and its direction."""
         forms = (form for notation in self.notations for form in notation.forms)
         return {
-            text: (self._written[form.moves[0]], sign)
+            text: (self.written[form.moves[0]], sign)
             for form in forms
             for text, sign in ((form.other, -1), (form.text, 1))
             if text and len(form.moves) == 1
@@ -198,14 +198,14 @@ class Definition:
 
     @cached_property
     def _by_name(self) -> dict[str, Move]:
-        return dict(self._written)
+        return dict(self.written)
 
     def _allowed(self, name: str) -> tuple[Move, int]:
         found = self.split_power(name)
         if name in dict(self.shorthands) or (found and found[0] in self.regrips):
             raise PuzzleError(f"{name} may be typed, but is no move that an answer can use")
         if found is None:
-            hint = move_suggestion(name, self._written)
+            hint = move_suggestion(name, self.written)
             raise PuzzleError(f"{self.name} has no move '{name}'{hint}")
         return found
 

@@ -2,23 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import cached_property
 
 from puzzledsl.errors import PuzzleError
 from puzzledsl.model.definition import Definition, kept_with
 from puzzledsl.model.facelets import facelet_list
-from puzzledsl.model.parts import Cells
-from puzzledsl.portable.facelet_orders import NamedFacelets, OrderChooser
+from puzzledsl.portable.facelet_orders import (
+    FaceletSource,
+    NamedFacelets,
+    OrderChooser,
+    order_called,
+    split_order,
+)
 
 
-class FaceletOrders:
+class FaceletOrders(FaceletSource):
     def __init__(self, definition: Definition) -> None:
         self._definition, usual = definition, definition.facelets
         self._orders = dict(definition.facelet_orders)
         if usual and usual not in self._orders.values():
             self._orders = {"": usual} | self._orders
-        self.lengths = set(map(len, self._orders.values()))
+        self.names = list(filter(None, self._orders))
+        # The usual order's is the first.
+        self.lengths = list(
+            dict.fromkeys(len(own) for own in (usual, *self._orders.values()) if own)
+        )
         # Then a list of labels is a facelet string too.
         self.are_the_slots = usual == tuple((slot, 0) for slot in range(len(definition.home)))
 
@@ -34,13 +42,12 @@ class FaceletOrders:
 
     def split(self, text: str) -> tuple[str | None, str]:
         """The order that the text names before a colon, if it does, and the rest of the text."""
-        head, colon, rest = text.partition(":")
-        name = self._find(head.strip()) if colon else None
-        return (name, rest) if name else (None, text)
+        name, rest = split_order(self.names, text)
+        return name or None, rest
 
     def require(self, name: str) -> None:
-        if not self._find(name):
-            known = ", ".join(filter(None, self._orders)) or "none"
+        if not order_called(self.names, name):
+            known = ", ".join(self.names) or "none"
             cause = f"{self._definition.name} has no order of facelets '{name}'"
             raise PuzzleError(f"{cause}; it declares {known}")
 
@@ -48,28 +55,12 @@ class FaceletOrders:
         """The text with the order's name before it, unless it names one itself."""
         return text if self.split(text)[0] else f"{name}: {text}"
 
-    def read_as(self, name: str, words: Sequence[str], *, as_written: bool) -> Cells:
-        try:
-            return tuple(self._chooser.read_as(name, list(words), as_written))
-        except ValueError as error:
-            raise PuzzleError(str(error)) from None
-
-    def read(
-        self, letters: Sequence[str], lines: Sequence[int], *, as_written: bool, as_labels: bool
-    ) -> Cells:
-        """Read as many letters as some order has; `lines` says how many stand on each line."""
-        try:
-            return tuple(self._chooser.read(list(letters), list(lines), as_written, as_labels))
-        except ValueError as error:
-            raise PuzzleError(str(error)) from None
+    def chooser(self) -> OrderChooser:
+        return self._chooser
 
     @cached_property
     def _chooser(self) -> OrderChooser:
         return OrderChooser(self.portable, ", or give solve --facelets")
-
-    def _find(self, typed: str) -> str | None:
-        alike = (name for name in self._orders if name.casefold() == typed.casefold())
-        return typed if typed in self._orders else next(alike, None)
 
 
 def orders_of(definition: Definition) -> FaceletOrders:

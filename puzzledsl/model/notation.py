@@ -11,7 +11,8 @@ from puzzledsl.model.definition import Definition, kept_with
 from puzzledsl.model.parts import Move, Turn
 from puzzledsl.model.reader import MAX_WORD, Reader
 from puzzledsl.model.vocabulary import Vocabulary
-from puzzledsl.textfile import tidy, unescaped
+from puzzledsl.portable.typed_text import tidy
+from puzzledsl.textfile import unescaped
 
 _TYPED = str.maketrans({"`": "'", "−": "-", "–": "-", "²": "2", "³": "3"})
 _NAME = re.compile(r"(?:\[[^\[\]]*\]|[^\s,])+")

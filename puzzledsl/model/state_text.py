@@ -1,30 +1,32 @@
-"""States as text: the label in every slot, or the colours of the declared facelets."""
+"""States as text. The quick ways are here, and portable/state_text.py reads all the others."""
 
 from __future__ import annotations
 
 import math
-import re
-from collections import Counter
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from operator import getitem
 
 from puzzledsl.errors import PuzzleError, suggestion
 from puzzledsl.model.blocks import GAP
 from puzzledsl.model.definition import Definition, kept_with
 from puzzledsl.model.facelet_orders import orders_of
-from puzzledsl.model.facelets import colours_of
-from puzzledsl.model.grids import Grid, words_of
+from puzzledsl.model.facelets import colours_of, slot_layout
 from puzzledsl.model.holding import holding
 from puzzledsl.model.parts import Cells, SlotSet
-from puzzledsl.textfile import tidy, unescaped
+from puzzledsl.portable.grids import Grid
+from puzzledsl.portable.slots import PieceSet
+from puzzledsl.portable.state_checks import (
+    ForbiddenPositions,
+    PieceCounts,
+    StackedPieces,
+    StateCheck,
+)
+from puzzledsl.portable.state_text import StateReader, StateSyntax
+from puzzledsl.portable.typed_text import entries_of
+from puzzledsl.textfile import unescaped
 
 MAX_AXES = 10
-
-_TWISTED = re.compile(r"(.+)\+([0-9]{1,9})")
-_DECIMAL = re.compile(r"-?[0-9]+\.[0-9]*(?:[Ee][-+][0-9]+)?")  # as numpy and spreadsheets write 3
-_ROW = re.compile(r"[\[(]([^\[\]()]*)[\])]")
-_RANGE = re.compile(r"(?<![^\s,\[(])([0-9]{1,4})[ ,]*(?:\.{2,3}|…)[ ,]*([0-9]{1,4})(?![^\s,\])])")
-_PUNCTUATION = "[]()|\"'“”"  # of lists and grids; it separates, unless a label has it
 
 
 def read_state(definition: Definition, text: str, *, as_written: bool = False) -> Cells:
@@ -39,17 +41,15 @@ def read_state(definition: Definition, text: str, *, as_written: bool = False) -
 
 def read_cells(definition: Definition, text: str, *, as_written: bool = False) -> Cells:
     """The same, without asking whether the state has the goal's pieces."""
-    tables, words = _tables(definition), words_of(text)
+    tables, words = _tables(definition), entries_of(text)
     cells = None
-    if len(words) == len(tables.cells):
+    may_be_recoloured = definition.regrips and orders_of(definition).are_the_slots
+    if len(words) == len(tables.cells) and not may_be_recoloured:
         with suppress(KeyError):
             cells = tuple(map(getitem, tables.cells, words))
     if cells is None:
-        cells = _read_slowly(definition, tidy(text).strip(), as_written)
-    elif definition.regrips and orders_of(definition).are_the_slots:
-        labels = list(map(getitem, tables.texts, cells))
-        lines = _line_lengths(text, in_words=True)
-        cells = orders_of(definition).read(labels, lines, as_written=as_written, as_labels=True)
+        with _as_puzzle_errors():
+            cells = tuple(kept_with(definition, _Reader).read(text, as_written))
     if definition.regrips and not as_written:
         return holding(definition).anchored(cells, definition.home) or cells
     return cells
@@ -79,20 +79,12 @@ def spellings(definition: Definition, slot: int) -> dict[str, int]:
 
 
 def grid_of(definition: Definition) -> Grid:
-    return _tables(definition).grid
+    return kept_with(definition, _new_grid)
 
 
 def is_as_long_as_a_state(definition: Definition, text: str) -> bool:
     """Has the text as many words, or letters, as some way of writing a state?"""
-    tables = _tables(definition)
-    words = words_of(text.translate(tables.punctuation))
-    letters, size, area = list("".join(words)), len(definition.home), _area(definition)
-    if len(words) in (size, area) or orders_of(definition).lengths & {len(words), len(letters)}:
-        return True
-    if len(letters) == size:
-        cases = (letters, [mark.upper() for mark in letters], [mark.lower() for mark in letters])
-        return tables.runs_together and any(map(tables.grid.are_mostly_known, cases))
-    return len(letters) == area  # the holes may be marked with anything
+    return kept_with(definition, _Reader).is_as_long_as_a_state(text)
 
 
 def may_be_facelets(definition: Definition, letters: str) -> bool:
@@ -107,23 +99,97 @@ def has_the_goals_pieces(definition: Definition, cells: Cells) -> bool:
 def check_state(definition: Definition, cells: Cells) -> None:
     """Refuse a state with the wrong pieces, or with one in a forbidden position."""
     if not has_the_goals_pieces(definition, cells):
-        raise PuzzleError(_wrong_pieces(definition, cells))
+        _require(piece_counts(definition), definition, cells)
     if definition.board:
         definition.board.check(cells)
+    for check in kept_with(definition, position_checks):
+        _require(check, definition, cells)
+
+
+def piece_counts(definition: Definition) -> PieceCounts:
+    return PieceCounts(_tables(definition).conserved)
+
+
+def position_checks(definition: Definition) -> list[StateCheck]:
+    found: list[StateCheck] = []
     if definition.game and definition.game.level.layout == "stacks":
-        _check_stacks(definition, definition.game.level.set_number, cells)
-    for slot, label in definition.forbidden:
-        if cells[slot] // definition.orientations[slot] == label:
-            name = definition.sets[definition.set_of[slot]].labels[label]
-            raise PuzzleError(f"it is forbidden for {name} to be in {definition.slot_names[slot]}")
+        number = definition.game.level.set_number
+        group, slots = definition.sets[number], definition.slots_of(number)
+        raised = [slot for position, slot in enumerate(slots) if position % group.shape[1]]
+        found.append(StackedPieces(raised, group.labels.index(GAP)))
+    if definition.forbidden:
+        found.append(ForbiddenPositions(sorted(definition.forbidden)))
+    return found
 
 
-def _check_stacks(definition: Definition, set_number: int, cells: Cells) -> None:
-    group, slots = definition.sets[set_number], definition.slots_of(set_number)
-    gap = group.labels.index(GAP)
-    for position, slot in enumerate(slots):
-        if position % group.shape[1] and cells[slot] != gap and cells[slot - 1] == gap:
-            raise PuzzleError(f"the piece in {definition.slot_names[slot]} lies above a gap")
+def _require(check: StateCheck, definition: Definition, cells: Cells) -> None:
+    with _as_puzzle_errors():
+        check.check(slot_layout(definition), list(cells))
+
+
+@contextmanager
+def _as_puzzle_errors() -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise PuzzleError(str(error)) from None
+
+
+def state_syntax(definition: Definition) -> StateSyntax:
+    tables, orders, grid = _tables(definition), orders_of(definition), grid_of(definition)
+    spellings = []
+    for number in range(len(definition.sets)):
+        slot = definition.slots_of(number).start
+        texts = set(tables.texts[slot])
+        spellings.append([pair for pair in tables.cells[slot].items() if pair[0] not in texts])
+    is_a_level = definition.game and definition.game.level.layout == "board"
+    return StateSyntax(
+        puzzle=definition.name,
+        layout=slot_layout(definition),
+        spellings=spellings,
+        characters="".join(sorted(set().union(*tables.words))),
+        runs_together=tables.runs_together,
+        area=grid.area,
+        margins=grid,
+        facelets=orders if orders.lengths else None,
+        order_names=orders.names,
+        order_lengths=orders.lengths,
+        facelets_are_labels=orders.are_the_slots,
+        has_regrips=bool(definition.regrips),
+        count_advice="; a picture is given as a level, not as a state" if is_a_level else "",
+    )
+
+
+class _Reader(StateReader):
+    def __init__(self, definition: Definition) -> None:
+        super().__init__(state_syntax(definition))
+
+    def unescaped(self, text: str) -> str:
+        return unescaped(text)
+
+    def hint(self, label: str, group: PieceSet) -> str:
+        near = "" if label.isdigit() else suggestion(label, group.labels)
+        return near or super().hint(label, group)
+
+
+def _new_grid(definition: Definition) -> Grid:
+    (first, *others), tables = definition.sets, _tables(definition)
+    is_board = not others and len(first.shape) == 2
+    height, width = first.shape if is_board else (1, len(definition.home))
+    has_holes = any(group.places for group in definition.sets)
+    may_type_holes = has_holes and not others
+    known = tables.cells[0].items() if may_type_holes else ()
+    return Grid(
+        puzzle=definition.name,
+        words=sorted({*tables.words, "#"}),
+        is_board=is_board,
+        height=height,
+        width=width,
+        draws_with_hash=has_holes or any("#" in word for word in tables.words),
+        area=math.prod(first.shape) if may_type_holes else len(definition.home),
+        places=list(first.places) if may_type_holes else [],
+        piece_words=[w for w, cell in known if first.labels[cell // first.orientations] != GAP],
+    )
 
 
 class _Tables:
@@ -136,8 +202,8 @@ class _Tables:
         self.texts: list[list[str]] = []
         self.pieces: list[list[int]] = []  # numbered across sets; -1 where none is conserved
         self.runs_together = True  # has every label a spelling of one character?
-        self.characters: set[str] = set()  # of all the words
-        words: set[str] = set()
+        self.words: set[str] = set()  # of all the sets
+        self.conserved: list[int] = []  # the sets whose pieces only move
         first = 0
         for number, group in enumerate(definition.sets):
             k, size = group.orientations, len(group.slots)
@@ -149,15 +215,14 @@ class _Tables:
             known = _spellings(group, texts, declared)
             short = {cell // k for word, cell in known.items() if len(word) == 1}
             self.runs_together &= len(short) == len(group.labels)
-            self.characters.update(*known)
-            words.update(known)
+            self.words.update(known)
+            if not free:
+                self.conserved.append(number)
             self.texts += [texts] * size
             self.cells += [known] * size
             self.pieces += [[-1 if free else first + c // k for c in range(len(texts))]] * size
             first += len(group.labels)
         self.home_pieces = sorted(map(getitem, self.pieces, definition.home))
-        self.grid = Grid(definition, words)
-        self.punctuation = {ord(mark): " " for mark in _PUNCTUATION if mark not in self.characters}
 
 
 def _tables(definition: Definition) -> _Tables:
@@ -183,154 +248,3 @@ def _gap_words(group: SlotSet) -> list[str]:
         return [] if "0" in tiles else ["0"]
     is_a_run = set(tiles) == {str(n) for n in range(1, len(group.slots))}
     return ["0", "x", "X", *[str(len(group.slots))] * is_a_run]
-
-
-def _read_slowly(definition: Definition, text: str, as_written: bool) -> Cells:
-    tables, size = _tables(definition), len(definition.home)
-    orders = orders_of(definition)
-    order, text = orders.split(text)
-    text = _without_punctuation(definition, _bare(definition, text.strip()))
-    words = words_of(text)
-    if order:
-        return orders.read_as(order, words, as_written=as_written)
-    letters = words if len(words) in orders.lengths else list("".join(words))
-    if len(letters) in orders.lengths and not _are_labels(definition, words):
-        lines = _line_lengths(text, in_words=letters is words)
-        return orders.read(letters, lines, as_written=as_written, as_labels=len(words) == size)
-    words = _without_holes(definition, words)
-    if len(words) != size:
-        if not (tables.runs_together and len("".join(words)) == size):
-            raise PuzzleError(_wrong_count(definition, words))
-        words = list("".join(words))
-    return tuple(_read_cell(definition, slot, word) for slot, word in enumerate(words))
-
-
-def _line_lengths(text: str, *, in_words: bool) -> list[int]:
-    lines = filter(None, map(words_of, text.splitlines()))
-    return [len(words) if in_words else sum(map(len, words)) for words in lines]
-
-
-def _are_labels(definition: Definition, words: list[str]) -> bool:
-    """With a word for each slot, is this a list of labels rather than of facelets?
-
-    It is unless the words have the lengths of another order's pieces, as in Reid's notation.
-    """
-    if len(words) != len(definition.home) or orders_of(definition).are_the_slots:
-        return False
-    if not definition.facelet_orders or not all(map(str.isalpha, words)):
-        return True
-    return tuple(map(len, words)) == definition.orientations
-
-
-def _bare(definition: Definition, text: str) -> str:
-    """The state without comments and the board's size, and with `1 … 15` written out."""
-    tables = _tables(definition)
-    has_more = tables.grid.has_size(text) or ("#" in text and not tables.grid.draws_with_hash)
-    if not has_more and is_as_long_as_a_state(definition, text):
-        return text
-    text = "\n".join(map(tables.grid.without_comment, text.split("\n")))
-    text = tables.grid.without_size(text.strip())
-    return text if "." in tables.characters else _RANGE.sub(_written_out, text, len(tables.cells))
-
-
-def _written_out(found: re.Match[str]) -> str:
-    return " ".join(map(str, range(int(found[1]), int(found[2]) + 1))) or found[0]
-
-
-def _area(definition: Definition) -> int:
-    """The number of slots, and of holes too where they may be typed."""
-    group, *others = definition.sets
-    return math.prod(group.shape) if group.places and not others else len(definition.home)
-
-
-def _without_holes(definition: Definition, words: list[str]) -> list[str]:
-    """A board may be typed as its whole rectangle, with anything but a piece in the holes."""
-    group, area = definition.sets[0], _area(definition)
-    marks = words if len(words) == area else list("".join(words))
-    if len(definition.home) in (area, len(words)) or len(marks) != area:
-        return words
-    known = _tables(definition).cells[0]
-    for place in sorted(set(range(area)) - set(group.places)):
-        if marks[place] in known and group.labels[known[marks[place]] // group.orientations] != GAP:
-            cause = f"position {place + 1} of the state is a hole in the board"
-            raise PuzzleError(f"{cause}, so it cannot hold {marks[place]!r}")
-    return [marks[place] for place in group.places]
-
-
-def _without_punctuation(definition: Definition, text: str) -> str:
-    used = _tables(definition).characters
-    text = text if "\\" in used else unescaped(text)
-    text = text if "−" in used else text.replace("−", "-")
-    if text[:1] + text[-1:] in ("[]", "()") and used & set("[]()"):
-        return text[1:-1]
-    grid = _tables(definition).grid
-    rows = [len(words_of(row)) for row in _ROW.findall(text)]
-    is_whole_board = grid.is_board and len(rows) > 1 and sum(rows) == grid.height * grid.width
-    if is_whole_board and rows != [grid.width] * grid.height:
-        raise PuzzleError(
-            f"{definition.name} has {grid.height} rows of {grid.width}, "
-            f"but these rows have {', '.join(map(str, rows[:20]))}"
-        )
-    return text.translate(_tables(definition).punctuation)
-
-
-def _read_cell(definition: Definition, slot: int, word: str) -> int:
-    known, group = _tables(definition).cells[slot], definition.sets[definition.set_of[slot]]
-    if word in known:
-        return known[word]
-    if len(alike := {cell for text, cell in known.items() if text.lower() == word.lower()}) == 1:
-        return alike.pop()
-    if _DECIMAL.fullmatch(word) and (whole := f"{float(word):.15g}") in known:
-        return known[whole]
-    place = f"position {slot + 1} of the state ({definition.slot_names[slot]})"
-    twisted = _TWISTED.fullmatch(word)
-    if twisted and twisted[1] in known:
-        if int(twisted[2]) < group.orientations:
-            return definition.twisted(slot, known[twisted[1]], int(twisted[2]))
-        limit = f"twists go up to {group.orientations - 1}"
-        cause = limit if group.orientations > 1 else "there are no twists"
-        raise PuzzleError(f"{place} is '{word}', but in {group.name} {cause}")
-    label = (twisted[1] if twisted else word)[:60]
-    listed = " ".join(group.labels[:24]) + " …" * (len(group.labels) > 24)
-    hint = suggestion(label, group.labels) if not label.isdigit() else ""
-    raise PuzzleError(
-        f"{place} is {label!r}, which is not a label of {group.name}"
-        + (hint or f"; its labels are {listed}")
-    )
-
-
-def _wrong_count(definition: Definition, words: list[str]) -> str:
-    size, given = len(definition.home), len(words)
-    cause = f"a state of {definition.name} has {size} labels, not {given}"
-    if given < size:
-        cause += f": nothing is given from position {given + 1} ({definition.slot_names[given]}) on"
-    else:
-        cause += f": {words[size][:60]!r}, at position {size + 1}, is the first too many"
-    if definition.game and definition.game.level.layout == "board":
-        cause += "; a picture is given as a level, not as a state"
-    if definition.facelets:
-        letters = sum(map(len, words))
-        cause += f"; a facelet string has {len(definition.facelets)} letters, not {letters}"
-    return cause
-
-
-def _wrong_pieces(definition: Definition, cells: Cells) -> str:
-    pieces, causes = _tables(definition).pieces, []
-    for number, group in enumerate(definition.sets):
-        slots = [s for s in definition.slots_of(number) if pieces[s][0] >= 0]
-        have = Counter(cells[s] // group.orientations for s in slots)
-        want = Counter(definition.home[s] // group.orientations for s in slots)
-        faults = [
-            _miscount(group.labels[label], have[label], want[label])
-            for label in (*sorted(have - want)[:3], *sorted(want - have)[:3])
-        ]
-        if faults:
-            causes.append(f"in {group.name}, {' and '.join(faults)}")
-    return f"the state has the wrong pieces: {'; '.join(causes[:3])}"
-
-
-def _miscount(label: str, have: int, want: int) -> str:
-    if have == 0:
-        return f"{label} is missing"
-    times = {1: "once", 2: "twice"}.get(have, f"{have} times")
-    return f"{label} appears {times}" + (f" instead of {want}" if want != 1 else "")

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from puzzledsl.portable.facelets import FaceletList, FaceletReader
 from puzzledsl.portable.host import Ints, message_of
 from puzzledsl.portable.slots import are_same_cells
+from puzzledsl.portable.typed_text import letters_of
 
 
 @dataclass
@@ -19,6 +20,31 @@ class NamedFacelets:
     name: str
     facelets: FaceletList
     is_usual: bool
+
+
+def split_order(names: list[str], text: str) -> tuple[str, str]:
+    """The order that the text names before a colon, or else nothing, and the rest of the text."""
+    colon = text.find(":")
+    name = order_called(names, text[:colon].strip()) if colon >= 0 else ""
+    return name, text if name == "" else text[colon + 1 :]
+
+
+def order_called(names: list[str], typed: str) -> str:
+    alike = [name for name in names if name.casefold() == typed.casefold()]
+    return typed if typed in names else "".join(alike[:1])
+
+
+class FaceletSource:
+    def chooser(self) -> OrderChooser:
+        raise NotImplementedError
+
+
+@dataclass
+class ShippedFacelets(FaceletSource):
+    orders: list[NamedFacelets]
+
+    def chooser(self) -> OrderChooser:
+        return OrderChooser(self.orders, "")
 
 
 class OrderChooser:
@@ -30,7 +56,7 @@ class OrderChooser:
     def read_as(self, name: str, words: list[str], as_written: bool) -> Ints:
         number = [order.name for order in self._orders].index(name)
         length = len(self._orders[number].facelets.solved)
-        letters = words if len(words) == length else list("".join(words))
+        letters = words if len(words) == length else letters_of(words)
         if len(letters) != length:
             raise ValueError(f"the order {name} has {length} facelets, not {len(letters)}")
         return self._read(number, letters, as_written, False)
@@ -43,7 +69,7 @@ class OrderChooser:
         ]
         has_rival = any(len(readers[n].schemes_of(letters)) > 0 for n in fitting[1:])
         # A state that was printed must read back, whatever else it could be.
-        is_printed = as_labels and len(lines) == 1
+        is_printed = as_labels and len(lines) == 1 and fitting[0] == 0
         if has_rival and not (is_printed and len(readers[0].schemes_of(letters)) > 0):
             return self._only_reading(fitting, letters, lines, as_written)
         try:

@@ -19,11 +19,17 @@ function new_bytes(count, value = 0) { return new Uint8Array(count).fill(value);
 function key_of(numbers) { return String.fromCharCode.apply(null, numbers); }
 function times(one, other) { return Math.imul(one, other) & 0x7fffffff; }
 function words_of(text) { return text.split(/\s+/).filter(Boolean); }
+function compiled$(pattern, flag) { return new RegExp(pattern.replaceAll("\\w", "[\\p{L}\\p{N}_]"), `u${flag}`); }
+function groups$(found) { return found && Array.from(found, (group) => group ?? ""); }
 function matched(pattern, text, at = 0) {
-  const found = Object.assign(new RegExp(pattern, "y"), { lastIndex: at }).exec(text);
-  return found && Array.from(found, (group) => group ?? "");
+  return groups$(Object.assign(compiled$(pattern, "y"), { lastIndex: at }).exec(text));
 }
-function substituted(pattern, put, text) { return text.replace(new RegExp(pattern, "g"), () => put); }
+function is_match(pattern, text) { return matched(`(?:${pattern})$`, text) !== null; }
+function all_matches(pattern, text) {
+  return mapped$(text.matchAll(compiled$(pattern, "g")), (each) => [...groups$(each), `${each.index}`]);
+}
+function substituted(pattern, put, text) { return text.replace(compiled$(pattern, "g"), () => put); }
+function decimal_text(text) { return String(Number(Number(text).toPrecision(15))); }
 function composed_letters(text) { return text.normalize("NFC"); }
 function quoted(text) { return `'${JSON.stringify(text).slice(1, -1)}'`; }
 function message_of(error) { return error.message; }
@@ -52,8 +58,16 @@ function* zip(...sequences) {
 function list(items) { return Array.from(items); }
 function reversed(items) { return list(items).reverse(); }
 function sum(items) { return list(items).reduce((total, item) => total + item, 0); }
-function any(items) { return list(items).some(Boolean); }
-function all(items) { return list(items).every(Boolean); }
+function mapped$(items, change, test) {
+  const made = [];
+  for (const item of items) if (!test || test(item)) made.push(change(item));
+  return made;
+}
+function any(items, test = Boolean) {
+  for (const item of items) if (test(item)) return true;
+  return false;
+}
+function all(items, test = Boolean) { return !any(items, (item) => !test(item)); }
 
 function sorted(items, key = (item) => item) {
   const pairs = list(items).map((item) => [key(item), item]);

@@ -65,10 +65,21 @@ def words_of(text: str) -> list[str]:
 def matched(pattern: str, text: str, at: int = 0) -> list[str] | None:
     """The whole match that begins there, and its groups; those that took no part are empty.
 
-    The pattern has to mean the same in both languages, so it has no \\w, \\d or named group.
+    The pattern has to mean the same in both languages, so it has no \\d, no named group,
+    and no \\w inside brackets.
     """
     found = re.compile(pattern).match(text, at)
     return None if found is None else [found[0], *found.groups("")]
+
+
+def is_match(pattern: str, text: str) -> bool:
+    """Does the whole text match?"""
+    return re.fullmatch(pattern, text) is not None
+
+
+def all_matches(pattern: str, text: str) -> list[list[str]]:
+    """Each is the whole match, its groups, and last the digits of the place where it begins."""
+    return [[each[0], *each.groups(""), str(each.start())] for each in re.finditer(pattern, text)]
 
 
 def substituted(pattern: str, new: str, text: str) -> str:
@@ -79,6 +90,11 @@ def substituted(pattern: str, new: str, text: str) -> str:
 def composed_letters(text: str) -> str:
     """It has one spelling for each accented letter."""
     return unicodedata.normalize("NFC", text)
+
+
+def decimal_text(text: str) -> str:
+    """The same number without needless digits, such as 3 for 3.0e+00."""
+    return f"{float(text):.15g}"
 
 
 def quoted(text: str) -> str:

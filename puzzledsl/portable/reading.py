@@ -5,13 +5,19 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from puzzledsl.portable.contract import Reader, Rules, Start
-from puzzledsl.portable.host import Ints, words_of
+from puzzledsl.portable.host import Ints
+from puzzledsl.portable.move_text import MoveParser, MoveSyntax
 from puzzledsl.portable.rules import Mechanics
+from puzzledsl.portable.state_checks import StateCheck
+from puzzledsl.portable.state_text import StateReader, StateSyntax
+from puzzledsl.portable.typed_moves import WaysToHold, after_written
 
 
 @dataclass
 class PuzzleRules(Rules):
     mechanics: Mechanics
+    syntax: MoveSyntax
+    holds: WaysToHold
 
     def after(self, cells: Ints, move: int) -> Ints | None:
         return self.mechanics.after(cells, self.mechanics.moves[move])
@@ -29,35 +35,33 @@ class PuzzleRules(Rules):
         return self.mechanics.moves[move].cost
 
     def text_of(self, cells: Ints) -> str:
-        layout = self.mechanics.layout
-        return " ".join(layout.set_at(slot).cell_text(cell) for slot, cell in enumerate(cells))
+        return " ".join(self.mechanics.layout.words_for(cells))
 
     def played(self, cells: Ints, text: str) -> Ints:
-        names = [move.name for move in self.mechanics.moves]
-        for number, word in enumerate(words_of(text), 1):
-            new = self.after(cells, names.index(word)) if word in names else None
+        start, is_regripped = cells, False
+        for count, (number, times) in enumerate(MoveParser(self.syntax, text).read(), 1):
+            written = self.syntax.written[number]
+            new = after_written(self.mechanics, cells, written, times)
             if new is None:
-                raise ValueError(f"move {number}, {word}, is not legal in that position")
-            cells = new
-        return cells
+                name = written.move.name if times == 1 else f"{times} times {written.move.name}"
+                raise ValueError(f"move {count}, {name}, is not legal in that position")
+            cells, is_regripped = new, is_regripped or written.renaming is not None
+        return self.holds.anchored(self.mechanics.layout, cells, start) if is_regripped else cells
 
 
 @dataclass
 class PuzzleReader(Reader):
     rules: PuzzleRules
     origin: Ints
+    syntax: StateSyntax
+    checks: list[StateCheck]
 
     def read(self, text: str | None) -> Start:
         if text is None:
             return Start(self.rules, self.origin.copy())
-        layout, words = self.rules.mechanics.layout, words_of(text)
-        if len(words) != len(layout.home):
-            raise ValueError(f"a state has {len(layout.home)} labels, not {len(words)}")
-        return Start(self.rules, [self._cell(slot, word) for slot, word in enumerate(words)])
-
-    def _cell(self, slot: int, word: str) -> int:
-        group = self.rules.mechanics.layout.set_at(slot)
-        for cell in range(len(group.labels) * group.orientations):
-            if group.cell_text(cell) == word:
-                return group.twisted(cell, 0)
-        raise ValueError(f"position {slot + 1} of the state is no label of {group.name}")
+        layout = self.syntax.layout
+        cells = StateReader(self.syntax).read(text, False)
+        cells = self.rules.holds.anchored(layout, cells, layout.home)
+        for check in self.checks:
+            check.check(layout, cells)
+        return Start(self.rules, cells)

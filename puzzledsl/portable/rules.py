@@ -27,18 +27,14 @@ class Mechanics:
 
     def after(self, cells: Ints, move: NamedEffect) -> Ints | None:
         new = move.effect.after(self.layout, cells)
-        if new is None or self.forbidden_slot(new) >= 0:
+        if new is None or self._is_forbidden(new):
             return None
         if len(self.bonds) > 0 and self._breaks_bond(cells, move):
             return None
         return new
 
-    def forbidden_slot(self, cells: Ints) -> int:
-        """One that holds what it must not, or -1."""
-        for slot, label in self.forbidden:
-            if self.layout.label_at(cells, slot) == label:
-                return slot
-        return -1
+    def _is_forbidden(self, cells: Ints) -> bool:
+        return any(self.layout.label_at(cells, slot) == label for slot, label in self.forbidden)
 
     def _breaks_bond(self, cells: Ints, move: NamedEffect) -> bool:
         held = [*move.effect.held(cells), *move.grips]

@@ -39,6 +39,9 @@ class SlotLayout:
     def slot_name(self, slot: int) -> str:
         return self.set_at(slot).slots[slot - self.set_of.index(self.set_of[slot])]
 
+    def words_for(self, cells: Ints) -> list[str]:
+        return [self.set_at(slot).cell_text(cell) for slot, cell in enumerate(cells)]
+
     def label_at(self, cells: Ints, slot: int) -> int:
         return self.set_at(slot).label_of(cells[slot])
 

@@ -58,6 +58,7 @@ METHODS = {
     ("copy", 0): "{0}.slice()",
     ("reverse", 0): "{0}.reverse()",
     ("index", 1): "{0}.indexOf({1})",
+    ("index", 2): "{0}.indexOf({1}, {2})",
     ("find", 1): "{0}.indexOf({1})",
     ("find", 2): "{0}.indexOf({1}, {2})",
     ("join", 1): "list({1}).join({0})",
@@ -69,6 +70,7 @@ METHODS = {
     ("rstrip", 0): "{0}.trimEnd()",
     ("lower", 0): "{0}.toLowerCase()",
     ("upper", 0): "{0}.toUpperCase()",
+    ("isascii", 0): "/^[\\0-\\x7f]*$/.test({0})",
     ("casefold", 0): "{0}.toUpperCase().toLowerCase()",
     ("isalpha", 0): "/^\\p{{L}}+$/u.test({0})",
     ("isdecimal", 0): "/^[0-9]+$/.test({0})",
@@ -97,6 +99,12 @@ def names_in(node: ast.AST) -> set[str]:
 def _may_have_effects(node: ast.expr) -> bool:
     calls = (each.func for each in ast.walk(node) if isinstance(each, ast.Call))
     return any(not hasattr(builtins, ast.unparse(function)) for function in calls)
+
+
+def _lone_loop(node: ast.ListComp | ast.GeneratorExp) -> ast.comprehension | None:
+    """Its only loop, if a function can run that. Counting is quicker in a loop of its own."""
+    first, *others = node.generators
+    return None if others or ast.unparse(first.iter).startswith("range(") else first
 
 
 class Expressions:
@@ -217,16 +225,24 @@ class Expressions:
 
     def _comprehension(self, node: ast.ListComp | ast.GeneratorExp) -> str:
         """A generator becomes a list too."""
+        if (only := _lone_loop(node)) and len(only.ifs) < 2:
+            functions = [self._arrow(only, body) for body in (node.elt, *only.ifs)]
+            return f"mapped$({', '.join([self.bare(only.iter), *functions])})"
         adding = f"made$.push({self.bare(node.elt)});"
         return f"(() => {{ const made$ = []; {self._loops(node)} {adding} return made$; }})()"
 
     def _quantified(self, name: str, node: ast.GeneratorExp) -> str:
         """`any` or `all`, which stops at the first item that settles it."""
+        if (only := _lone_loop(node)) and not only.ifs:
+            return f"{name}({self.bare(only.iter)}, {self._arrow(only, node.elt)})"
         test = self.of(node.elt)
         test, early, late = (
             (test, "true", "false") if name == "any" else (f"!{test}", "false", "true")
         )
         return f"(() => {{ {self._loops(node)} if ({test}) return {early}; return {late}; }})()"
+
+    def _arrow(self, loop: ast.comprehension, body: ast.expr) -> str:
+        return f"({self._pattern(loop.target)}) => {self.bare(body)}"
 
     def _loops(self, node: ast.ListComp | ast.GeneratorExp) -> str:
         return " ".join(

@@ -26,7 +26,7 @@ def translated(nodes: Sequence[ast.stmt]) -> list[str]:
 
 def _block(head: str, lines: Iterable[str]) -> Iterator[str]:
     yield f"{head} {{"
-    yield from (f"  {line}" for line in lines)
+    yield from (f"\t{line}" for line in lines)
     yield "}"
 
 
