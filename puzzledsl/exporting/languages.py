@@ -8,6 +8,7 @@ import json
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 from puzzledsl.exporting import linking
 from puzzledsl.exporting.javascript.statements import translated
@@ -35,18 +36,24 @@ def javascript_text(name: str, solver: Solver) -> str:
     return _filled(
         "frame.js",
         NAME=json.dumps(name),
-        CODE=javascript_of([*_FRAME_NEEDS, *classes]),
+        CODE=javascript_of((*_FRAME_NEEDS, *classes)),
         CLASSES=", ".join(kind.__name__ for kind in classes),
         DATA=json.dumps(base64.b64encode(data).decode()),
     )
 
 
-def javascript_of(classes: list[type]) -> str:
-    """These classes, and all that they need. A name for a type has no meaning there."""
-    needed = linking.linked(classes, with_types=False)
+@lru_cache(maxsize=16)  # The planner measures many files that differ only in their data.
+def javascript_of(classes: tuple[type, ...]) -> str:
+    """These classes, and all that they need."""
+    return javascript_code(linking.linked(classes))
+
+
+def javascript_code(needed: list[linking.Definition]) -> str:
+    """A name for a type has no meaning there."""
     own = [each for each in needed if each.module != linking.HOST]
     nodes = [each.node for each in own if each.name.isupper() or not _is_assignment(each.node)]
-    return "\n\n".join([linking.file_text("puzzledsl.portable", "host.js"), *translated(nodes)])
+    code = translated(nodes, [each.name for each in needed])
+    return "\n".join([linking.file_text("puzzledsl.portable", "host.js"), *code])
 
 
 def type_declarations() -> str:

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import ast
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from importlib import resources
 from typing import NamedTuple
 
 from puzzledsl.errors import PuzzleError
-from puzzledsl.exporting.javascript.expressions import names_in
 
 _PACKAGE = "puzzledsl.portable."
 HOST = _PACKAGE + "host"
@@ -22,8 +21,7 @@ class Definition(NamedTuple):
     name: str
     node: ast.stmt
     text: str
-    uses: frozenset[str]
-    types: frozenset[str]  # These names stand only in its annotations.
+    uses: frozenset[str]  # Annotations do not count, since they are never evaluated.
 
 
 def file_text(package: str, name: str) -> str:
@@ -34,17 +32,21 @@ def file_text(package: str, name: str) -> str:
         raise PuzzleError(f"an export copies the file {name}, {cause}") from None
 
 
-def linked(roots: Sequence[type], *, with_types: bool = True) -> list[Definition]:
+def linked(roots: Sequence[type]) -> list[Definition]:
     """Each comes after all that it needs when it is defined."""
-    modules: dict[str, None] = {}
-    for root in roots:
-        _add_module(root.__module__, modules)
-    every = {each.name: each for module in modules for each in definitions(module)}
+    every = {each.name: each for each in in_order(root.__module__ for root in roots)}
     needed = [root.__name__ for root in roots]
     for name in needed:
-        uses = every[name].uses | every[name].types if with_types else every[name].uses
-        needed += sorted(uses & every.keys() - set(needed))
+        needed += sorted(every[name].uses & every.keys() - set(needed))
     return [each for each in every.values() if each.name in needed]
+
+
+def in_order(modules: Iterable[str]) -> list[Definition]:
+    """All that these modules define or import, with what is imported first."""
+    found: dict[str, None] = {}
+    for module in modules:
+        _add_module(module, found)
+    return [each for module in found for each in definitions(module)]
 
 
 def _add_module(module: str, found: dict[str, None]) -> None:
@@ -63,9 +65,7 @@ def definitions(module: str) -> list[Definition]:
         start, end = end, node.end_lineno or 0
         if name := _name_of(node):
             text, uses = "\n".join(lines[start:end]).strip(), frozenset(_evaluated_names(node))
-            found.append(
-                Definition(module, name, node, text, uses, frozenset(names_in(node) - uses))
-            )
+            found.append(Definition(module, name, node, text, uses))
     return found
 
 

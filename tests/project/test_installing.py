@@ -32,6 +32,8 @@ def test_an_installed_copy(source, tmp_path):
     assert json.loads(answer)["moves"] == ["R", "D"]
     assert "<svg" in (tmp_path / "page.html").read_text("utf-8")
     assert list(tmp_path.glob("venv/lib/*/site-packages/puzzledsl/py.typed"))
+    for name in ("frame.py.txt", "frame.js", "frame.d.ts", "host.js"):
+        assert list(tmp_path.glob(f"venv/lib/*/site-packages/puzzledsl/*/{name}"))
     command = program, "play", "fto", "--no-browser"
     with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as server:
         try:

@@ -8,6 +8,8 @@ import json
 from collections.abc import Collection, Iterable
 from typing import NoReturn
 
+# It keeps the spaces of a string apart from those that shortening.py drops.
+SPACE_IN_TEXT = "\0"
 OPERATORS: dict[type, str] = {
     ast.Add: "+",
     ast.Sub: "-",
@@ -92,6 +94,10 @@ def name_of(name: str) -> str:
     return "this" if name == "self" else f"{name}$" if name in _RESERVED else name
 
 
+def _literal(value: object) -> str:
+    return json.dumps(value).replace(" ", SPACE_IN_TEXT)
+
+
 def names_in(node: ast.AST) -> set[str]:
     return {each.id for each in ast.walk(node) if isinstance(each, ast.Name)}
 
@@ -125,7 +131,7 @@ class Expressions:
         of = self.of
         match node:
             case ast.Constant(value=None | bool() | int() | float() | str() as value):
-                return json.dumps(value)
+                return _literal(value)
             case ast.Name(id=name):
                 return name_of(name)
             case ast.Attribute(value=owner, attr=name):
@@ -220,7 +226,7 @@ class Expressions:
             case ast.FormattedValue(value=value, conversion=-1, format_spec=None):
                 return f"${{{self.bare(value)}}}"
             case ast.Constant(value=str(text)):
-                return json.dumps(text)[1:-1].replace("`", "\\`").replace("$", "\\$")
+                return _literal(text)[1:-1].replace("`", "\\`").replace("$", "\\$")
         refuse(node)
 
     def _comprehension(self, node: ast.ListComp | ast.GeneratorExp) -> str:

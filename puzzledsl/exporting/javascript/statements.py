@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import ast
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from puzzledsl.exporting.javascript.expressions import (
     METHODS,
@@ -13,20 +13,24 @@ from puzzledsl.exporting.javascript.expressions import (
     names_in,
     refuse,
 )
+from puzzledsl.exporting.javascript.shortening import with_short_variables, without_spaces
 
 _HOST_CLASSES = ("Lookup", "ValueError", "RuntimeError")
 
 
-def translated(nodes: Sequence[ast.stmt]) -> list[str]:
-    """The text for each of a module's top-level statements."""
+def translated(nodes: Sequence[ast.stmt], top_level: Collection[str]) -> list[str]:
+    """The text for each of a module's top-level statements, which may use all those names."""
     classes = [node.name for node in nodes if isinstance(node, ast.ClassDef)]
     writer = _Writer(Expressions({*classes, *_HOST_CLASSES}))
-    return ["\n".join(writer.definition(node)) for node in nodes]
+    for node in nodes:
+        list(writer.definition(node))  # A refusal has to quote the source as it is written.
+    shortened = (with_short_variables(node, top_level) for node in nodes)
+    return [without_spaces("\n".join(writer.definition(node))) for node in shortened]
 
 
 def _block(head: str, lines: Iterable[str]) -> Iterator[str]:
     yield f"{head} {{"
-    yield from (f"\t{line}" for line in lines)
+    yield from lines
     yield "}"
 
 
@@ -125,7 +129,7 @@ class _Writer:
             case ast.For(target=target, iter=items, body=body, orelse=[]):
                 yield from _guarded(self._expressions.loop(target, items), inside(body))
             case ast.Raise(exc=ast.Name(id="NotImplementedError")):
-                yield 'throw new Error("not implemented");'
+                yield 'throw new Error("NotImplementedError");'
             case ast.Raise(exc=ast.Call() as made):
                 yield f"throw {bare(made)};"
             case ast.Raise(exc=ast.Name(id=name)) if name.islower():
