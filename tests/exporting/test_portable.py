@@ -8,7 +8,6 @@ from pathlib import Path
 
 import pytest
 from exporting.running import node
-from exporting.type_faults import type_faults
 
 from puzzledsl import portable
 from puzzledsl.exporting import linking
@@ -61,6 +60,8 @@ def test_everything_translates_and_loads():
 
 def test_nothing_depends_on_a_type_that_the_translator_cannot_see(tmp_path):
     pytest.importorskip("mypy")
+    from exporting.type_faults import type_faults
+
     faults = [
         "if x: pass",
         "return not x",

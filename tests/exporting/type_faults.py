@@ -3,6 +3,10 @@
 import ast
 import os
 
+from mypy import build, options, types
+from mypy.server.subexpr import get_subexpressions
+from mypy.types import get_proper_type
+
 from puzzledsl.exporting.javascript.expressions import METHODS
 
 NUMBERS = {"int", "float"}
@@ -25,9 +29,6 @@ def type_faults(files, skipping):
 
 
 def _types_by_span(files):
-    from mypy import build, options
-    from mypy.server.subexpr import get_subexpressions
-
     settings = options.Options()
     settings.export_types = settings.preserve_asts = True
     settings.incremental, settings.cache_dir, settings.follow_imports = False, os.devnull, "skip"
@@ -44,9 +45,7 @@ def _types_by_span(files):
 
 def _kinds(kind):
     """The names of the classes that a value of the type may have."""
-    from mypy import types
-
-    match kind := types.get_proper_type(kind):
+    match kind := get_proper_type(kind):
         case types.UnionType():
             return set().union(*map(_kinds, kind.items))
         case types.Instance():
@@ -68,21 +67,25 @@ class _Faults:
         return {"tuple"} if isinstance(node, ast.Tuple) else _kinds(self._type(node))
 
     def _items_of(self, node):
-        from mypy.types import get_proper_type
-
         if isinstance(node, ast.GeneratorExp):
             return self._of(node.elt)
         arguments = getattr(get_proper_type(self._type(node)), "args", ())
         return _kinds(arguments[0]) if arguments else set()
 
+    def _may_be_empty(self, node):
+        """A tuple has its fields, and the state after a move has its slots."""
+        is_state = isinstance(node, ast.Call) and getattr(node.func, "attr", "") == "after"
+        return bool(self._of(node) & CONTAINERS - {"tuple"}) and not is_state
+
     def in_tree(self, tree):
         called = {each.func for each in ast.walk(tree) if isinstance(each, ast.Call)}
         for node in ast.walk(tree):
             for tested in _tested_for_truth(node):
-                if self._of(tested) & CONTAINERS:
+                if self._may_be_empty(tested):
                     yield tested, "is true in JavaScript, even if it is empty"
             if isinstance(node, ast.Attribute) and node not in called:
-                if self._of(node) == {"function"}:
+                owner = getattr(get_proper_type(self._type(node.value)), "type", None)
+                if owner and owner.get_method(node.attr) and self._of(node) == {"function"}:
                     yield node, "loses its object in JavaScript"
             elif isinstance(node, ast.For | ast.comprehension) and "Lookup" in self._of(node.iter):
                 yield node.iter, "has to be gone through by `keys`"

@@ -58,7 +58,7 @@ class _LevelRules(ActionRules):
         variables = len(names.drawing.squares)
         shows_variables = key_of(cells[variables:]) == key_of(basis.start[variables:])
         picture = self._picture(cells) if shows_variables else None
-        return picture or f"{self._picture(basis.start)}\n{state_line(names, cells)}"
+        return picture or f"{self._picture(basis.start) or ''}\n{state_line(names, cells)}"
 
     def _picture(self, cells: Ints) -> str | None:
         names = self._basis.names
