@@ -63,7 +63,7 @@ class Assembler:
         # A last resort alone would not get far in a group.
         mains = [*program.with_role("improve")] or [*program.with_role("look", "first")]
         needed = [each.name for each in mains] if program.group else list(steps)
-        if all(steps[name] is None for name in needed):
+        if needed and all(steps[name] is None for name in needed):
             raise NotPortable("it has no exported form for this puzzle and size")
         distinct: list[Step] = []
         for step in steps.values():

@@ -22,6 +22,9 @@ from puzzledsl.program.steps import Program
 BUILDS = 4
 # Each further build aims at this share of the size that would have just fitted.
 AIM = 0.85
+# A build with more than this share of the last one's bytes has not shrunk. The aim is then halved,
+# and if that was done already, the tables are as small as they get.
+STALLED = 0.98
 # A .solver file holds the summary too, which is only written once every rival has been weighed.
 SUMMARY_BYTES = 1500
 _UNWRITTEN = Summary("", " " * SUMMARY_BYTES)
@@ -65,9 +68,18 @@ def fitted(entry: Entry, shop: Workshop, scales: Scales, is_last: bool) -> Fitte
             if size <= limit:
                 return Fitted(shop, candidate, outline)
         sizes.append(size)
+        if len(sizes) > 1 and size > STALLED * sizes[-2]:
+            if aim < limit / 2:
+                break
+            aim //= 2
         aim = int(aim * AIM * limit / size)
         shop = shop.for_size(aim, entry.focus)
     raise TooLarge(min(sizes))
+
+
+def bare_size(allowance: Allowance, scales: Scales) -> int:
+    """The bytes of a file that has the puzzle, and nothing to solve it with."""
+    return scales(Outline().program(_UNWRITTEN), allowance)
 
 
 def _finished_first(entry: Entry, shop: Workshop, own: Candidate) -> list[Candidate]:

@@ -103,8 +103,8 @@ class GroupWorkshop:
         return build_nearby(self.space, int(states), self.budget.untimed())
 
     def for_tables(self, budget: Budget) -> Budget:
-        """For tables that take what memory there is, and that a file has to hold."""
-        if self._allowance is None:
+        """For tables that take what memory there is, and that a .solver file has to hold."""
+        if self._allowance is None or self._is_for_export:
             return budget
         return replace(budget, memory=min(budget.memory, self._allowance.size))
 

@@ -16,7 +16,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
+from functools import cache, cached_property
 
 from puzzledsl.contract import Recipe, Summary
 from puzzledsl.errors import OutOfBudget, PuzzleError, listed, suggestion
@@ -24,7 +24,7 @@ from puzzledsl.planning import registry
 from puzzledsl.planning.analysis import Analysis
 from puzzledsl.planning.contest import Built, Contest
 from puzzledsl.planning.entry import Candidate, Entry, Round
-from puzzledsl.planning.fitting import Fitted, NotPortable, Scales, TooLarge, fitted
+from puzzledsl.planning.fitting import Fitted, NotPortable, Scales, TooLarge, bare_size, fitted
 from puzzledsl.planning.outline import Outline
 from puzzledsl.planning.trials import Trials
 from puzzledsl.planning.workshop import Workshop
@@ -161,8 +161,16 @@ class Planner:
     def _candidate(self, entry: Entry, is_last: bool) -> Candidate:
         if self._scales is None:
             return entry.build(self.shop, is_last)
+        if entry.is_scalable and self._is_hopeless:  # The others tell sooner what size would do.
+            raise OutOfBudget("the size leaves no room for tables")
         self._fitted[entry] = fitted(entry, self.shop, self._scales, is_last)
         return self._fitted[entry].own
+
+    @cached_property
+    def _is_hopeless(self) -> bool:
+        allowance = self.shop.recipe.allowance
+        assert allowance and self._scales
+        return bare_size(allowance, self._scales) > allowance.size
 
     def _trials(self, entry: Entry) -> Trials:
         return (self._fitted[entry].shop if entry in self._fitted else self.shop).trials

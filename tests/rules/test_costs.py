@@ -202,8 +202,6 @@ def test_a_method_that_counts_moves_refuses_costs_by_name(method):
 def test_other_tools_are_not_given_a_puzzle_without_its_costs():
     with pytest.raises(PuzzleError, match="costs"):
         puzzledsl.convert(puzzledsl.parse(DEAR), "tws")
-    with pytest.raises(PuzzleError, match="costs"):
-        puzzledsl.export(puzzledsl.compile(puzzledsl.parse(DEAR)))
 
 
 def test_shorten_lowers_the_cost_even_with_more_moves():

@@ -45,6 +45,7 @@ class Cycles(GroupEntry):
         group = shop.group
         kernels.prepare("cycles")
         budget = group.budget.share(1 if is_last else FIRST_RIVAL_SHARE)  # They need no backup.
+        budget = group.for_tables(budget)
         group.cycle_builder = CycleBuilder(group.space, group.symmetries, budget)
         if not (
             variants := group.cycle_builder.with_small_skeleton(small_skeleton_methods, budget)
@@ -62,7 +63,7 @@ class Cycles(GroupEntry):
             return own
         budget = group.budget if group.is_timed else group.beyond(LARGE_SKELETON_SECONDS)
         with suppress(OutOfBudget):
-            method = builder.with_large_skeleton(large_skeleton_methods, budget)
+            method = builder.with_large_skeleton(large_skeleton_methods, group.for_tables(budget))
             if method and group.trials.beats(method, own.main):
                 details = _details(method, group.space)
                 return replace(own, main=method, details=details, first=own.main)

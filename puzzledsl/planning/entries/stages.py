@@ -51,7 +51,7 @@ class Stages(GroupEntry):
 
             rivals = portable_stages(group.space, symmetries, allowance, budget)
         else:
-            rivals = find_stages(group.space, symmetries, budget, chains)
+            rivals = find_stages(group.space, symmetries, group.for_tables(budget), chains)
         method = group.trials.best(rivals)
         return Candidate(method, "a chain of small steps exists", _details(method))
 
