@@ -39,6 +39,8 @@ NEARBY_STATES = 50_000
 BEAM_NEARBY_STATES = 1_000_000
 # Within an allowance, such a table takes at most this share of the bytes, at so many for a state.
 NEARBY_SHARE, NEARBY_BYTES = 0.3, 9
+# Tables are built in about so many times the memory that they keep.
+BUILDING_ROOM = 4
 # The share of the work, and its seconds at most, for breaking the ties in Korf's order.
 TIES = 0.2, 3
 
@@ -106,7 +108,7 @@ class GroupWorkshop:
         """For tables that take what memory there is, and that a .solver file has to hold."""
         if self._allowance is None or self._is_for_export:
             return budget
-        return replace(budget, memory=min(budget.memory, self._allowance.size))
+        return replace(budget, memory=min(budget.memory, BUILDING_ROOM * self._allowance.size))
 
     def backup(self, states: int = tuning.QUICK_STATES) -> MacroAlgorithm:
         """A macro table from a quick search, for first answers."""

@@ -75,7 +75,12 @@ class DeclaredStages(GroupEntry):
 
             size = first_table_size(allowance) / len(self._method.stages)
         method = declared.compile_method(
-            group.space, shop.puzzle, self._method, group.symmetries, group.budget, size
+            group.space,
+            shop.puzzle,
+            self._method,
+            group.symmetries,
+            group.for_tables(group.budget),
+            size,
         )
         return Candidate(method, self.why_if_asked, _details(method))
 
