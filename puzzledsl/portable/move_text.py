@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from puzzledsl.portable.host import Ints, Lookup, is_match, matched, quoted, substituted
+from puzzledsl.portable.host import Ints, Lookup, is_match, matched, quoted, substituted, words_of
 from puzzledsl.portable.typed_moves import MovePower, WrittenMove
 from puzzledsl.portable.typed_text import tidy
 
@@ -52,12 +52,14 @@ class MoveParser:
 
     def __init__(self, syntax: MoveSyntax, text: str) -> None:
         self._syntax, self._at, self._count = syntax, 0, 0
-        text = substituted("[−–]", "-", tidy(text)).replace("`", "'")
-        self._text = text.replace("²", "2").replace("³", "3")
         self._names = Lookup[str, MoveName]()
         for name in syntax.names:
             self._names.set(name.name, name)
         self._met = Lookup[str, MoveName]()
+        if any(self._split(word) is None for word in words_of(text)):  # A name may have such marks.
+            text = substituted("[−–]", "-", tidy(text)).replace("`", "'")
+            text = text.replace("²", "2").replace("³", "3")
+        self._text = text
 
     def read(self) -> list[MovePower]:
         moves = self._sequence(0, True)

@@ -75,6 +75,17 @@ def test_what_cubers_type_and_mistype(language, tmp_path):
                 module.apply(*given)
 
 
+@BOTH
+@pytest.mark.parametrize("names", [["a²", "b`", "c–😀"], ["#", "(x)", "a,b"], ["f1", "f12", "2"]])
+def test_its_own_answers_are_read_back_whatever_the_names(names, language, tmp_path):
+    cycles = [[1, 2, 3, 4, 0], [1, 0, 2, 3, 4], [0, 2, 3, 1, 4]]
+    puzzle = puzzledsl.from_generators(dict(zip(names, cycles, strict=True)))
+    moves = [move.name for move in puzzle.moves]
+    with reading_module(puzzle, language, tmp_path) as module:
+        for count in range(len(moves)):
+            assert module.apply(moves[count:]) == str(puzzle.apply(moves[count:]))
+
+
 def test_the_reader_leaves_room_for_the_tables():
     def size(reader):
         return len(javascript_text("", Solver(reader, [], None, "", 1.0)))

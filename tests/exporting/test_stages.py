@@ -89,7 +89,8 @@ def test_a_class_that_is_too_large_is_described_by_its_parts(monkeypatch):
 @pytest.mark.parametrize("name", ["twists", "like pieces", "one way"])
 def test_an_export_solves_by_stages(language, name, tmp_path):
     puzzle = PUZZLES[name]()
-    text = puzzledsl.export(puzzle, language=language, method="stages", size="120K", time=2)
+    size = "160K" if language == "python" else "120K"  # Its code is not shortened.
+    text = puzzledsl.export(puzzle, language=language, method="stages", size=size, time=2)
     assert "class StageChain" in text
     macros = puzzledsl.compile(puzzle, method="macro")
     states, total = puzzledsl.scramble(puzzle, 5, seed=2), 0
