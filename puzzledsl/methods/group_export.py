@@ -7,10 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from puzzledsl.errors import OutOfBudget
+from puzzledsl.model.holding import holding
+from puzzledsl.model.parts import Turn
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.portable.groups.cancelling import Cancelling
 from puzzledsl.portable.groups.chain import StrongGenerators
-from puzzledsl.portable.groups.group import MOST_PLACINGS, PuzzleGroup
+from puzzledsl.portable.groups.group import MOST_PLACINGS, GoalHold, PuzzleGroup
 from puzzledsl.portable.groups.painting import GoalView, Paintwork, RoleDemand
 from puzzledsl.portable.groups.shapes import ShapeExits, ShapeMarks
 from puzzledsl.portable.groups.step import GroupStep
@@ -41,7 +43,9 @@ def group_obstacle(setting: Setting) -> str | None:
 
 def group_step(setting: Setting, finder: WordFinder, compares: bool) -> GroupStep:
     locator = setting.locator
-    has_all_positions = locator.is_one_per_target and len(locator.readers) <= MOST_PLACINGS
+    is_one_each = locator.is_exact and locator.readers[0].is_unique
+    positions = len(locator.readers) * (1 + len(locator.holds))
+    has_all_positions = is_one_each and positions <= MOST_PLACINGS
     return GroupStep(
         group=portable_group(setting),
         finder=finder,
@@ -84,6 +88,7 @@ def _group(setting: Setting) -> PuzzleGroup:
         levels=levels_for_colours(space.chain, space.goal, space.choices),
         paintwork=_paintwork(puzzle, locator.readers[0]),
         views=[_view(puzzle, reader) for reader in locator.readers],
+        holds=[_hold(puzzle, hold, own) for hold, own in locator.holds.items() if own],
         exits=portable_exits(setting),
         marks=_marks(puzzle) if space.conditional else None,
         can_refute=_can_refute(setting),
@@ -93,8 +98,7 @@ def _group(setting: Setting) -> PuzzleGroup:
 
 def _can_refute(setting: Setting) -> bool:
     space, locator = setting.group.space, setting.locator
-    sees_all_goals = locator.is_exact and not locator.has_holds
-    if not (sees_all_goals and space.has_all_loops and setting.puzzle.goal_condition is None):
+    if not (locator.is_exact and space.has_all_loops and setting.puzzle.goal_condition is None):
         return False
     try:
         space.chain.prove(Budget.of(PROOF_SECONDS))
@@ -150,6 +154,15 @@ def _view(puzzle: Puzzle, reader: ColourReader) -> GoalView:
         labels = range(len(puzzle.sets[number].labels)) if label == ANY else [label]
         demands.append(RoleDemand(slots, _cells(puzzle, number, list(labels)), role, pieces))
     return GoalView(list(reader.target), demands if puzzle.aim else None)
+
+
+def _hold(puzzle: Puzzle, hold: Turn, own_moves: tuple[int, ...]) -> GoalHold:
+    renaming, renamed = holding(puzzle).renaming(hold), []
+    for slot, number in enumerate(puzzle.set_of):
+        cells = range(len(puzzle.sets[number].labels) * puzzle.orientations[slot])
+        turned = (puzzle.twisted(slot, cell, hold.twist[slot]) for cell in cells)
+        renamed.append([renaming[number].get(cell, cell) for cell in turned])
+    return GoalHold(list(hold.source), renamed, list(own_moves))
 
 
 def _cells(puzzle: Puzzle, set_number: int, labels: list[int]) -> list[int]:

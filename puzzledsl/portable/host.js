@@ -15,6 +15,11 @@ class Lookup {
 function ints(count, value = 0) { return new Int32Array(count).fill(value); }
 function wide_ints(count, value = 0) { return new Float64Array(count).fill(value); }
 function as_ints(numbers) { return new Int32Array(numbers); }
+function gathered(numbers, places) {
+  const found = new Int32Array(places.length);
+  for (let n = 0; n < found.length; n++) found[n] = numbers[places[n]];
+  return found;
+}
 function new_bytes(count, value = 0) { return new Uint8Array(count).fill(value); }
 function key_of(numbers) { return String.fromCharCode.apply(null, numbers); }
 function times(one, other) { return Math.imul(one, other) & 0x7fffffff; }

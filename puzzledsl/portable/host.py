@@ -44,6 +44,11 @@ def as_ints(numbers: list[int] | Bytes) -> Ints:
     return list(numbers)
 
 
+def gathered(numbers: Ints, places: Ints) -> Ints:
+    """The numbers at these places. Each language has its own quickest way."""
+    return [numbers[place] for place in places]
+
+
 def new_bytes(count: int, value: int = 0) -> Bytes:
     return bytearray([value]) * count
 

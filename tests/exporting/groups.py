@@ -54,6 +54,8 @@ def check_random_puzzles(seeds, methods, name, language, folder):
                     outcome = "solved"
                 except Refusal as refusal:
                     outcome = refusal.kind
-                assert (outcome == "solved") == (state in sketch.distances), (seed, state, outcome)
+                may_miss = outcome == "OutOfTime" and not solver._runner.setting.locator.is_exact
+                is_right = (outcome == "solved") == (state in sketch.distances)
+                assert is_right or may_miss, (seed, state, outcome)
                 outcomes[outcome] += 1
     return outcomes

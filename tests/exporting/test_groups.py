@@ -7,6 +7,7 @@ from exporting.groups import check_random_puzzles, exported, solved_by
 from exporting.running import BOTH, Refusal
 
 import puzzledsl
+from puzzledsl.loading import bundled_text
 
 METHODS = "macro", "macro", "macro:few", "macro:random"
 
@@ -49,3 +50,13 @@ def test_random_puzzles(language, tmp_path):
 @pytest.mark.slow
 def test_many_random_puzzles(language, tmp_path):
     assert check_random_puzzles(range(16, 400), METHODS, "macros", language, tmp_path)["solved"]
+
+
+@BOTH
+def test_a_goal_counts_in_every_hold(language, tmp_path):
+    text = bundled_text("cube3") + "goal any_cross { solved DF DR DB DL  any rotation }"
+    cube = puzzledsl.parse(text).using(goal="any_cross")
+    solver = puzzledsl.compile(cube, method="macro", threads=1)
+    with exported(solver, "macros", language, tmp_path) as module:
+        for state in puzzledsl.scramble(cube, 5, seed=1):
+            assert len(solved_by(module, cube, state, 60)) <= len(solver.solve(state, time=0))

@@ -10,7 +10,6 @@ import numpy as np
 
 from puzzledsl import tuning
 from puzzledsl.contract import Allowance, Column, MacroGrid
-from puzzledsl.methods.macro.choosing import Macro
 from puzzledsl.methods.macro.table import MacroTable
 from puzzledsl.methods.macro.variations import place_colours, place_pieces
 from puzzledsl.methods.on_group import GroupAlgorithm
@@ -141,27 +140,27 @@ class MacroAlgorithm(GroupAlgorithm):
         return point if point < space.size else int(place_pieces(space)[point - space.size])
 
     def _parts(self, task: Task) -> list[Part] | None:
-        if (macros := self._macros(task)) is None:
+        if (rows := self._rows(task)) is None:
             return None
-        steps = zip(self.table.chain.base.tolist(), macros, strict=False)
-        parts: list[Part] = [(SHAPE, task.way_home), *((x, list(m.word)) for x, m in steps)]
+        steps = zip(self.table.chain.base.tolist(), map(self.table.word, rows), strict=False)
+        parts: list[Part] = [(SHAPE, task.way_home), *steps]
         return [part for part in parts if part[1]]
 
-    def _macros(self, task: Task) -> list[Macro] | None:
+    def _rows(self, task: Task) -> list[int] | None:
         space = task.space
         goal, colours = (self._extended(space, c) for c in (space.goal, task.at_home.colours))
         return self.table.choose(goal, colours, task.budget)
 
     def _explained(self, task: Task, strategy: Strategy) -> Found | None:
         """Solve with a part for each phrase of the strategy, and with no move cancelled."""
-        if (macros := self._macros(task)) is None:
+        if (rows := self._rows(task)) is None:
             return None
         table = self.table
         shape_columns = 1 if task.space.graph.size > 1 else 0
         parts: list[Part] = [(SHAPE, task.way_home)] if task.way_home else []
-        for level, macro in enumerate(macros):
-            place = table.rows_by_place(level).index(table.row_of(level, macro.point))
-            letters, piece = iter(macro.word), int(table.chain.base[level])
+        for level, row in enumerate(rows):
+            place = table.rows_by_place(level).index(row)
+            letters, piece = iter(table.word(row)), int(table.chain.base[level])
             for phrase in strategy.phrases(shape_columns + level, place):
                 parts.append(((piece, phrase.label), list(islice(letters, phrase.length))))
         return Found([letter for _, word in parts for letter in word], tuple(parts))

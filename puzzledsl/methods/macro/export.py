@@ -12,12 +12,11 @@ def macro_finder(table: MacroTable, setting: Setting) -> MacroFinder:
     targets = [] if table.targets is None else table.targets[1:].tolist()
     columns = []
     for level, home in enumerate(table.chain.base.tolist()):
-        rows = range(*table.chain.first[level : level + 2])
         column = MacroWords(
             home=home,
-            words=sorted(map(table.word, rows), key=len),
+            words=[table.word(row) for row in table.shortest_first[level]],
             choices=int(table.choices[level]),
-            zones=table.zones[level].tolist() if len(table.zones) else [],
+            zones=table.zones_at(level),
             target=targets[level] if level < len(targets) else None,
         )
         columns.append(column)

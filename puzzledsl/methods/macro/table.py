@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
-from puzzledsl.methods.macro.choosing import Macro, MacroColumn, choose_macros
+from puzzledsl.portable.groups.chain import ChainLevel, matching_rows
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Ints, Letters, Longs, Points
 from puzzledsl.runtime.budget import Budget
@@ -52,25 +53,36 @@ class MacroTable:
         rows = range(*self.chain.first[level : level + 2])
         return [rows[0], *sorted(rows[1:], key=self.chain.point.__getitem__)]
 
-    @cached_property
-    def columns(self) -> list[MacroColumn]:
-        chain, columns = self.chain, []
-        sources = arrays.invert(chain.back)
-        for level, home in enumerate(chain.base.tolist()):
-            rows = sorted(range(*chain.first[level : level + 2]), key=self.lengths.__getitem__)
-            macros = [Macro(int(chain.point[r]), self.word(r), sources[r].tolist()) for r in rows]
-            zones = self.zones[level].tolist() if len(self.zones) else []
-            columns.append(MacroColumn(home, macros, int(self.choices[level]), zones))
-        return columns
-
-    def choose(self, goal: Ints, colours: Ints, budget: Budget) -> list[Macro] | None:
-        return choose_macros(
-            self.columns,
+    def choose(self, goal: Ints, colours: Ints, budget: Budget) -> list[int] | None:
+        """A row of each column, until the colours are the goal's; None if they cannot be."""
+        chosen = matching_rows(
+            self._levels,
             goal.tolist(),
             colours.tolist(),
+            0 if self.targets is None else len(self._levels),
             lambda: budget.check("telling like pieces apart"),
-            every_column=self.targets is not None,
         )
+        if chosen is None:
+            return None
+        return [rows[number] for rows, number in zip(self.shortest_first, chosen, strict=False)]
+
+    @cached_property
+    def shortest_first(self) -> list[list[int]]:
+        """The rows of each column."""
+        runs = (range(*ends) for ends in pairwise(self.chain.first.tolist()))
+        return [sorted(rows, key=self.lengths.__getitem__) for rows in runs]
+
+    def zones_at(self, level: int) -> list[int]:
+        zones: list[int] = self.zones[level].tolist() if len(self.zones) else []
+        return zones
+
+    @cached_property
+    def _levels(self) -> list[ChainLevel]:
+        sources, homes = arrays.invert(self.chain.back), self.chain.base.tolist()
+        return [
+            ChainLevel(homes[n], sources[rows].tolist(), int(self.choices[n]), self.zones_at(n))
+            for n, rows in enumerate(self.shortest_first)
+        ]
 
     def check(self, size: int, letters: int) -> None:
         self.chain.check(size)

@@ -12,9 +12,13 @@ from dataclasses import dataclass
 from puzzledsl.portable.chance import Chance
 from puzzledsl.portable.contract import OutOfTime
 from puzzledsl.portable.groups.perms import followed_by, same_ints, unmoved
-from puzzledsl.portable.host import Ints, as_ints, ints, now, times
+from puzzledsl.portable.host import Ints, as_ints, ints, now
 
 _MATCHING_SECONDS = 30  # The search for like pieces is given up after so long.
+# These mix a zone and a colour into a number that is so small that a sum of squares stays exact.
+_ZONE_FACTOR = 162013
+_COLOUR_FACTOR = 30011
+_ZONE_MODULUS = 262139
 
 
 class ChainLevel:
@@ -25,7 +29,7 @@ class ChainLevel:
         )
         self.choices = choices  # So many like pieces would do equally well here.
         # Later levels keep each point in its zone. Without like pieces there are no zones.
-        self._zone_keys = as_ints([_short_key(2 * zone) for zone in zones])
+        self._zone_keys = as_ints([zone * _ZONE_FACTOR % _ZONE_MODULUS for zone in zones])
 
     def options(self, goal: Ints, colours: Ints) -> list[int]:
         """The rows that are worth trying, with the preferred one last.
@@ -43,14 +47,9 @@ class ChainLevel:
         """It is the same for two colourings that have the same colours in each zone."""
         total = 0
         for x in range(len(self._zone_keys)):
-            total += self._zone_keys[x] * _short_key(2 * colours[x] + 1)
+            mixed = (self._zone_keys[x] + colours[x] * _COLOUR_FACTOR) % _ZONE_MODULUS
+            total += mixed * mixed
         return total
-
-
-def _short_key(number: int) -> int:
-    """It has 18 bits, so that a sum of products of two stays exact."""
-    mixed = times(number + 1, 1540483477)
-    return times(mixed ^ (mixed >> 15), 668265261) >> 13
 
 
 def matching_rows(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from puzzledsl.portable.host import Ints, as_ints, ints
+from puzzledsl.portable.host import Ints, as_ints, gathered, ints
 from puzzledsl.portable.words import Letters
 
 
@@ -12,10 +12,7 @@ def unmoved(degree: int) -> Ints:
 
 def followed_by(first: Ints, second: Ints) -> Ints:
     """The second may also be a colouring. Then each point gets the colour of its image."""
-    both = ints(len(first))
-    for x in range(len(first)):
-        both[x] = second[first[x]]
-    return both
+    return gathered(second, first)
 
 
 def undoing(perm: Ints) -> Ints:

@@ -40,7 +40,7 @@ class GroupSearch(Search):
                 break
             placed = positions[number]
             word = self._words.find(placed, deadline, most)
-            moves = None if word is None else step.group.moves_of(word, placed.shape)
+            moves = None if word is None else step.group.moves_of(word, placed)
             if moves is not None and len(moves) < most:
                 best, most = moves, len(moves)
                 positions[number], positions[0] = positions[0], placed

@@ -34,8 +34,9 @@ class Locator:
         )
         self.readers = [reader for reader in readers if np.array_equal(reader.goal, space.goal)]
         held = [each for each in goals.alternatives(puzzle) if each.hold] if puzzle.aim else []
-        self._holds = {each.hold: _own_moves(puzzle, each) for each in held if each.hold}
-        self._has_every_target = len(self.readers) == len(targets) and all(self._holds.values())
+        # The goal counts in these further holds too. Each has the own_moves of its positions.
+        self.holds = {each.hold: _own_moves(puzzle, each) for each in held if each.hold}
+        self._has_every_target = len(self.readers) == len(targets) and all(self.holds.values())
 
     @property
     def fits(self) -> bool:
@@ -54,17 +55,12 @@ class Locator:
     @property
     def has_one_goal(self) -> bool:
         """Does the goal count in only one rotation and one hold?"""
-        return len(self.readers) == 1 and not self._holds
-
-    @property
-    def has_holds(self) -> bool:
-        """Does the goal also count if the puzzle is held in another way?"""
-        return bool(self._holds)
+        return len(self.readers) == 1 and not self.holds
 
     @property
     def is_one_per_target(self) -> bool:
         """Are the solved states just one position for each reader?"""
-        return self.is_exact and self.readers[0].is_unique and not self._holds
+        return self.is_exact and self.readers[0].is_unique and not self.holds
 
     def shape(self, cells: Cells) -> int | None:
         """Return the state's shape, or None if the moves do not lead there from the goal."""
@@ -85,7 +81,7 @@ class Locator:
         if (shape := self.shape(cells)) is None:
             return
         views: list[tuple[Cells, tuple[int, ...]]] = [(cells, ())]
-        for hold, own_moves in self._holds.items():
+        for hold, own_moves in self.holds.items():
             if own_moves:
                 views.append((holding(self.puzzle).held(cells, hold), own_moves))
         for (view, own_moves), reader in product(views, self.readers):
