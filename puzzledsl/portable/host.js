@@ -74,9 +74,12 @@ function any(items, test = Boolean) {
 }
 function all(items, test = Boolean) { return !any(items, (item) => !test(item)); }
 
-function sorted(items, key = (item) => item) {
+function compared$(one, other) { return one < other ? -1 : one > other ? 1 : 0; }
+
+function sorted(items, key = null) {
+  if (key === null) return [...items].sort(compared$);
   const pairs = list(items).map((item) => [key(item), item]);
-  pairs.sort(([one], [other]) => (one < other ? -1 : one > other ? 1 : 0));
+  pairs.sort((one, other) => compared$(one[0], other[0]));
   return pairs.map(([, item]) => item);
 }
 

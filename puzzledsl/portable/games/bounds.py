@@ -1,4 +1,4 @@
-"""A lower bound on a state's cost, from the distance that each piece would have to go alone."""
+"""A lower bound from the distance that each piece would have to go alone, and dead ends."""
 
 from __future__ import annotations
 
@@ -21,6 +21,8 @@ class _Wanted:
         self.entries: list[list[_Entry]] = []  # Each square has an item.
         self.distances: list[list[float]] = []  # For each target, from each square.
         self.nearest: list[float] = []
+        # From each square, each way out: where it leads, and where a like piece would block it.
+        self.exits: list[list[tuple[int, list[int]]]] = []
 
 
 class PieceBounds:
@@ -30,6 +32,8 @@ class PieceBounds:
         self._squares = list(squares)
         for wanted in self._wanted:
             wanted.entries = [[] for _ in self._squares]
+            wanted.exits = [[] for _ in self._squares]
+        self._only_carries = not space.game.has_shapes  # Otherwise, `exits` are not all there are.
         # A piece with a shape moves only by its own actions.
         movers = [own.label for own in self._wanted] if space.game.has_shapes else space.labels
         for label in movers:
@@ -49,6 +53,17 @@ class PieceBounds:
             label = wanted.label
             total += self._of_label(wanted, [f // width for f in facts if f % width == label])
         return total if total == ENDLESS else int(total + _ROUNDING)
+
+    def has_stuck_piece(self, facts: list[int]) -> bool:
+        """Do some pieces block each other for good, of which one is needed elsewhere?"""
+        width = self._space.width
+        for wanted in self._wanted if self._only_carries else []:
+            squares = [fact // width for fact in facts if fact % width == wanted.label]
+            if 1 < len(squares) == len(wanted.targets):
+                for square in _frozen_squares(wanted, squares):
+                    if square not in wanted.targets:
+                        return True
+        return False
 
     def _of_label(self, wanted: _Wanted, squares: list[int]) -> float:
         has_shapes = self._space.game.has_shapes  # One such piece may cover many targets.
@@ -70,6 +85,8 @@ class PieceBounds:
 
         Several actions may be paid for by one move, and those count for nothing.
         """
+        if len(action.effect.writes):
+            self._only_carries = False
         carried: list[tuple[int, int, list[_Wanted]]] = []
         for to, source, _ in action.effect.carries:
             fitting = [own for own in self._wanted if _may_hold(action, mover, source, own.label)]
@@ -79,6 +96,7 @@ class PieceBounds:
             share = 0.0 if action.has_company else action.cost / len(carried)
             for wanted in kinds:
                 wanted.entries[to].append((source, share))
+                wanted.exits[source].append((to, _blocking_squares(action, mover, wanted.label)))
 
     def _distances(self, wanted: _Wanted, target: int) -> list[float]:
         game = self._space.game
@@ -90,6 +108,28 @@ class PieceBounds:
                     distances[source] = distances[square] + cost
                     queue.append(source)
         return distances
+
+
+def _frozen_squares(wanted: _Wanted, squares: list[int]) -> list[int]:
+    """All pieces count as frozen, until one has a way out that no frozen one blocks."""
+    while True:
+        frozen = [square for square in squares if not _has_way_out(wanted, square, squares)]
+        if len(frozen) == len(squares):
+            return frozen
+        squares = frozen
+
+
+def _has_way_out(wanted: _Wanted, square: int, frozen: list[int]) -> bool:
+    """A way to a square from which no target can be reached is of no use."""
+    for to, blocking in wanted.exits[square]:
+        if wanted.nearest[to] < ENDLESS and not any(other in frozen for other in blocking):
+            return True
+    return False
+
+
+def _blocking_squares(action: GameAction, mover: int, label: int) -> list[int]:
+    tested = [test.slot for test in action.effect.tests if not test.accepted[label]]
+    return tested if mover == label else [action.origin, *tested]
 
 
 def _may_hold(action: GameAction, mover: int, square: int, label: int) -> bool:

@@ -121,6 +121,8 @@ class _BestFirst:
             space.take_up(facts)
             if goal.holds(space.board):
                 return state
+            if self._bounds.has_stuck_piece(facts):
+                continue
             unmet = 0
             if self._is_greedy:
                 unmet = len([part for part in goal.conjuncts() if not part.holds(space.board)])
@@ -148,7 +150,7 @@ class _BestFirst:
 
     def _offer(self, facts: list[int], cost: int, parent: _Reached | None, unmet: int) -> None:
         text = key_of(facts)
-        key = self._space.symmetric_key(facts) if self._space.has_symmetry() else text
+        key = self._space.symmetric_key(facts) if self._space.has_symmetry else text
         known = self._costs.get(key)
         if known is not None and (known <= cost or self._is_greedy):
             return

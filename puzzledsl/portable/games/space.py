@@ -79,6 +79,7 @@ class PieceSpace:
         for label in present:
             self._classify(label)
         self._families = _stack_families(game)
+        self.has_symmetry = len(self._families) < len(game.stacks)
         self._stack_of = [0 for _ in game.board]
         for number, stack in enumerate(game.stacks):
             for square in stack:
@@ -95,9 +96,6 @@ class PieceSpace:
         """The state in which like pieces have one label."""
         width = self.width
         return sorted(fact - fact % width + self._standing_for[fact % width] for fact in facts)
-
-    def has_symmetry(self) -> bool:
-        return len(self._families) < len(self.game.stacks)
 
     def symmetric_key(self, facts: list[int]) -> str:
         """It is the same for states that differ in the order of interchangeable stacks."""
@@ -183,7 +181,8 @@ class PieceSpace:
         return found
 
     def _after(self, action: GameAction) -> list[int]:
-        facts, width, writes = self._facts.copy(), self.width, action.effect.writes
+        facts, width = self._facts.copy(), self.width
+        writes = action.effect.writes
         for to, source, _ in action.effect.carries:
             number = self._number_on[source]
             if number >= 0:
