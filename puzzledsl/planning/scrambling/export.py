@@ -107,7 +107,7 @@ class _Choice:
         if puzzle.aim and not _goal_is_a_subgroup(group):
             return None
         if space.conditional:
-            if not (space.two_way and space.has_all_loops and space.graph.size <= MAX_SHAPES):
+            if not (space.two_way and space.graph.size <= MAX_SHAPES):
                 return None
             self.is_two_way = space.is_closed
         elif not self.undoings:
