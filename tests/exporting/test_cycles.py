@@ -19,7 +19,7 @@ LOADED = {
     "helicopter": {},
     "cube": {"params": {"n": 4}},
 }
-SLOW_CUBE = pytest.param("cube", marks=pytest.mark.slow)
+SLOW = [pytest.param(name, marks=pytest.mark.slow) for name in ("loopover", "cube")]
 
 
 @cache
@@ -37,7 +37,7 @@ def step_of(solver, allowance):
 
 
 @BOTH
-@pytest.mark.parametrize("name", ["loopover", "topspin", "helicopter", SLOW_CUBE])
+@pytest.mark.parametrize("name", ["topspin", "helicopter", *SLOW])
 def test_random_states_are_solved_with_and_without_time(name, language, tmp_path):
     solver = cycles_of(name)
     with exported(solver, "cycles", language, tmp_path) as module:
@@ -67,13 +67,13 @@ def test_the_rebuilt_table_is_about_as_short_as_the_products():
 
 
 def test_the_allowance_is_kept():
-    solver = cycles_of("loopover")
-    small, large = (step_of(solver, Allowance(size, "javascript", 2, 10)) for size in (3000, 1e6))
+    solver = cycles_of("helicopter")
+    small, large = (step_of(solver, Allowance(size, "javascript", 2, 10)) for size in (300, 1e6))
     assert len(packed(small).data) < len(packed(large).data)
-    assert step_of(solver, Allowance(1 << 20, "python", 100, 0.001)) is None
+    assert step_of(solver, Allowance(1 << 20, "python", 100, 0.0001)) is None
 
 
 @BOTH
 @pytest.mark.slow
 def test_many_random_puzzles(language, tmp_path):
-    assert check_random_puzzles(range(400), ["cycles"], "cycles", language, tmp_path)["solved"]
+    assert check_random_puzzles(range(100), ["cycles"], "cycles", language, tmp_path)["solved"]

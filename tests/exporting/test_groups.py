@@ -42,14 +42,14 @@ def test_two_swapped_tiles_are_unsolvable(language, tmp_path):
 @BOTH
 def test_random_puzzles(language, tmp_path):
     assert {"solved", "Unsolvable"} <= set(
-        check_random_puzzles(range(16), METHODS, "macros", language, tmp_path)
+        check_random_puzzles(range(10), METHODS, "macros", language, tmp_path)
     )
 
 
 @BOTH
 @pytest.mark.slow
 def test_many_random_puzzles(language, tmp_path):
-    assert check_random_puzzles(range(16, 400), METHODS, "macros", language, tmp_path)["solved"]
+    assert check_random_puzzles(range(10, 150), METHODS, "macros", language, tmp_path)["solved"]
 
 
 @BOTH

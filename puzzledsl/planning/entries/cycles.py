@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from puzzledsl.errors import OutOfBudget
 from puzzledsl.methods import effort
@@ -47,9 +48,9 @@ class Cycles(GroupEntry):
         budget = group.budget.share(1 if is_last else FIRST_RIVAL_SHARE)  # They need no backup.
         budget = group.for_tables(budget)
         group.cycle_builder = CycleBuilder(group.space, group.symmetries, budget)
-        if not (
-            variants := group.cycle_builder.with_small_skeleton(small_skeleton_methods, budget)
-        ):
+        export = shop.recipe.allowance if shop.is_for_export else None
+        solve = partial(small_skeleton_methods, export=export)
+        if not (variants := group.cycle_builder.with_small_skeleton(solve, budget)):
             raise OutOfBudget("no 3-cycles were found within the memory and time")
         method = group.trials.best(variants)
         why = "the puzzle is large, and its pieces have 3-cycles"
@@ -59,6 +60,8 @@ class Cycles(GroupEntry):
         """Where the whole puzzle is too large for stages, an inner one may not be."""
         group, builder = shop.group, shop.group.cycle_builder
         assert builder and own.main
+        if shop.is_for_export:  # An inner puzzle's stages have beams, which are not portable.
+            return own
         if effort.stages_fit(group.space, group.budget) or group.budget.spent():
             return own
         budget = group.budget if group.is_timed else group.beyond(LARGE_SKELETON_SECONDS)

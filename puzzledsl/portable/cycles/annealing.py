@@ -15,13 +15,13 @@ from dataclasses import dataclass
 
 from puzzledsl.portable.cycles.dice import QuickDice
 from puzzledsl.portable.groups.cancelling import Cancelling
-from puzzledsl.portable.groups.perms import effect_of, followed_by, undoing, undoing_word
+from puzzledsl.portable.groups.perms import effect_of, followed_by, undoing_word
 from puzzledsl.portable.host import Ints, as_ints, ints, now
 from puzzledsl.portable.words import Letters
 
 _FIRST_PIECE_PRICE = 0.1  # The price begins at this share of the last.
-_PIECE_PRICE_CURVE = 1.5  # It rises with this power of the time.
-_PLANNED_SWEEPS = 150  # If time is short, fewer patches are tried at each gap.
+_PIECE_PRICE_CURVE = 3  # It rises with this power of the time.
+_PLANNED_SWEEPS = 60  # If time is short, fewer patches are tried at each gap.
 _SHELF_MEMORY = 0.9  # After each sweep, this share of the earlier gains is remembered.
 _SHELF_GREED = 1.5  # A shelf gets work in proportion to this power of its gains.
 _BOILING_RISE = 2  # A word boils if its energy exceeds the lowest by so many square roots of that.
@@ -81,6 +81,7 @@ class PatchAnnealer:
         self._shelves = [PatchShelf(kind, side, families) for kind in kinds for side in (-1, 1, 0)]
         self._dice = QuickDice()
         self._word: list[int] = []
+        self._gap = 0
         self._lying, self._wanted = ints(0), ints(0)
         self._price, self._warmth = 0.0, 1.0
 
@@ -121,22 +122,40 @@ class PatchAnnealer:
         letters = self._letters
         self._lying = colours
         self._wanted = followed_by(effect_of(letters, self._word, len(goal)), goal)
-        gap = 0
-        while gap <= len(self._word) and now() < deadline:
+        self._gap = 0
+        while now() < deadline:
+            gap = self._gap
             patch = self._accepted_patch(gap)
             if patch is not None:
-                self._word = [*self._word[:gap], *patch, *self._word[gap:]]
-                sources = undoing(effect_of(letters, patch, len(goal)))
-                self._lying = followed_by(sources, self._lying)
-                gap += len(patch)
-            if gap < len(self._word):
-                sources = letters.perms[letters.inverse[self._word[gap]]]
-                self._lying = followed_by(sources, self._lying)
-                self._wanted = followed_by(sources, self._wanted)
-            # A patch is cancelled only after the sweep, so the next is put well away from it.
-            gap += 1
-        self._word = self._cancelling.reduced(self._word)
+                self._put_in(patch)
+            if gap >= len(self._word):
+                break
+            self._move_gap(gap + 1)
         return len([x for x in self._patches.anchors if self._lying[x] != self._wanted[x]])
+
+    def _put_in(self, patch: list[int]) -> None:
+        """The gap goes back to where the word is still the same after cancelling."""
+        word, gap = self._word, self._gap
+        patched = self._cancelling.reduced([*word[:gap], *patch, *word[gap:]])
+        effect = effect_of(self._letters, patch, len(self._wanted))
+        self._wanted = followed_by(effect, self._wanted)
+        same = 0
+        while same < min(gap, len(patched)) and patched[same] == word[same]:
+            same += 1
+        self._move_gap(same)
+        self._word = patched
+
+    def _move_gap(self, to: int) -> None:
+        perms, inverse = self._letters.perms, self._letters.inverse
+        while self._gap != to:
+            if self._gap < to:
+                sources = perms[inverse[self._word[self._gap]]]
+                self._gap += 1
+            else:
+                self._gap -= 1
+                sources = perms[self._word[self._gap]]
+            self._lying = followed_by(sources, self._lying)
+            self._wanted = followed_by(sources, self._wanted)
 
     def _accepted_patch(self, gap: int) -> list[int] | None:
         word, families = self._word, self._patches.families
