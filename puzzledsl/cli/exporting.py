@@ -94,9 +94,9 @@ def _report(out: Output, made: "Export", output: str, size: int, declarations: s
     times = {"start_time": start, "solve_time": solve}
     out.result({**record, **times, **asdict(made.summary)}, ())
 
-    improving = f", and up to {solve:g} s to shorten each answer" if solve else ""
+    solving = f", and {solve:g} s for a state" if solve else ""
     beside = f", and its types in {declarations}" if declarations else ""
     for line in summary_lines(made.summary):
         out.note(line)
-    out.note(f"planned for a start-up of at most {start:g} s{improving}")
+    out.note(f"planned for up to {start:g} s of start-up{solving}")
     out.note(f"wrote {output}: {size:,} bytes{beside}")

@@ -36,15 +36,20 @@ class Macros(GroupEntry):
 
     def build(self, shop: Workshop, is_last: bool) -> Candidate:
         group, space = shop.group, shop.group.space
-        method = self.learned(shop) if shop.is_asked else group.macros(tuning.THOROUGH_STATES // 4)
+        # An export follows the table as it stands, and does not try other ways through it.
+        stands_alone = shop.is_asked or shop.is_for_export
+        method = self.learned(shop) if stands_alone else group.macros(tuning.THOROUGH_STATES // 4)
         grid = method.grid_in(space, group.locator)
         sizes = f"{grid.macros:,} macros, the longest of {grid.longest_macro:,} moves"
         details = (
             f"order: {' '.join(grid.order)}",
             grid.strategy.summary() if grid.strategy else sizes,
         )
-        candidate = Candidate(method, "no chain of stages fits, and no orbit has 3-cycles", details)
-        if not shop.is_asked:
+        why = "no chain of stages fits, and no orbit has 3-cycles"
+        if shop.recipe.allowance:
+            why = "no method with shorter answers applies and fits"
+        candidate = Candidate(method, why, details)
+        if not stands_alone:
             return candidate
         mean = method.table.mean_length + float(space.graph.depth.mean())
         if method.strategy:  # It leaves out the columns that the goal ignores.

@@ -59,13 +59,14 @@ class RuleEntry(Entry):
         if shop.is_for_export and tables.distances and tables.distances.complete:
             macros = None
         guide = shop.guide() if self.is_guided(shop) else None
+        may_search_forward = has_beam or (shop.is_for_export and not self.is_tabled(shop))
         found = outline.on_rules(
             tables,
             macros,
             has_beam=has_beam,
             main=self.extra(own),
             guide=guide,
-            searches_forward=has_beam and suits_forward_search(shop.puzzle),
+            searches_forward=may_search_forward and suits_forward_search(shop.puzzle),
         )
         found.details += tuple(_details(shop.rules, tables))
         return found
@@ -206,6 +207,9 @@ class RuleSearching(RuleEntry):
         return Round.LAST
 
     def build(self, shop: Workshop, is_last: bool) -> Candidate:
+        if shop.is_for_export:  # It may give an answer that is not the shortest, or none in time.
+            why = "the states do not fit in a table, so each is searched while the time lasts"
+            return Candidate(None, why, title="search")
         return Candidate(None, "the states do not fit in a table, so each is searched")
 
 
