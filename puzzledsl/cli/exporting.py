@@ -18,6 +18,7 @@ from puzzledsl.cli.options import (
 from puzzledsl.cli.output import Output, check_destinations
 from puzzledsl.contract import Recipe
 from puzzledsl.errors import PuzzleError
+from puzzledsl.planning.recipes import is_macro_table
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.runtime.jit import reporting
 from puzzledsl.storage import atomic
@@ -62,9 +63,9 @@ def export(
         origin = saved._compiled if saved else source.puzzle
         made = exported(origin, choice.recipe(), request, limits.time, budget)
 
-    if saved and (method := saved.summary.method) != made.summary.method:
-        cause = f"the module solves by {made.summary.method}"
-        out.note(f"{cause}, so its answers may be longer than by {method}")
+    is_by_macros = is_macro_table(made.summary.method)
+    if saved and is_by_macros and not is_macro_table(method := saved.summary.method):
+        out.note(f"the module solves by macros, so its answers may be longer than by {method}")
     if output is None:
         out.document(made.text, None)
         return

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -19,6 +18,7 @@ from puzzledsl.planning.assembling import Assembler
 from puzzledsl.planning.compiling import Compiled
 from puzzledsl.planning.fitting import NotPortable
 from puzzledsl.planning.planner import Planner
+from puzzledsl.program.setting import Setting
 from puzzledsl.runtime.budget import Budget
 
 
@@ -97,21 +97,21 @@ def exported(
         text, summary, allowance = exported(one_level, recipe, request, time, budget)
         details = (*summary.details, f"it takes only states of this level: {obstacle}")
         return Export(text, replace(summary, details=details), allowance)
+
     analysis = Analysis(puzzle, budget.for_compiling(time))
     is_plain = request.language is PYTHON and request.size is None
+    wants_macros = is_plain and not (analysis.demands or puzzle.has_levels)
     if isinstance(source, Compiled) and recipe == Recipe():
-        if is_plain and (export := _first_answers(source, request)):
+        if wants_macros and (export := _by_own_macros(source, request)):
             return export
         recipe = _recipe_of(source)
-    if is_plain and recipe.method == "auto" and not (analysis.demands or puzzle.has_levels):
-        macros = replace(recipe, method=recipes.MACROS, allowance=request.allowance(ANY_SIZE, 0.0))
-        with suppress(NotPortable):
-            export = _planned(analysis, macros)
-            if recipes.is_macro_table(export.summary.method):
-                return export
-    is_macro_table = recipes.is_macro_table(recipe.method)
-    size = ANY_SIZE if is_plain and is_macro_table else USUAL[request.language].size
-    allowance = request.allowance(size, _usual_seconds(analysis, request.language))
+    if wants_macros and (recipe.method == "auto" or recipes.is_macro_table(recipe.method)):
+        if export := _by_new_macros(analysis, recipe, request):
+            return export
+        recipe = replace(recipe, method="auto") if recipe.method == recipes.MACROS else recipe
+
+    seconds = _usual_seconds(analysis, request.language)
+    allowance = request.allowance(USUAL[request.language].size, seconds)
     try:
         return _planned(analysis, replace(recipe, allowance=allowance))
     except NotPortable as error:  # No budget would help, so this is not reported as a lack of one.
@@ -138,15 +138,28 @@ def _planned(analysis: Analysis, recipe: Recipe) -> Export:
     return Export(text, summary, recipe.allowance)
 
 
-def _first_answers(compiled: Compiled, request: Request) -> Export | None:
-    """A compiled solver's own macro table, which keeps the order that it was given."""
+def _by_new_macros(analysis: Analysis, recipe: Recipe, request: Request) -> Export | None:
+    """None if no macro table that can be exported is known to solve every solvable state."""
+    method = recipes.MACROS if recipe.method == "auto" else recipe.method
+    allowance = request.allowance(ANY_SIZE, 0.0)
+    try:
+        export = _planned(analysis, replace(recipe, method=method, allowance=allowance))
+    except NotPortable:
+        return None
+    return None if export.summary.mean_length is None else export  # Only such a table has a mean.
+
+
+def _by_own_macros(compiled: Compiled, request: Request) -> Export | None:
+    """A compiled solver's macro table keeps the order that it was given. None if it has none."""
     program, puzzle = compiled.program, compiled.puzzle
-    has_macros = any(program.with_role("first"))
-    if not has_macros or puzzle.has_levels or puzzle.has_costs or puzzle.goal_condition is not None:
+    setting = Setting(puzzle, program.group, program.rules)
+    grids = (each.grid(setting) for each in program.with_role("first") if each.is_complete)
+    if (grid := next(filter(None, grids), None)) is None:
         return None
     summary = program.summary
     if not recipes.is_macro_table(summary.method):
-        summary = Summary(recipes.MACROS, "they are the solver's first answers")
+        why = "the solver has a macro table for its first answers"
+        summary = Summary(recipes.MACROS, why, (f"order: {' '.join(grid.order)}",))
     steps = tuple(step for step in program.steps if step.role in ("first", "last resort"))
     allowance = request.allowance(ANY_SIZE, 0.0)
     try:

@@ -13,8 +13,6 @@ NAMES = [
 ]
 # The answers of these are as cheap as the product's proved ones.
 SHORTEST = {"bridge", "cube2", "eight", "lights_out", "rings", "rush_hour", "skewb", "think_a_dot"}
-# A part of the reason, for each that cannot be exported.
-REFUSED = {}
 
 
 def cost_of(puzzle, moves):
@@ -24,12 +22,8 @@ def cost_of(puzzle, moves):
 
 @BOTH
 @pytest.mark.parametrize("name", NAMES)
-def test_a_bundled_puzzle_exports_or_says_why_not(name, language, tmp_path):
+def test_a_bundled_puzzle_is_exported_and_agrees_with_the_product(name, language, tmp_path):
     puzzle = puzzledsl.load(name)
-    if name in REFUSED:
-        with pytest.raises(puzzledsl.PuzzleError, match=REFUSED[name]):
-            puzzledsl.export(puzzle, language=language, size=SIZE)
-        return
     text = puzzledsl.export(puzzle, language=language, size=SIZE)
     assert len(text.encode()) <= SIZE
 

@@ -37,6 +37,10 @@ class SerialMacros(Algorithm):
     table: SerialTable
     strategy: Strategy | None = None  # How the macros are made of a few.
 
+    @property
+    def is_complete(self) -> bool:
+        return self.table.decisive
+
     def improve(self, job: Job, budget: Budget) -> bool:
         if job.is_literal and job.puzzle.has_costs:
             return False  # The macros count moves, so their steps would not explain a cheap answer.

@@ -59,14 +59,16 @@ class RuleEntry(Entry):
         if shop.is_for_export and tables.distances and tables.distances.complete:
             macros = None
         guide = shop.guide() if self.is_guided(shop) else None
-        may_search_forward = has_beam or (shop.is_for_export and not self.is_tabled(shop))
+        searches_forward = has_beam and suits_forward_search(shop.puzzle)
+        if shop.is_for_export:  # There it stands in for the beam.
+            searches_forward = not (self.is_tabled(shop) or macros or guide)
         found = outline.on_rules(
             tables,
             macros,
             has_beam=has_beam,
             main=self.extra(own),
             guide=guide,
-            searches_forward=may_search_forward and suits_forward_search(shop.puzzle),
+            searches_forward=searches_forward,
         )
         found.details += tuple(_details(shop.rules, tables))
         return found
@@ -148,9 +150,8 @@ class VariableMacros(RuleEntry):
     def build(self, shop: Workshop, is_last: bool) -> Candidate:
         rules, macros = shop.rules, shop.rules.macros
         if macros is None:  # Then each state is looked up or searched, as the summary will say.
-            return Candidate(
-                None, "there is no macro table, so the states are searched", title="optimal"
-            )
+            why = "there is no macro table, so the states are searched"
+            return Candidate(None, why, title=_search_title(shop))
         mean = macros.grid(shop.puzzle).mean_length if macros.decisive else None
         is_exact = macros.decisive and macros.only_goal
         return Candidate(None, rules.macro_verdict, mean_length=mean, mean_is_exact=is_exact)
@@ -207,10 +208,13 @@ class RuleSearching(RuleEntry):
         return Round.LAST
 
     def build(self, shop: Workshop, is_last: bool) -> Candidate:
-        if shop.is_for_export:  # It may give an answer that is not the shortest, or none in time.
-            why = "the states do not fit in a table, so each is searched while the time lasts"
-            return Candidate(None, why, title="search")
-        return Candidate(None, "the states do not fit in a table, so each is searched")
+        why = "the states do not fit in a table, so each is searched"
+        return Candidate(None, why, title=_search_title(shop))
+
+
+def _search_title(shop: Workshop) -> str:
+    """An export's search may settle for an answer that is not the shortest."""
+    return "search" if shop.is_for_export else "optimal"
 
 
 def _details(rules: RuleWorkshop, tables: RuleTables) -> Iterator[str]:
