@@ -16,6 +16,7 @@ import puzzledsl
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 COLOURS = "[...document.querySelectorAll('.face div')].map((each) => each.className).join('')"
+CORNERS = "[...document.querySelectorAll('.face')].map((f) => `${f.offsetLeft} ${f.offsetTop}`)"
 
 
 def command_in(path):
@@ -61,6 +62,7 @@ class TestThePage:
         browser.click("#moves button", 7)
         eventually(lambda: cube.state(browser.value(COLOURS)), cube.apply("R'", state))
         assert browser.value("document.documentElement.scrollWidth") <= 360
+        assert len(set(browser.value(CORNERS))) == 6
 
         browser.value("document.querySelector('#goal').value = 'oll'")
         earlier = text_of(browser, "#scrambled")
