@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from puzzledsl.portable.contract import Search, Start, Step, Unsolvable
+from puzzledsl.portable.contract import OutOfTime, Search, Start, Step, Unsolvable
 from puzzledsl.portable.games.actions import (
     ActionGame,
     ActionRules,
@@ -79,6 +79,9 @@ class _ForwardSearch(Search):
         self._is_proved = end is not None
         if end is None and to_beat == ENDLESS:
             end = _BestFirst(space, bounds, True, to_beat).run(ENDLESS, most)
+            if end is None and self._step.actions is None:
+                # For a level, the only later step is a blind search, which would get less far.
+                raise OutOfTime(f"no answer was found among {most} states")
         return None if end is None else _moves_to(space, end)
 
 
