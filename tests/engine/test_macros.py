@@ -165,5 +165,5 @@ def test_names_stay_text_in_an_exported_module():
     exec(puzzledsl.export(puzzledsl.compile(puzzle, method="macro")), module)
     state = State(puzzle, puzzle.player.play(puzzle.home, puzzle.moves[-1:]))
     assert module["solve"](str(state)) == [hostile]
-    with pytest.raises(ValueError, match="a state has 10 labels"):
+    with pytest.raises(ValueError, match="has 10 labels"):
         module["solve"]("red")

@@ -117,10 +117,10 @@ def test_the_command_writes_a_module_and_its_types(cli):
 
 
 def test_a_failed_export_leaves_the_old_file(cli):
-    Path("rings.mjs").write_text("old")
-    assert "needs" in cli("export rings -o rings.mjs --size 1K", 3).err
-    assert [(path.name, path.read_text()) for path in Path().glob("*rings*")] == [
-        ("rings.mjs", "old")
+    Path("towers.mjs").write_text("old")
+    assert "needs" in cli("export hanoi -o towers.mjs --size 1K", 3).err
+    assert [(path.name, path.read_text()) for path in Path().glob("*towers*")] == [
+        ("towers.mjs", "old")
     ]
 
 

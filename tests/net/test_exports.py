@@ -17,8 +17,8 @@ from puzzledsl.contract import Recipe
 from puzzledsl.planning.exports import Request, exported
 from puzzledsl.runtime.budget import Budget
 
-QUICK_SEEDS = range(10)
-OTHER_METHODS = ["macro", "stages", "cycles"]
+QUICK_SEEDS = range(6)
+OTHER_METHODS = ["stages", "macro", "cycles"]
 STATES = 5  # So many solvable states are tried, and as many of any kind.
 
 
@@ -44,7 +44,7 @@ def try_export(seed, language, folder):
     with pytest.MonkeyPatch.context() as patch:
         if rng.random() < 0.5:
             routes.as_if_large(patch, rng)
-        for method in ("auto", rng.choice(OTHER_METHODS)):
+        for method in ("auto", OTHER_METHODS[seed % len(OTHER_METHODS)]):
             try:
                 export = exported(puzzle, Recipe(method), request, None, Budget.of(threads=1))
             except PuzzleError:

@@ -180,13 +180,12 @@ def test_all_solutions_in_order(way, monkeypatch):
 def test_exported_solvers():
     for puzzle in PUZZLES:
         truth = brute_distances(puzzle)
-        solve = exported(
-            on_rules(
-                puzzle,
-            )
-        )
+        solve = exported(on_rules(puzzle))
         for cells in some(arrangements(puzzle), 30):
-            if cells in truth:
+            if puzzle.player.is_forbidden(cells):
+                with pytest.raises(ValueError, match="forbidden"):
+                    solve(cells)
+            elif cells in truth:
                 assert solves(puzzle, cells, solve(cells))
             else:
                 with pytest.raises(Unsolvable):
