@@ -118,7 +118,7 @@ _RECORDS: dict[str, tuple[str, str]] = {
     ),
     "Projection": ("methods.cycles.skeleton:Projection", "kept summed signed switches"),
     "StageMethod": ("methods.stages.algorithm:StageAlgorithm", "routes"),
-    "Route": ("methods.stages.algorithm:Route", "stages symmetries free grace"),
+    "Route": ("methods.stages.stage:Route", "stages symmetries free grace"),
     "CompiledStage": (
         "methods.stages.stage:CompiledStage",
         "aim index depth word_start letters coordinates tables membership handover usual_length "

@@ -11,12 +11,12 @@ from renaming import renamed
 import puzzledsl
 from puzzledsl.estimates.on_group.coset import Portion
 from puzzledsl.methods.stages import checks
-from puzzledsl.methods.stages.algorithm import Route, StageAlgorithm
+from puzzledsl.methods.stages.algorithm import StageAlgorithm
 from puzzledsl.methods.stages.build import Builder
 from puzzledsl.methods.stages.frames import find_frames
 from puzzledsl.methods.stages.frontier import first_frontier
 from puzzledsl.methods.stages.search import StageSearch
-from puzzledsl.methods.stages.stage import Aim
+from puzzledsl.methods.stages.stage import Aim, Route
 from puzzledsl.methods.task import UNBEATEN, Task
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.budget import Budget

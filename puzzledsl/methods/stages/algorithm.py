@@ -9,8 +9,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from puzzledsl.contract import Allowance
 from puzzledsl.estimates.on_group.coset import Portion
 from puzzledsl.methods.on_group import GroupAlgorithm
@@ -18,7 +16,7 @@ from puzzledsl.methods.stages import wording
 from puzzledsl.methods.stages.attempt import Attempt
 from puzzledsl.methods.stages.interleave import interleave
 from puzzledsl.methods.stages.passes import Passes
-from puzzledsl.methods.stages.stage import CompiledStage
+from puzzledsl.methods.stages.stage import Route, premoves
 from puzzledsl.methods.task import Found, Task
 from puzzledsl.portable.words import WordFinder
 from puzzledsl.program.setting import Setting
@@ -26,22 +24,10 @@ from puzzledsl.runtime import arrays
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.runtime.parallel import run_together
 from puzzledsl.spaces.groups.space import GroupSpace
-from puzzledsl.spaces.groups.symmetry import Symmetries, View
+from puzzledsl.spaces.groups.symmetry import View
 
-# Pre-moves are used if they add at most this many views. Beyond that, there are enough without.
-MOST_PREMOVED = 200
 # A solve with less time than this uses one thread, since starting others would take too long.
 THREADED_SECONDS = 0.002
-
-
-@dataclass(frozen=True)
-class Route:
-    """One chain of stages from any state to the goal."""
-
-    stages: tuple[CompiledStage, ...]
-    symmetries: Symmetries  # Each of these gives a different image of the stages.
-    free: bool = True  # If set, the inverse state may be solved instead.
-    grace: float = 0.0  # The first pass may overrun by this many seconds, to answer at all.
 
 
 @dataclass(frozen=True)
@@ -111,12 +97,3 @@ def _views(route: Route, task: Task) -> list[View]:
         return views[:1] if route.free else views
     early = premoves(route, space, len(views))
     return views + [view.with_premove(space, letter) for letter in early for view in views]
-
-
-def premoves(route: Route, space: GroupSpace, views: int) -> list[int]:
-    """The letters that are worth trying as pre-moves, for so many views."""
-    first = route.stages[0]
-    leaving = np.flatnonzero(~first.tables.inside)
-    is_useful = len(route.stages) > 1 and views * len(leaving) <= MOST_PREMOVED
-    is_sound = space.distinct and not space.conditional
-    return [first.words[g][0] for g in leaving] if is_useful and is_sound else []

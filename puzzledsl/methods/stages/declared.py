@@ -12,11 +12,11 @@ from itertools import product
 import numpy as np
 
 from puzzledsl.errors import OutOfBudget, PuzzleError
-from puzzledsl.methods.stages.algorithm import Route, StageAlgorithm
+from puzzledsl.methods.stages.algorithm import StageAlgorithm
 from puzzledsl.methods.stages.build import Builder
 from puzzledsl.methods.stages.placing import place_pieces
 from puzzledsl.methods.stages.route import distinct_views, numbered, table_size
-from puzzledsl.methods.stages.stage import Aim
+from puzzledsl.methods.stages.stage import Aim, Route
 from puzzledsl.methods.stages.tabulate import TooHard
 from puzzledsl.model.parts import DeclaredMethod, Goal, Stage
 from puzzledsl.model.puzzle import Puzzle

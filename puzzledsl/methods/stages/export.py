@@ -10,8 +10,7 @@ import numpy as np
 
 from puzzledsl.contract import Allowance
 from puzzledsl.methods.group_export import levels_for_colours
-from puzzledsl.methods.stages.algorithm import Route, premoves
-from puzzledsl.methods.stages.stage import CompiledStage
+from puzzledsl.methods.stages.stage import CompiledStage, Route, premoves
 from puzzledsl.portable.stages.chain import Stages, StageSymmetry
 from puzzledsl.portable.stages.coordinates import StageMoves, Watched
 from puzzledsl.portable.stages.pruning import Pruning
@@ -125,7 +124,7 @@ class _StageExport:
         )
 
     def _numbering_seconds(self, watched: Watched) -> float:
-        points = len(watched.points) * (2 + len(watched.images)) + LOOK_UP_POINTS
+        points = len(watched.points) * (2 + len(watched.images) / 2) + LOOK_UP_POINTS
         return watched.size * (len(self._bases) * points + len(self._filling)) * POINT_SECONDS
 
     def _product(self, table: int) -> tuple[int, ...]:

@@ -15,9 +15,10 @@ from puzzledsl.contract import Allowance
 from puzzledsl.errors import OutOfBudget
 from puzzledsl.exporting.packing import packed
 from puzzledsl.methods.stages import export
-from puzzledsl.methods.stages.algorithm import Route, StageAlgorithm
+from puzzledsl.methods.stages.algorithm import StageAlgorithm
 from puzzledsl.methods.stages.build import Builder
 from puzzledsl.methods.stages.route import LEAST_TABLE, routes_from
+from puzzledsl.methods.stages.stage import Route
 from puzzledsl.methods.stages.tabulate import TooHard
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.spaces.groups.space import GroupSpace
@@ -25,11 +26,11 @@ from puzzledsl.spaces.groups.symmetry import Symmetries
 
 # A kernel fills about so many entries in a second, and a byte of the file carries about so many.
 FILLED_ENTRIES, CARRIED_ENTRIES = 4e7, 2.5
-# Few tables reach the limit, so at first it is this share of all the entries that there may be.
-FIRST_SHARE = 0.25
+# A stage has about so many tables, which on average reach this share of the limit.
+STAGE_TABLES, USUAL_FILL = 3, 0.5
 # Each size is smaller than the last by this factor.
 SIZE_STEP = 2.5
-# This many sizes with a chain that fits are tried, and so many chains for each.
+# So many sizes are tried, from the first that has a chain which fits; and so many chains for each.
 SIZES, CHAINS = 2, 3
 # Each size gets this share of the work that is left.
 SIZE_SHARE = 0.6
@@ -47,24 +48,27 @@ def portable_stages(
 ) -> list[StageAlgorithm]:
     """The rivals that are within the allowance. Raises OutOfBudget if there is none."""
     found, sizes = list[StageAlgorithm](), 0
-    size = first_table_size(allowance)
+    size = first_table_size(allowance, _stage_count(space))
     while size >= LEAST_TABLE and sizes < SIZES and not (space.conditional or budget.spent()):
-        before = len(found)
         for route in _routes(space, symmetries, size, allowance, budget.share(SIZE_SHARE)):
             if not fits(route, space, allowance):
                 break
             found.append(StageAlgorithm((route,)))
-        sizes += len(found) > before
+        sizes += bool(found)
         size /= SIZE_STEP
     if not found:
         raise OutOfBudget("no chain of stages was found that fits in the bytes and the start-up")
     return found
 
 
-def first_table_size(allowance: Allowance) -> float:
+def first_table_size(allowance: Allowance, stages: float) -> float:
     filled = FILLED_ENTRIES * allowance.start_seconds / allowance.slowness
     carried = CARRIED_ENTRIES * DATA_SHARE * allowance.size
-    return min(FIRST_SHARE * (2 * filled + carried), export.MOST_BYTES / 4)
+    return min(filled + carried, export.MOST_BYTES) / (stages * STAGE_TABLES * USUAL_FILL)
+
+
+def _stage_count(space: GroupSpace) -> float:
+    return max(1.0, math.log10(space.states) / STAGE_DIGITS)
 
 
 def fits(route: Route, space: GroupSpace, allowance: Allowance) -> bool:
@@ -80,8 +84,7 @@ def portable_builder(
     space: GroupSpace, symmetries: Symmetries, size: float, allowance: Allowance, budget: Budget
 ) -> Builder:
     builder = Builder(space, symmetries.points, size, budget)
-    stages = max(1.0, math.log10(space.states) / STAGE_DIGITS)
-    share = allowance.solve_seconds / allowance.slowness / stages
+    share = allowance.solve_seconds / allowance.slowness / _stage_count(space)
     builder.is_portable, builder.end_seconds = True, min(END_PATIENCE * share, MOST_END_SECONDS)
     return builder
 

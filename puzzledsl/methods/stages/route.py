@@ -14,11 +14,11 @@ import numpy as np
 
 from puzzledsl.errors import OutOfBudget
 from puzzledsl.methods.stages import tabulate
-from puzzledsl.methods.stages.algorithm import Route, StageAlgorithm
+from puzzledsl.methods.stages.algorithm import StageAlgorithm
 from puzzledsl.methods.stages.build import Builder
 from puzzledsl.methods.stages.chains import Chains
 from puzzledsl.methods.stages.placing import by_macros
-from puzzledsl.methods.stages.stage import CompiledStage
+from puzzledsl.methods.stages.stage import CompiledStage, Route
 from puzzledsl.methods.stages.tabulate import TooHard
 from puzzledsl.runtime.budget import DEFAULT_MEMORY, Budget
 from puzzledsl.spaces.groups.space import GroupSpace

@@ -1,4 +1,4 @@
-"""One compiled stage: its generators, coordinates and pruning tables."""
+"""A compiled stage, with its generators, coordinates and pruning tables; and a chain of them."""
 
 from __future__ import annotations
 
@@ -14,6 +14,10 @@ from puzzledsl.spaces.groups.alphabet import Word
 from puzzledsl.spaces.groups.colours import Membership
 from puzzledsl.spaces.groups.coordinates import Coordinate
 from puzzledsl.spaces.groups.space import GroupSpace
+from puzzledsl.spaces.groups.symmetry import Symmetries
+
+# Pre-moves are used if they add at most this many views. Beyond that, there are enough without.
+MOST_PREMOVED = 200
 
 
 @dataclass(frozen=True)
@@ -80,6 +84,25 @@ class CompiledStage:
             arrays.require(is_sound and not self.tables.fold.rows.size, "a bad stage for a beam")
         if self.membership:
             self.membership.check(space.size)
+
+
+@dataclass(frozen=True)
+class Route:
+    """One chain of stages from any state to the goal."""
+
+    stages: tuple[CompiledStage, ...]
+    symmetries: Symmetries  # Each of these gives a different image of the stages.
+    free: bool = True  # If set, the inverse state may be solved instead.
+    grace: float = 0.0  # The first pass may overrun by this many seconds, to answer at all.
+
+
+def premoves(route: Route, space: GroupSpace, views: int) -> list[int]:
+    """The letters that are worth trying as pre-moves, for so many views."""
+    first = route.stages[0]
+    leaving = np.flatnonzero(~first.tables.inside)
+    is_useful = len(route.stages) > 1 and views * len(leaving) <= MOST_PREMOVED
+    is_sound = space.distinct and not space.conditional
+    return [first.words[g][0] for g in leaving] if is_useful and is_sound else []
 
 
 def joined(words: list[Word]) -> tuple[Longs, Letters]:

@@ -73,7 +73,7 @@ class DeclaredStages(GroupEntry):
         if shop.is_for_export and (allowance := shop.recipe.allowance):
             from puzzledsl.methods.stages.fitting import first_table_size
 
-            size = first_table_size(allowance) / len(self._method.stages)
+            size = first_table_size(allowance, len(self._method.stages))
         method = declared.compile_method(
             group.space,
             shop.puzzle,

@@ -27,6 +27,9 @@ _MOST_STAGE_ENDS = 300_000
 _STAGE_RESERVE = 1.5
 # But more ends make their work easier, so they get at most an even share, and the last this much.
 _LAST_WEIGHT = 0.6
+# From very few starts a stage is slow. So however late it is, the one before it goes on for this
+# share of its usual need.
+_LEAST_EFFORT = 0.5
 # This share of the time is not planned for, since the answer still has to be replayed.
 _SPARE_SHARE = 0.05
 # The latest solve counts for this share of what is usual.
@@ -102,6 +105,8 @@ class StageChain(WordSearch):
             fair = left * (later - 1 + _LAST_WEIGHT) / (later + _LAST_WEIGHT)
             kept_back = min(fair, _STAGE_RESERVE * sum(self._needs[number + 1 :]))
             until = began + min(left - kept_back, left / max(later, 1))
+            if later > 0:
+                until = max(until, began + _LEAST_EFFORT * self._needs[number + 1])
             room = _MOST_STAGE_ENDS if number < last else 1
             ends = search.ends(ends, room, to_beat, until, latest)
             if len(ends) == 0:

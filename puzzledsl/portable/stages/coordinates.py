@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from puzzledsl.portable.groups.perms import followed_by, same_ints, unmoved
 from puzzledsl.portable.host import Ints, as_ints, ints, wide_ints
 
 NO_VALUE = -1
@@ -49,7 +50,7 @@ class StageCoordinate:
 
 class NumberedCoordinate(StageCoordinate):
     def __init__(self, watched: Watched, generators: StageMoves, perms: list[Ints]) -> None:
-        super().__init__(watched.size, ints(watched.size * len(perms)))
+        super().__init__(watched.size, ints(watched.size * len(perms), NO_VALUE))
         self._points = as_ints(watched.points)
         self._projection = as_ints(watched.projection)
         self._marks = as_ints(watched.marks)
@@ -70,16 +71,17 @@ class NumberedCoordinate(StageCoordinate):
         return self._values[self._bucket()]
 
     def _number(self, bases: Ints, perms: list[Ints]) -> None:
-        at, values, moves, projection = self._at, self._values, self.moves, self._projection
-        width, count, known = len(at), len(perms), 1
-        positions = ints(self.size * width)
-        for i in range(width):
-            at[i] = projection[self._points[i]]
+        values, moves, projection = self._values, self.moves, self._projection
+        width, count, known = len(self._points), len(perms), 1
+        positions, still = ints(self.size * width), unmoved(len(projection))
+        undoes_itself = [same_ints(followed_by(perm, perm), still) for perm in perms]
+        self.value_of(still)
         self._enter(self._bucket(), 0, positions)
         for value in range(self.size):
-            first = value * width
             for generator in bases:
-                perm = perms[generator]
+                if moves[value * count + generator] != NO_VALUE:
+                    continue
+                at, perm, first = self._at, perms[generator], value * width
                 for i in range(width):
                     at[i] = projection[perm[positions[first + i]]]
                 bucket = self._bucket()
@@ -87,6 +89,8 @@ class NumberedCoordinate(StageCoordinate):
                     self._enter(bucket, known, positions)
                     known += 1
                 moves[value * count + generator] = values[bucket]
+                if undoes_itself[generator]:
+                    moves[values[bucket] * count + generator] = value
 
     def _multiply(self, products: list[Ints], count: int) -> None:
         moves = self.moves
@@ -103,16 +107,10 @@ class NumberedCoordinate(StageCoordinate):
 
     def _bucket(self) -> int:
         """Where the positions in hand are in the hash table, or would be."""
-        at, marks, place, keys, values = (
-            self._at,
-            self._marks,
-            self._place,
-            self._keys,
-            self._values,
-        )
         if len(self._images) > 0:
             self._take_least()
-        key = 0
+        at, marks, place, key = self._at, self._marks, self._place, 0
+        keys, values = self._keys, self._values
         for i in range(len(at)):
             key += marks[i] * place[at[i]]
         bucket = (key & 0x3FFFFFFF) % len(keys)
@@ -133,5 +131,5 @@ class NumberedCoordinate(StageCoordinate):
                 sources = self._arrangements[level][best]
                 for i in range(len(at)):
                     spare[i] = at[sources[i]]
-                for i in range(len(at)):
-                    at[i] = spare[i]
+                at, spare = spare, at
+        self._at, self._spare = at, spare

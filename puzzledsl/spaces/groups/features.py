@@ -214,10 +214,13 @@ class Features:
 
     def _divided(self, classes: Ints) -> Ints:
         """Cut each class that is too large into few equal parts. Like pieces stay together."""
-        classes, count = classes.copy(), self._outer.count
-        for label in np.unique(classes[classes > 0]):
-            members = classes == label
-            if count(members.astype(np.int32)) <= self._indivisible:
+        classes, count, so_far = classes.copy(), self._outer.count, np.zeros_like(classes)
+        labels, sizes = np.unique(classes[classes > 0], return_counts=True)
+        for label in labels[np.argsort(sizes, kind="stable")]:
+            members, before = classes == label, count(so_far)
+            so_far[members] = label
+            # A class whose places follow from the others' is not needed at all.
+            if count(members.astype(np.int32)) <= self._indivisible or count(so_far) == before:
                 continue
             rank = np.unique(self._goal[members], return_inverse=True)[1]
             for parts in range(2, rank.max() + 2):
