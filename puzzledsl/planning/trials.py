@@ -76,6 +76,8 @@ class Trials:
         budget, space = replace(self._budget.untimed(), threads=1), self.setting.group.space
         tries = sorted({min(each, 2 * self._usual_seconds) for each in LED_TRIAL_SECONDS})
         tries = tries[:1] if self._budget.cap else tries
+        if self.is_for_export:
+            tries = [self._usual_seconds]
         for position in space.samples(MOST_TRIAL_STATES, budget.seed + 1):
             if len(lengths) == 1 or self._budget.spent():
                 break

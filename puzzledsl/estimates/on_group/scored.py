@@ -22,6 +22,7 @@ from puzzledsl.estimates.on_group.network import (
     values_of,
 )
 from puzzledsl.estimates.on_group.terms import Changes, TermBound, Terms, change, colour_count
+from puzzledsl.portable.groups.cancelling import VANISH
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Ints, Keys, Letters, Longs, Points, Rows
 from puzzledsl.runtime.jit import subroutine, wide
@@ -29,7 +30,6 @@ from puzzledsl.search.beam import UNFINISHED, Children
 from puzzledsl.search.lookup import Index, bucket_of
 from puzzledsl.search.widening import Leg
 from puzzledsl.spaces.groups.branches import Branch, MoveTree, Sought
-from puzzledsl.spaces.groups.cancel import VANISH
 from puzzledsl.spaces.groups.shapes import Edges
 from puzzledsl.spaces.groups.space import SHAPE_KEY, GroupSpace, Position
 

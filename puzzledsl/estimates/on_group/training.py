@@ -22,11 +22,11 @@ from puzzledsl.estimates.on_group.network import (
     Network,
 )
 from puzzledsl.estimates.on_group.terms import colour_count
+from puzzledsl.portable.groups.cancelling import APART
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Ints, Keys, Letters, Points, Rows
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.runtime.jit import kernel, subroutine
-from puzzledsl.spaces.groups.cancel import APART
 from puzzledsl.spaces.groups.shapes import Edges
 from puzzledsl.spaces.groups.space import GroupSpace
 

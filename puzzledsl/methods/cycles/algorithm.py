@@ -28,7 +28,7 @@ from puzzledsl.methods.cycles.insert import (
 )
 from puzzledsl.methods.cycles.patches import Patches, check_patches
 from puzzledsl.methods.cycles.rough import Annealer, catalogue_of
-from puzzledsl.methods.cycles.skeleton import Skeleton, has_twins
+from puzzledsl.methods.cycles.skeleton import SKELETON_SHARE, Skeleton, has_twins
 from puzzledsl.methods.cycles.table import UNKNOWN, WORD_ROOM, CycleTable, check_table
 from puzzledsl.methods.macro.algorithm import MacroAlgorithm
 from puzzledsl.methods.on_group import GroupAlgorithm
@@ -50,7 +50,6 @@ INSERTION_WORK = 400_000  # One insertion gets at most so many tries.
 EARLY_WORK = 50_000  # An insertion that comes before the annealing gets so many.
 INSERTION_WIDTH = 400  # The beam of insertions keeps at most so many words.
 
-SKELETON_SHARE = 0.15  # A small skeleton gets this share of a solve's time.
 # A large skeleton gets the first share of the time. If its stages stall, they start again with the
 # second share of what is left.
 LARGE_SKELETON_SHARES = 0.35, 0.5
@@ -100,7 +99,8 @@ class CycleAlgorithm(GroupAlgorithm):
     def word_finder(self, setting: Setting, allowance: Allowance) -> WordFinder | None:
         from puzzledsl.methods.cycles import export
 
-        return export.cycle_finder(self, setting, allowance)
+        parts = export.CycleParts(*(getattr(self, name) for name in export.CycleParts._fields))
+        return export.cycle_finder(parts, setting, allowance)
 
     @property
     def has_large_skeleton(self) -> bool:

@@ -16,13 +16,13 @@ from typing import NamedTuple
 import numpy as np
 
 from puzzledsl import tuning
+from puzzledsl.portable.groups.cancelling import APART
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Ints, Keys, Letters, Longs, Points, Rows, random_below
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.runtime.jit import kernel, subroutine
 from puzzledsl.runtime.parallel import for_each, spans
 from puzzledsl.spaces.groups.alphabet import Grammar, Word, push
-from puzzledsl.spaces.groups.cancel import APART
 from puzzledsl.spaces.groups.neighbourhood import GroupNeighbourhood
 from puzzledsl.spaces.groups.pieces import Orbit, parities, twist_sums
 from puzzledsl.spaces.groups.space import GroupSpace

@@ -5,16 +5,18 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import replace
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
 from puzzledsl.contract import Allowance
-from puzzledsl.methods.cycles.algorithm import SKELETON_SHARE, CycleAlgorithm
 from puzzledsl.methods.cycles.insert import GRAIN
+from puzzledsl.methods.cycles.patches import Patches
 from puzzledsl.methods.cycles.rough import ANNEALING_HEAT, SHORT_PATCH, SLACKS
-from puzzledsl.methods.cycles.skeleton import Skeleton, has_twins
+from puzzledsl.methods.cycles.skeleton import SKELETON_SHARE, Skeleton, has_twins
 from puzzledsl.methods.cycles.table import CYCLE_VARIANTS, UNKNOWN, UNUSED, CycleTable
 from puzzledsl.methods.group_export import portable_cancelling, portable_letters
+from puzzledsl.methods.on_group import GroupAlgorithm
 from puzzledsl.portable.cycles.annealing import PatchWords
 from puzzledsl.portable.cycles.search import CycleFinder
 from puzzledsl.portable.cycles.skeleton import ParityFixer, PieceOrbit, SkeletonMap, SkeletonPuzzle
@@ -35,9 +37,20 @@ PATCH_STEP_SECONDS = 1.5e-9
 PATCH_LETTER_BYTES = 1.0  # In the file, once it is deflated and written as text.
 
 
-def cycle_finder(
-    method: CycleAlgorithm, setting: Setting, allowance: Allowance
-) -> CycleFinder | None:
+class CycleParts(NamedTuple):
+    """What an export needs of a CycleAlgorithm."""
+
+    orbits: tuple[Orbit, ...]
+    tables: tuple[CycleTable, ...]
+    early: int
+    skeleton: Skeleton
+    skeleton_methods: tuple[GroupAlgorithm, ...]
+    patches: Patches | None
+    prices: list[int]
+    piece_price: float
+
+
+def cycle_finder(method: CycleParts, setting: Setting, allowance: Allowance) -> CycleFinder | None:
     space = setting.group.space
     seconds = allowance.start_seconds / allowance.slowness
     cycles = sum(np.count_nonzero(table.cost < UNKNOWN) for table in method.tables)
@@ -81,9 +94,7 @@ def _seeds(table: CycleTable) -> list[Word]:
     return [words[number].tolist() for number in np.unique(-1 - roots)]
 
 
-def _skeleton(
-    method: CycleAlgorithm, setting: Setting, allowance: Allowance
-) -> SkeletonPuzzle | None:
+def _skeleton(method: CycleParts, setting: Setting, allowance: Allowance) -> SkeletonPuzzle | None:
     """Its methods see a setting whose space is the skeleton's. They use nothing else of it."""
     skeleton, small = method.skeleton, method.skeleton.space
     inner = replace(setting, group_tables=GroupTables(small, setting.group.nearby))
@@ -123,7 +134,7 @@ def _fixers(skeleton: Skeleton, space: GroupSpace) -> list[ParityFixer]:
     return [ParityFixer(_orbit(signed[change.argmax()]), word) for change, word in basis]
 
 
-def _patches(method: CycleAlgorithm, space: GroupSpace, allowance: Allowance) -> PatchWords | None:
+def _patches(method: CycleParts, space: GroupSpace, allowance: Allowance) -> PatchWords | None:
     """As many as fit: the short ones, and then those that move the fewest pieces."""
     if (patches := method.patches) is None:
         return None

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from puzzledsl.portable.groups.cancelling import APART
 from puzzledsl.runtime import arrays
 from puzzledsl.spaces.groups.alphabet import Alphabet, Word
-from puzzledsl.spaces.groups.cancel import APART
 
 PART_COST = 2  # A letter of a part is spelled with at most so many moves.
 MOST_PARTS = 400  # Only so many of the cheapest parts are used, since all pairs of them are tried.

@@ -25,6 +25,8 @@ from puzzledsl.spaces.groups.chain import build_chain
 from puzzledsl.spaces.groups.pieces import Orbit, parities, twist_sums
 from puzzledsl.spaces.groups.space import GroupSpace, space_of_perms
 
+SKELETON_SHARE = 0.15  # A small skeleton gets this share of a solve's time.
+
 
 def has_twins(space: GroupSpace, orbit: Orbit) -> bool:
     """Has every piece a like one, with twists that all show or all hide? Then parity is free."""

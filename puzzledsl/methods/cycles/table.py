@@ -14,13 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 from puzzledsl.methods.cycles.discover import LONGEST
+from puzzledsl.portable.groups.cancelling import APART, VANISH
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Flags, Ints, Letters, Longs, Points, Rows
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.runtime.jit import kernel, subroutine, wide
 from puzzledsl.runtime.parallel import spans
 from puzzledsl.spaces.groups.alphabet import Grammar, Word, push
-from puzzledsl.spaces.groups.cancel import APART, VANISH
 from puzzledsl.spaces.groups.pieces import Orbit
 from puzzledsl.spaces.groups.space import GroupSpace
 

@@ -103,8 +103,8 @@ class _StageExport:
             watched=watched,
             frame_moves=self._frame_moves().ravel().tolist() if has_frames else [],
             tables=[table.data for table in self.tables],
-            inner=levels_for_colours(inner.chain, inner.goal, inner.choices) if inner else [],
-            goal=inner.goal.tolist() if inner else [],
+            goal=space.goal.tolist(),
+            inner=levels_for_colours(inner.chain, inner.goal, inner.choices) if inner else None,
         )
 
     def _watched(self, number: int) -> Watched:

@@ -15,11 +15,11 @@ from typing import NamedTuple
 import numpy as np
 
 from puzzledsl import tuning
+from puzzledsl.portable.groups.cancelling import APART, VANISH
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Ints, Points
 from puzzledsl.runtime.budget import Budget
 from puzzledsl.spaces.groups.alphabet import Alphabet, Word
-from puzzledsl.spaces.groups.cancel import APART, VANISH
 from puzzledsl.spaces.groups.chain import build_chain
 from puzzledsl.spaces.groups.coordinates import coset_feature, feature_keys
 from puzzledsl.spaces.groups.features import Atom

@@ -25,21 +25,23 @@ from puzzledsl.portable.words import Letters, Placed, WordFinder, WordSearch
 _MOST_STAGE_ENDS = 300_000
 # So many times the usual need of the later stages is kept back for them.
 _STAGE_RESERVE = 1.5
-# But more ends make their work easier, so they get at most an even share, and the last this much.
-_LAST_WEIGHT = 0.6
+# But more ends make their work easier. So the last stage but one gets at least this share of the
+# time that is left, and an earlier one a part of that.
+_LEAST_SHARE = 0.6
 # From very few starts a stage is slow. So however late it is, the one before it goes on for this
 # share of its usual need.
-_LEAST_EFFORT = 0.5
+_LEAST_EFFORT = 0.15
 # This share of the time is not planned for, since the answer still has to be replayed.
 _SPARE_SHARE = 0.05
 # The latest solve counts for this share of what is usual.
 _LATEST_SHARE = 0.2
 # If there is another answer, the stages give up so many seconds after the deadline.
-_STAGE_GRACE = 2.0
+_STAGE_GRACE = 5.0
 # At start-up, random states are solved for so many seconds, and each with this share of them.
 # That teaches the stages' needs, and lets JavaScript compile the loops.
 _WARM_UP_SECONDS = 0.08
 _WARM_UP_SHARE = 0.1
+_WARM_UP_GRACE = 0.3  # A state that takes so many seconds longer is given up.
 _WARM_UP_MOVES = 300
 
 
@@ -101,19 +103,23 @@ class StageChain(WordSearch):
         ends, last = self._views(element), len(self._stages) - 1
         for number, search in enumerate(self._searches):
             began = now()
-            left, later = deadline - began, last - number
-            fair = left * (later - 1 + _LAST_WEIGHT) / (later + _LAST_WEIGHT)
-            kept_back = min(fair, _STAGE_RESERVE * sum(self._needs[number + 1 :]))
-            until = began + min(left - kept_back, left / max(later, 1))
-            if later > 0:
-                until = max(until, began + _LEAST_EFFORT * self._needs[number + 1])
+            until = began + self._seconds_for(number, deadline - began)
             room = _MOST_STAGE_ENDS if number < last else 1
             ends = search.ends(ends, room, to_beat, until, latest)
+            need, usual = (search.first_found or now()) - began, self._needs[number]
+            self._needs[number] = need if usual == 0 else usual + _LATEST_SHARE * (need - usual)
             if len(ends) == 0:
                 return None
-            need, usual = search.first_found - began, self._needs[number]
-            self._needs[number] = need if usual == 0 else usual + _LATEST_SHARE * (need - usual)
         return self._word_to(ends[0])
+
+    def _seconds_for(self, number: int, left: float) -> float:
+        """An even share of the time that is left, or less if the later stages need much."""
+        later = len(self._stages) - 1 - number
+        if later == 0:
+            return left
+        spare = left - _STAGE_RESERVE * sum(self._needs[number + 1 :])
+        least = max(_LEAST_SHARE * left / later**1.5, _LEAST_EFFORT * self._needs[number + 1])
+        return max(min(spare, left / later), least)
 
     def _views(self, element: Ints) -> list[StageEnd]:
         views: list[StageEnd] = []
@@ -150,4 +156,4 @@ class StageChain(WordSearch):
             for _ in range(_WARM_UP_MOVES):
                 follow_with(element, perms[chance.below(len(perms))], element)
             deadline = now() + _WARM_UP_SHARE * _WARM_UP_SECONDS
-            self._pass(element, deadline, deadline + _STAGE_GRACE, ENDLESS)
+            self._pass(element, deadline, deadline + _WARM_UP_GRACE, ENDLESS)

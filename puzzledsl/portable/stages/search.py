@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from puzzledsl.portable.groups.chain import StabiliserChain, StrongGenerators
 from puzzledsl.portable.groups.perms import effect_of
-from puzzledsl.portable.host import Ints, as_ints, ints, now
+from puzzledsl.portable.host import Ints, Lookup, as_ints, ints, now, times
 from puzzledsl.portable.stages.coordinates import (
     NO_VALUE,
     NumberedCoordinate,
@@ -29,9 +29,8 @@ class StageData:
     watched: list[Watched]
     frame_moves: Ints  # If there are frames, this is the last coordinate, with -1 for no edge.
     tables: list[Pruning]
-    # If the tables let in false ends, these are the inner subgroup's chain and the goal's colours.
-    inner: list[StrongGenerators]
-    goal: Ints
+    goal: Ints  # Each point has a colour.
+    inner: list[StrongGenerators] | None  # This chain rejects false ends, if the tables let any in.
 
 
 class StageEnd:
@@ -62,7 +61,9 @@ class ReadyStage:
         self.tables = [PruningTable(each, self.coordinates, data.moves) for each in data.tables]
         self.values = ints(len(self.coordinates))  # These are of the element last estimated.
         self._goal = as_ints(data.goal)
-        self._inner = StabiliserChain(data.inner, self._goal)
+        self._inner = None if data.inner is None else StabiliserChain(data.inner, self._goal)
+        self._marks = as_ints([_end_key(2 * colour) for colour in data.goal])
+        self._places = as_ints([_end_key(2 * point + 1) for point in range(len(data.goal))])
 
     def estimate(self, element: Ints) -> int:
         values, most = self.values, 0
@@ -77,6 +78,13 @@ class ReadyStage:
             most = max(most, table.distances[entry])
         return most
 
+    def key_of(self, element: Ints) -> int:
+        """It is the same for elements that differ only in like pieces."""
+        marks, places, key = self._marks, self._places, 0
+        for point in range(len(element)):
+            key += marks[point] * places[element[point]]
+        return key & 0x3FFFFFFF
+
     def admitted(self, end: StageEnd) -> Ints | None:
         """The element of one of its ends; None if that proves to be a false one."""
         if end.element is None and end.before is not None and end.before.element is not None:
@@ -90,7 +98,7 @@ class ReadyStage:
         return end.element
 
     def _is_inside(self, element: Ints) -> bool:
-        if len(self._goal) == 0:
+        if self._inner is None:
             return True
         colours = ints(len(element))
         for point in range(len(element)):
@@ -120,6 +128,10 @@ class StageSearch:
         self._bound, self._to_beat, self._room, self._nodes = 0, 0.0, 0, 0
         self._until, self._latest = 0.0, 0.0
         self._ends: list[StageEnd] = []
+        self._seen = Lookup[int, bool]()  # These are the keys of the ends so far.
+        # Many starts have the same values. These keys are of values and depths that gave no end.
+        self._barren = Lookup[int, bool]()
+        self._has_met_an_end = False
         self.first_found = 0.0  # At this time it had a true end; or 0 if it has none.
 
     def ends(
@@ -127,7 +139,8 @@ class StageSearch:
     ) -> list[StageEnd]:
         """List ends until the first of the two times, or without a true one until the second."""
         self._room, self._to_beat, self._until, self._latest = room, to_beat, until, latest
-        self._ends, self.first_found = [], 0.0
+        self._ends, self._seen, self.first_found = [], Lookup[int, bool](), 0.0
+        self._barren = Lookup[int, bool]()
         waiting = sorted(starts, key=lambda start: start.least)
         self._bound = waiting[0].least
         while self._bound < min(to_beat, NO_END) and self._bound - waiting[0].total <= STAGE_DEPTH:
@@ -145,12 +158,19 @@ class StageSearch:
         if element is None:
             return self._is_time_up()
         stage.estimate(element)
+        left = self._bound - start.total
+        key = left + 1
         for number in range(len(stage.values)):
             self._rows[0][number] = stage.values[number] * len(self._costs)
-        self._start, self._built = start, 0
+            key = times(key ^ (key >> 15), 1540483477) ^ stage.values[number]
+        if self._barren.has(key):
+            return self._is_time_up()
+        self._start, self._built, self._has_met_an_end = start, 0, False
         self._elements[0] = element
-        left = self._bound - start.total
-        return self._accept(0) if left == 0 else self._descend(0, left, 0)
+        is_over = self._accept(0) if left == 0 else self._descend(0, left, 0)
+        if not self._has_met_an_end:
+            self._barren.set(key, True)
+        return is_over
 
     def _descend(self, depth: int, left: int, state: int) -> bool:
         if self._is_time_up() or depth == STAGE_DEPTH:
@@ -194,11 +214,15 @@ class StageSearch:
 
     def _accept(self, depth: int) -> bool:
         elements, stage = self._elements, self._stage
-        least = self._bound
+        least, self._has_met_an_end = self._bound, True
         if self._following is not None:
             for step in range(self._built, depth):
                 follow_with(elements[step], stage.perms[self._path[step]], elements[step + 1])
             self._built = depth
+            key = stage.key_of(elements[depth])
+            if self._seen.has(key):
+                return self._is_time_up()
+            self._seen.set(key, True)
             least += self._following.estimate(elements[depth])
         if least >= min(self._to_beat, NO_END):
             return self._is_time_up()
@@ -221,3 +245,9 @@ class StageSearch:
 def follow_with(element: Ints, perm: Ints, result: Ints) -> None:
     for point in range(len(element)):
         result[point] = perm[element[point]]
+
+
+def _end_key(number: int) -> int:
+    """It has 18 bits, so that a sum of products of two stays exact."""
+    mixed = times(number + 1, 1540483477)
+    return times(mixed ^ (mixed >> 15), 668265261) >> 13

@@ -15,11 +15,10 @@ from typing import NamedTuple
 import numpy as np
 
 from puzzledsl.errors import OutOfBudget
+from puzzledsl.portable.groups.cancelling import APART, VANISH, push_letter
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Flags, Ints, Letters, Longs, Points, Rows
 from puzzledsl.runtime.jit import subroutine
-from puzzledsl.spaces.groups import cancel
-from puzzledsl.spaces.groups.cancel import APART, VANISH
 
 MAX_LETTERS = 6000  # The merge table has the square of this many entries.
 MAX_FAMILY = 1000  # Up to this order, all powers of a move become letters.
@@ -27,7 +26,7 @@ MAX_SPELLING = 1_000_000  # The inverse of a one-way move is spelled with at mos
 
 Word = list[int]
 
-push = subroutine(cancel.push)
+push = subroutine(push_letter)
 
 
 class Grammar(NamedTuple):
@@ -83,7 +82,7 @@ class Alphabet:
     def reduce(self, word: Sequence[int]) -> Word:
         (merge, commute), result, size = self.rules, [0] * len(word), 0
         for letter in word:
-            size = cancel.push(result, size, letter, merge, commute)
+            size = push_letter(result, size, letter, merge, commute)
         return result[:size]
 
     def spell(self, word: Iterable[int]) -> Word:

@@ -9,10 +9,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from puzzledsl.portable.groups.cancelling import APART, VANISH
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Ints, Longs, Points
 from puzzledsl.spaces.groups.alphabet import Alphabet
-from puzzledsl.spaces.groups.cancel import APART, VANISH
 
 TRIPLE_WORK = 20_000_000  # If words of three would take more steps, only pairs are compared.
 

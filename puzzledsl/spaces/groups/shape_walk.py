@@ -18,6 +18,7 @@ from puzzledsl.model import bulk, turns
 from puzzledsl.model.parts import Turn
 from puzzledsl.model.puzzle import Puzzle
 from puzzledsl.model.transformations import without_costs
+from puzzledsl.portable.groups.cancelling import APART, VANISH
 from puzzledsl.runtime import arrays
 from puzzledsl.runtime.arrays import Ints, Keys, Letters, Points
 from puzzledsl.runtime.budget import Budget
@@ -32,7 +33,6 @@ from puzzledsl.spaces.groups.alphabet import (
     perm_order,
     powers,
 )
-from puzzledsl.spaces.groups.cancel import APART, VANISH
 from puzzledsl.spaces.groups.shape_keys import ShapeKeys, States
 from puzzledsl.spaces.groups.shapes import VIRTUAL, Edges, ShapeGraph
 from puzzledsl.spaces.rules.ball import Ball, bytes_per_state
