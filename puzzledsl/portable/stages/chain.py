@@ -33,6 +33,8 @@ _LEAST_SHARE = 0.6
 _LEAST_EFFORT = 0.15
 # This share of the time is not planned for, since the answer still has to be replayed.
 _SPARE_SHARE = 0.05
+# Nor is what passes usually overrun by, up to this share in all.
+_MOST_SPARE_SHARE = 0.4
 # The latest solve counts for this share of what is usual.
 _LATEST_SHARE = 0.2
 # If there is another answer, the stages give up so many seconds after the deadline.
@@ -92,7 +94,7 @@ class StageChain(WordSearch):
         began = now()
         seconds = deadline - began
         planned = deadline - min(
-            _SPARE_SHARE * seconds + _STAGE_RESERVE * self._overrun, seconds / 2
+            _SPARE_SHARE * seconds + _STAGE_RESERVE * self._overrun, _MOST_SPARE_SHARE * seconds
         )
         word = self._pass(placed.element, planned, latest, to_beat)
         if planned > began:
