@@ -77,7 +77,7 @@ class Trials:
         tries = sorted({min(each, 2 * self._usual_seconds) for each in LED_TRIAL_SECONDS})
         tries = tries[:1] if self._budget.cap else tries
         if self.is_for_export:
-            tries = [self._usual_seconds]
+            tries = [self._usual_seconds, 2 * self._usual_seconds]
         for position in space.samples(MOST_TRIAL_STATES, budget.seed + 1):
             if len(lengths) == 1 or self._budget.spent():
                 break

@@ -31,7 +31,7 @@ STAGE_TABLES, USUAL_FILL = 3, 0.5
 # Each size is smaller than the last by this factor.
 SIZE_STEP = 2.5
 # So many sizes are tried, from the first that has a chain which fits; and so many chains for each.
-SIZES, CHAINS = 2, 3
+SIZES, CHAINS = 2, 4
 # Each size gets this share of the work that is left.
 SIZE_SHARE = 0.6
 # The stages' data may take this share of the bytes, as text. The code and the group need the rest.
@@ -50,10 +50,8 @@ def portable_stages(
     found, sizes = list[StageAlgorithm](), 0
     size = first_table_size(allowance, _stage_count(space))
     while size >= LEAST_TABLE and sizes < SIZES and not (space.conditional or budget.spent()):
-        for route in _routes(space, symmetries, size, allowance, budget.share(SIZE_SHARE)):
-            if not fits(route, space, allowance):
-                break
-            found.append(StageAlgorithm((route,)))
+        routes = _routes(space, symmetries, size, allowance, budget.share(SIZE_SHARE))
+        found += [StageAlgorithm((route,)) for route in routes if fits(route, space, allowance)]
         sizes += bool(found)
         size /= SIZE_STEP
     if not found:
