@@ -27,7 +27,7 @@ import puzzledsl
 CARDS = 100
 WALK = 2000  # A random state is so many moves from the goal.
 
-# It does for a Python module what exports.mjs does. The first solve builds the tables.
+# It does for a Python module what exports.mjs does. The import builds the tables.
 IN_PYTHON = """
 import json, runpy, sys, time
 job, began = json.load(sys.stdin), time.perf_counter()

@@ -11,6 +11,7 @@ from puzzledsl.portable.host import (
     as_ints,
     composed_letters,
     decimal_text,
+    gathered,
     ints,
     is_match,
     key_of,
@@ -210,6 +211,7 @@ def gives_the_host():
         known.set(word, known.size())
     looked = [known.get("b"), known.get("x"), known.has("size"), list(known.keys())]
     arrays = [ints(2, -(2**31)), wide_ints(1, LARGEST), new_bytes(2, 255), as_ints(new_bytes(1))]
+    arrays.append(gathered(as_ints([5, 6, 7]), [2, 0]))
     system = [now() <= now(), system_random() >= 0 and system_random() < 2**31]
     return [looked, list(known.values()), [list(each) for each in arrays], system]
 
