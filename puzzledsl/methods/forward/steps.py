@@ -38,10 +38,8 @@ class _Spaces:
     def of(self, cells: Cells, budget: Budget) -> ActionSpace | None:
         from puzzledsl.spaces.actions.grounding import action_space  # A look-up starts sooner.
 
-        pieces, (last_pieces, space) = (
-            sorted(zip(self._puzzle.set_of, cells, strict=True)),
-            self._last,
-        )
+        pieces = sorted(zip(self._puzzle.set_of, cells, strict=True))
+        last_pieces, space = self._last
         if pieces != last_pieces:
             try:
                 space = action_space(self._puzzle, cells, budget)
@@ -67,13 +65,16 @@ class _Forward:
             self._searches = Searches(job, space)
         return self._searches
 
-    def informed(self, budget: Budget) -> Searches | None:
-        """The same after a blind search and an analysis, unless the first has settled the job."""
+    def informed(self, budget: Budget, has_rival: bool) -> Searches | None:
+        """The same after a blind search and an analysis.
+
+        None if the blind search has settled the job, or if nothing prunes and there is a rival.
+        """
         if searches := self.searches(budget):
             searches.search_blindly(budget)
             if not self._job.is_proved:
                 searches.analyse(budget)
-                return searches
+                return searches if searches.level.has_pruning or not has_rival else None
         return None
 
 
@@ -107,8 +108,7 @@ class GreedySearch(_ForwardAlgorithm):
     def improve(self, job: Job, budget: Budget) -> bool:
         before = job.cost
         try:
-            searches = job.kept(_Forward).informed(budget)
-            if searches and (searches.level.has_pruning or not self.has_rival):
+            if searches := job.kept(_Forward).informed(budget, self.has_rival):
                 searches.search_greedily(budget)
         except OutOfBudget as error:
             # A later step would first have to write out the rules, and so overrun the time.
@@ -144,8 +144,7 @@ class AStar(_ForwardAlgorithm):
         return iter(filter(None, [job.result()])) if job.is_proved else None
 
     def _search(self, job: Job, budget: Budget) -> None:
-        searches = job.kept(_Forward).informed(budget)
-        if searches and (searches.level.has_pruning or not self.has_rival):
+        if searches := job.kept(_Forward).informed(budget, self.has_rival):
             searches.search_exactly(budget)
 
 

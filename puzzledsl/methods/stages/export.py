@@ -11,6 +11,7 @@ import numpy as np
 from puzzledsl.contract import Allowance
 from puzzledsl.methods.group_export import levels_for_colours
 from puzzledsl.methods.stages.stage import CompiledStage, Route, premoves
+from puzzledsl.methods.stages.tabulate import unspelled
 from puzzledsl.portable.stages.chain import Stages, StageSymmetry
 from puzzledsl.portable.stages.coordinates import StageMoves, Watched
 from puzzledsl.portable.stages.pruning import Pruning
@@ -86,7 +87,8 @@ class _StageExport:
         self._used = sorted({coordinate for product in products_of for coordinate in product})
         has_frames = len(self._moves) > len(stage.coordinates)
         watched = [self._watched(own) for own in self._used if own < len(stage.coordinates)]
-        self._filling = list(range(len(tables.cost))) if has_frames else self._unspelled(space)
+        every = list(range(len(tables.cost)))
+        self._filling = every if has_frames else unspelled(stage.words, space.alphabet)
         self.tables = [self._table(number, product) for product, number in products_of.items()]
         self.seconds = sum(map(self._numbering_seconds, watched))
         inner = stage.membership
@@ -159,13 +161,6 @@ class _StageExport:
             list(map(self._used.index, coordinates)), goals, bytearray(), self._filling, depth
         )
         return _Table(data, np.minimum(distances, depth), distances.size * work * ENTRY_SECONDS)
-
-    def _unspelled(self, space: GroupSpace) -> list[int]:
-        """A generator that others spell adds nothing to the distances."""
-        words = self._stage.words
-        singles = {word[0] for word in words if len(word) == 1}
-        spelled = enumerate(map(space.alphabet.spell, words))
-        return [number for number, word in spelled if len(word) == 1 or not {*word} <= singles]
 
     def _frame_moves(self) -> Ints:
         """The engine's table is only right for the edges that its automaton allows."""

@@ -28,7 +28,7 @@ from puzzledsl.runtime.budget import Budget
 from puzzledsl.runtime.parallel import for_each
 from puzzledsl.search import dense
 from puzzledsl.search.dense import UNREACHED
-from puzzledsl.spaces.groups.alphabet import Word
+from puzzledsl.spaces.groups.alphabet import Alphabet, Word
 from puzzledsl.spaces.groups.automaton import derived_automaton
 from puzzledsl.spaces.groups.coordinates import Coordinate, enumerate_values
 from puzzledsl.spaces.groups.features import Atom, Features, Sizes, Unit
@@ -105,10 +105,7 @@ class Tabulator:
         self._perms = alphabet.perms_of(words)
         self._costs = np.array([alphabet.length(word) for word in words], np.int32)
         self._inside = inner.chain.contains(self._perms)
-        singles = {word[0] for word in words if len(word) == 1}
-        # A generator that others spell adds nothing to the distances.
-        spelled = enumerate(map(alphabet.spell, words))
-        self._basic = [g for g, word in spelled if len(word) == 1 or not {*word} <= singles]
+        self._basic = unspelled(words, alphabet)
         if frames := self._frames:
             self._perms, self._basic = frames.perms, list(range(len(words)))
             at_home = [edge.source == edge.target == 0 for edge in frames.edges]
@@ -303,6 +300,13 @@ class Tabulator:
             away = dense.grid_of([frames.moves(backward=True), *map(dense.reversed_moves, moves)])
             return dense.layers(table, dense.Graph(toward, away, costs), budget)
         return dense.layers(table, dense.graph_of(moves, costs), budget)
+
+
+def unspelled(words: list[Word], alphabet: Alphabet) -> list[int]:
+    """The generators that the others do not spell. The rest add nothing to the distances."""
+    singles = {word[0] for word in words if len(word) == 1}
+    spelled = enumerate(map(alphabet.spell, words))
+    return [number for number, word in spelled if len(word) == 1 or not {*word} <= singles]
 
 
 def _fill(rows: Bytes, layers: Iterator[int], may_stop: bool) -> tuple[int, bool]:
